@@ -1,0 +1,239 @@
+//! The arguments of the slice kernels, their plain bodies, and the blocking that fast ones share.
+
+use rayon::prelude::*;
+
+use super::Semiring;
+
+/// One weighted slice of a [`Gather`].
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Term {
+    pub weight: u32,
+    pub offset: i32,
+}
+
+/// Rows that are each the sum of equally many weighted slices.
+///
+/// Row `r` takes [`width`](Self::width) cells of the target, from `r * stride` on.
+#[derive(Debug)]
+pub struct Gather<'a, E> {
+    pub(crate) weights: &'a [E],
+    pub(crate) source: &'a [E],
+    /// A term's slice starts at `base + offset` in `source`.
+    pub(crate) base: usize,
+    pub(crate) terms: &'a [Term],
+    pub(crate) rows: usize,
+    /// Terms in a row.
+    pub(crate) degree: usize,
+    pub(crate) width: usize,
+    pub(crate) stride: usize,
+}
+
+impl<'a, E> Gather<'a, E> {
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The cells in a row, and in each of its slices.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The distance between the starts of two rows in the target.
+    pub fn stride(&self) -> usize {
+        self.stride
+    }
+
+    /// The weights and slices whose sum is `row`; none past the last row.
+    #[inline(always)]
+    pub fn terms(&self, row: usize) -> impl Iterator<Item = (&'a E, &'a [E])> + Clone {
+        let terms = self.terms.iter().skip(row.saturating_mul(self.degree));
+        terms.take(self.degree).map(|term| self.slice(term, 0, self.width))
+    }
+
+    #[inline(always)]
+    pub(super) fn slice(&self, term: &Term, column: usize, cells: usize) -> (&'a E, &'a [E]) {
+        let start = (self.base + column).wrapping_add_signed(term.offset as isize);
+        (&self.weights[term.weight as usize], &self.source[start..][..cells])
+    }
+}
+
+/// The product of two matrices whose entries are sequences, cut to a length.
+///
+/// All three matrices are stored by row, then position in the sequence, then column. Entry
+/// `(i, j)` of the product has at position `v` the sum of `left(i, k)[u] * right(k, j)[v - u]`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Convolution<'a, E> {
+    /// `rows * left_length * inner` elements.
+    pub left: &'a [E],
+    /// `inner * right_length * columns` elements.
+    pub right: &'a [E],
+    /// Rows of the left matrix and of the product.
+    pub rows: usize,
+    /// Columns of the left matrix, and rows of the right one.
+    pub inner: usize,
+    /// Columns of the right matrix and of the product.
+    pub columns: usize,
+    /// The length of the left sequences.
+    pub left_length: usize,
+    /// The length of the right sequences.
+    pub right_length: usize,
+    /// The length of the product's sequences.
+    pub length: usize,
+    /// Whether the work repays threads.
+    pub parallel: bool,
+}
+
+pub(super) fn gather<S: Semiring + ?Sized>(
+    semiring: &S,
+    target: &mut [S::Elem],
+    job: &Gather<'_, S::Elem>,
+) {
+    for row in 0..job.rows {
+        let cells = &mut target[row * job.stride..][..job.width];
+        cells.fill(semiring.zero());
+        for (weight, source) in job.terms(row) {
+            semiring.add_scaled(cells, weight, source);
+        }
+    }
+}
+
+/// A row of the product is a sum of shifted rows of the right matrix, one for each non-zero
+/// element on the left. It is gathered in pieces, each from the terms that reach it.
+pub(super) fn convolve<S: Semiring + ?Sized>(
+    semiring: &S,
+    job: &Convolution<'_, S::Elem>,
+) -> Vec<S::Elem> {
+    const ROWS_PER_PANEL: usize = 32;
+    let (row_cells, right_cells) = (job.length * job.columns, job.right_length * job.columns);
+    let shifted = job.left_length > 1 || row_cells > right_cells;
+    let piece = match shifted {
+        true => (row_cells / 8).next_power_of_two().clamp(4, 64),
+        false => 64,
+    };
+    let (padding, mut padded) = (if shifted { piece } else { 0 }, Vec::new());
+    if shifted {
+        padded.resize(padding, semiring.zero());
+        for row in job.right.chunks(right_cells) {
+            padded.extend_from_slice(row);
+            padded.resize(padded.len() + padding, semiring.zero());
+        }
+    }
+
+    // For each row, its terms by rising shift, and where those of each shift begin.
+    let terms_of = |row: usize| {
+        let (mut terms, mut starts) = (Vec::new(), vec![0]);
+        for shift in 0..job.left_length {
+            let first = (row * job.left_length + shift) * job.inner;
+            let present = (0..job.inner).filter(|k| !semiring.is_zero(&job.left[first + k]));
+            terms.extend(present.map(|k| Term {
+                weight: (first + k) as u32,
+                offset: (k * (right_cells + padding)) as i32 - (shift * job.columns) as i32,
+            }));
+            starts.push(terms.len());
+        }
+        (terms, starts)
+    };
+    let rows: Vec<_> = (0..job.rows).map(terms_of).collect();
+
+    let mut product = vec![semiring.zero(); job.rows * row_cells];
+    let mut pieces = Vec::new();
+    for (row, cells) in product.chunks_mut(row_cells).enumerate() {
+        pieces.extend(cells.chunks_mut(piece).enumerate().map(|(i, c)| (row, i * piece, c)));
+    }
+    // Neighbouring rows read the same part of the right matrix while it is in the cache.
+    pieces.sort_by_key(|&(row, column, _)| (row / ROWS_PER_PANEL, column));
+    let fill = |(row, column, cells): (usize, usize, &mut [S::Elem])| {
+        let (terms, starts) = &rows[row];
+        let end = (column + cells.len()).div_ceil(job.columns).min(job.left_length);
+        let first = (column / job.columns + 1).saturating_sub(job.right_length).min(end);
+        let terms = &terms[starts[first]..starts[end]];
+        let job = Gather {
+            weights: job.left,
+            source: if shifted { &padded } else { job.right },
+            base: padding + column,
+            terms,
+            rows: 1,
+            degree: terms.len(),
+            width: cells.len(),
+            stride: cells.len(),
+        };
+        semiring.gather(cells, &job);
+    };
+    match job.parallel {
+        true => pieces.into_par_iter().for_each(fill),
+        false => pieces.into_iter().for_each(fill),
+    }
+    product
+}
+
+/// A system that sums a block of neighbouring cells in registers.
+pub(super) trait Blocked: Semiring<Elem: Copy> {
+    /// The most cells in a block: a power of two up to 64.
+    const BLOCK: usize;
+
+    /// The sums of `terms` over `B` cells from `column` on.
+    fn block<const B: usize>(
+        &self,
+        job: &Gather<'_, Self::Elem>,
+        terms: &[Term],
+        column: usize,
+    ) -> [Self::Elem; B];
+}
+
+/// [`Semiring::gather`] by blocks. Inlined, so that it takes its caller's vector instructions.
+#[inline(always)]
+pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gather<'_, S::Elem>) {
+    #[inline(always)]
+    fn columns<S: Blocked, const B: usize>(
+        s: &S,
+        target: &mut [S::Elem],
+        job: &Gather<'_, S::Elem>,
+        degree: usize,
+        column: usize,
+    ) {
+        for (cells, terms) in target.chunks_mut(job.stride).zip(job.terms.chunks_exact(degree)) {
+            cells[column..][..B].copy_from_slice(&s.block::<B>(job, terms, column));
+        }
+    }
+
+    match (job.width, job.degree) {
+        (_, 0) => return gather(s, target, job),
+        // A constant degree unrolls the loop over a row's terms.
+        (1, 1) => return columns::<S, 1>(s, target, job, 1, 0),
+        (1, 2) => return columns::<S, 1>(s, target, job, 2, 0),
+        (1, 3) => return columns::<S, 1>(s, target, job, 3, 0),
+        (1, 4) => return columns::<S, 1>(s, target, job, 4, 0),
+        _ => {}
+    }
+    let mut done = 0;
+    while done < job.width {
+        // The last block may reach back over finished cells, which get the same values again.
+        let wanted = (job.width - done).next_power_of_two().min(S::BLOCK);
+        let block = wanted.min(1 << job.width.ilog2());
+        let column = done.min(job.width - block);
+        match block {
+            64 if S::BLOCK >= 64 => columns::<S, 64>(s, target, job, job.degree, column),
+            32 if S::BLOCK >= 32 => columns::<S, 32>(s, target, job, job.degree, column),
+            16 if S::BLOCK >= 16 => columns::<S, 16>(s, target, job, job.degree, column),
+            8 if S::BLOCK >= 8 => columns::<S, 8>(s, target, job, job.degree, column),
+            4 => columns::<S, 4>(s, target, job, job.degree, column),
+            2 => columns::<S, 2>(s, target, job, job.degree, column),
+            _ => columns::<S, 1>(s, target, job, job.degree, column),
+        }
+        done = column + block;
+    }
+}
+
+/// Compiles a function once for each family of vector instructions, and picks one at run time.
+macro_rules! vectorised {
+    ($function:item) => {
+        #[multiversion::multiversion(targets(
+            "x86_64+avx512f+avx512bw+avx512dq+avx512vl+bmi2",
+            "x86_64+avx2+bmi2"
+        ))]
+        $function
+    };
+}
+pub(super) use vectorised;
