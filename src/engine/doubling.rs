@@ -1,0 +1,133 @@
+//! The doubling recurrence (the paper's Lemma 2.4 and Theorem 6.1).
+//!
+//! The map of `2t` steps is the square of the map of `t` steps. For additive operations a map is a
+//! matrix of sequences over the increments, and its product convolves them. Other operations have
+//! been unfolded into states, and their sequences have length 1.
+//!
+//! Time is `log(steps) * states^3 * width^2`; memory is `states^2 * width`.
+
+use super::plan::Plan;
+use super::run::{Input, Outcome, Run};
+use crate::semiring::{Convolution, Semiring};
+
+/// Elements by row, then increment, then state.
+struct Matrix<E> {
+    cells: Vec<E>,
+    rows: usize,
+    length: usize,
+    roundings: f64,
+}
+
+impl<E: Clone> Matrix<E> {
+    /// The matrix that sums `(row, increment, state, weight)`.
+    fn of<'a, S: Semiring<Elem = E>>(
+        s: &S,
+        [rows, length, states]: [usize; 3],
+        entries: impl Iterator<Item = ([usize; 3], &'a E)>,
+    ) -> Self
+    where
+        E: 'a,
+    {
+        let mut cells = vec![s.zero(); rows * length * states];
+        let mut terms = vec![0u32; cells.len()];
+        for ([row, increment, state], weight) in entries {
+            let index = (row * length + increment) * states + state;
+            cells[index] = s.add(&cells[index], weight);
+            terms[index] += 1;
+        }
+        let roundings = terms.into_iter().max().unwrap_or(0).into();
+        Self { cells, rows, length, roundings }
+    }
+
+    fn times<S: Semiring<Elem = E>>(&self, right: &Self, s: &S, run: &Run, plan: &Plan) -> Self {
+        let (rows, states) = (self.rows, run.graph.states);
+        let full = self.length + right.length - 1;
+        let length = full.min(run.width);
+        let size = rows * self.length * states * right.length * states;
+        let job = Convolution {
+            left: &self.cells,
+            right: &right.cells,
+            rows,
+            inner: states,
+            columns: states,
+            left_length: self.length,
+            right_length: right.length,
+            length,
+            parallel: plan.parallel && size > 1 << 16,
+        };
+        let mut cells = s.convolve(&job);
+        let nonzero = |row: &[E]| row.iter().filter(|cell| !s.is_zero(cell)).count();
+        let terms = self.cells.chunks(self.length * states).map(nonzero).max().unwrap_or(0);
+        let mut roundings = self.roundings + right.roundings + terms as f64;
+
+        if run.saturates && full > length {
+            // An increment u on the left reaches the last cell with all of `length - 1 - u` or more.
+            let tails = right.tails(s, states, length - self.length..length);
+            let (inner, right_length) = (self.length * states, 1);
+            let job = Convolution {
+                right: &tails,
+                inner,
+                left_length: 1,
+                right_length,
+                length: 1,
+                ..job
+            };
+            let last = s.convolve(&job);
+            for (row, last) in cells.chunks_mut(length * states).zip(last.chunks(states)) {
+                row[(length - 1) * states..].clone_from_slice(last);
+            }
+            roundings += right.length as f64;
+        }
+        Self { cells, rows, length, roundings }
+    }
+
+    /// For each of the increments `from`, falling, the square matrix of sums from there on.
+    fn tails<S: Semiring<Elem = E>>(
+        &self,
+        s: &S,
+        states: usize,
+        from: std::ops::Range<usize>,
+    ) -> Vec<E> {
+        let mut tails = Vec::with_capacity(from.len() * states * states);
+        let mut sums = vec![s.zero(); states * states];
+        for increment in from.rev() {
+            if increment < self.length {
+                let rows = self.cells.chunks(self.length * states);
+                let terms = rows.flat_map(|row| &row[increment * states..][..states]);
+                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum = s.add(sum, term));
+            }
+            tails.extend_from_slice(&sums);
+        }
+        tails
+    }
+}
+
+pub(super) fn compute<S: Semiring>(
+    run: &Run,
+    s: &S,
+    input: &Input<S::Elem>,
+    plan: &Plan,
+) -> Outcome<S::Elem> {
+    let (graph, states) = (&run.graph, run.graph.states);
+    let start = graph.start.iter().map(|entry| [0, 0, entry.0 as usize]).zip(&input.start);
+    let mut table = Matrix::of(s, [1, 1, states], start);
+    let edges = graph.edges.iter().map(|edge| {
+        let place = [edge.from as usize, edge.action as usize, edge.to as usize];
+        (place, &input.weights[edge.weight as usize])
+    });
+    let mut power = Matrix::of(s, [states, run.largest_shift() + 1, states], edges);
+
+    // A square costs as much as `states` products with the table, so the last ones are left out.
+    for bit in 0..plan.squarings {
+        if run.steps >> bit & 1 == 1 {
+            table = table.times(&power, s, run, plan);
+        }
+        power = power.times(&power, s, run, plan);
+    }
+    for _ in 0..run.steps >> plan.squarings {
+        table = table.times(&power, s, run, plan);
+    }
+    let mut values = Vec::new();
+    run.last.read(s, table.length, |state, cell| &table.cells[cell * states + state], &mut values);
+    Outcome { values, roundings: table.roundings }
+}

@@ -1,0 +1,30 @@
+//! Probabilistic arithmetic automata, and the recurrences that answer questions about them.
+//!
+//! A [`Paa`] holds exact weights. A [`Solver`] lowers a question about it to a linear map on a
+//! table of states and values, applies the map by push or by doubling in the number system that
+//! its [`Arithmetic`] calls for, and returns [`Number`](crate::Number)s.
+
+mod additive;
+mod builder;
+mod distribution;
+mod doubling;
+mod elimination;
+mod graph;
+mod lump;
+mod moments;
+mod paa;
+mod passage;
+mod plan;
+mod push;
+mod run;
+mod solver;
+mod unfold;
+
+pub use builder::{PaaBuilder, uniform};
+pub use distribution::Distribution;
+pub(crate) use graph::{Edge, Graph, WeightTable};
+pub use moments::Moments;
+pub(crate) use paa::{Operation, Values};
+pub use paa::{Paa, StateId, Value};
+pub use plan::Method;
+pub use solver::{Arithmetic, Solver};

@@ -1,0 +1,109 @@
+//! The automaton.
+
+use std::fmt;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use super::{Graph, PaaBuilder};
+use crate::error::Result;
+
+/// What the values of an automaton must offer. Every suitable type has it.
+pub trait Value: Clone + Ord + Hash + Send + Sync + 'static {}
+
+impl<T: Clone + Ord + Hash + Send + Sync + 'static> Value for T {}
+
+/// A state of a [`Paa`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StateId(pub(crate) u32);
+
+impl StateId {
+    /// The number of the state; they count from 0 in the order of their creation.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A state's operation with one of its emissions put in.
+pub(crate) type Operation<V> = Arc<dyn Fn(&V) -> Result<V> + Send + Sync>;
+
+/// How the actions of edges change the value.
+#[derive(Clone)]
+pub(crate) enum Values<V> {
+    /// An action is an increment.
+    Additive {
+        start: i64,
+        /// For each state, what is added when the run ends there. Empty if that is nothing.
+        closing: Vec<i32>,
+        /// The identity: only automata over `i64` are additive.
+        lift: fn(i64) -> V,
+    },
+    /// An action is an index into `operations`.
+    General { start: V, operations: Vec<Operation<V>> },
+}
+
+/// A probabilistic arithmetic automaton with values of type `V`.
+///
+/// A step moves to a random next state, draws an emission of that state, and applies the state's
+/// operation to the value and the emission (Marschall, Herms, Kaltenbach and Rahmann,
+/// *Probabilistic Arithmetic Automata and their Applications*, section 2). Ask a
+/// [`Solver`](crate::Solver) about the value after some steps.
+///
+/// ```
+/// use paa::{Arithmetic, Paa, Solver, Weight, uniform};
+///
+/// let mut builder = Paa::builder(0);
+/// let die = builder.state("die", uniform(1..=6), |&best: &i32, &roll| best.max(roll));
+/// builder.transition(die, die, Weight::one());
+/// let best = builder.build(die)?;
+///
+/// let six = Solver::new(Arithmetic::Exact).probability(&best, 2, |&value| value == 6)?;
+/// assert_eq!(six.to_string(), "11/36");
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Paa<V = i64> {
+    pub(crate) graph: Graph,
+    pub(crate) values: Values<V>,
+    /// Empty if the states have none.
+    pub(crate) names: Vec<String>,
+}
+
+impl<V: Value> Paa<V> {
+    /// Begins an automaton whose value starts at `start`.
+    pub fn builder(start: V) -> PaaBuilder<V> {
+        PaaBuilder::new(start)
+    }
+
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.graph.states
+    }
+
+    /// The name that a state was given.
+    pub fn name(&self, state: StateId) -> Option<&str> {
+        self.names.get(state.index()).map(String::as_str)
+    }
+
+    /// Whether every operation is known to be an addition, which the engine is fastest at.
+    pub fn is_additive(&self) -> bool {
+        matches!(self.values, Values::Additive { .. })
+    }
+}
+
+impl Paa<i64> {
+    /// The automaton that sums the actions of a graph's edges, and then the entry of `closing`, if
+    /// that is not empty, for the last state.
+    pub(crate) fn summing(graph: Graph, closing: Vec<i32>) -> Self {
+        let values = Values::Additive { start: 0, closing, lift: |value| value };
+        Self { graph, values, names: Vec::new() }
+    }
+}
+
+impl<V> fmt::Debug for Paa<V> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Paa")
+            .field("states", &self.graph.states)
+            .field("edges", &self.graph.edges.len())
+            .finish_non_exhaustive()
+    }
+}

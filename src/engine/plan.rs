@@ -1,0 +1,169 @@
+//! The cost model, which chooses the method and refuses what passes a limit.
+//!
+//! Work is counted in multiply-adds of doubles in vector registers.
+
+use std::fmt;
+
+use super::push;
+use super::run::{Computation, Run};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::semiring::transform_cost;
+
+/// The work of finding one term's slice, whatever its length.
+const TERM: f64 = 10.0;
+/// Work that repays waking threads.
+pub(super) const PARALLEL: f64 = 5e6;
+/// Bytes of one result with its bounds.
+pub(super) const RESULT_BYTES: f64 = 400.0;
+/// Offsets into a table are 32-bit integers.
+const MOST_CELLS: f64 = 2e9;
+
+/// How the steps of an automaton are computed. Every method gives the same result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Method {
+    /// The one that a cost model expects to be fastest.
+    #[default]
+    Auto,
+    /// One step after another: time grows with the steps, the edges and the range of values.
+    Push,
+    /// Repeated squaring: time grows with the logarithm of the steps and the cube of the states.
+    Doubling,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Push => "push",
+            Self::Doubling => "doubling",
+        })
+    }
+}
+
+/// What a number system's elements cost.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Costs {
+    /// The work of adding a weight times an element.
+    pub scale: f64,
+    /// The work of adding a product of two elements.
+    pub product: f64,
+    pub bytes: f64,
+    /// Whether long convolutions go by transforms.
+    pub transforms: bool,
+    /// How often the run is repeated, as for each prime.
+    pub copies: f64,
+}
+
+impl Costs {
+    pub const fn uniform(work: f64, bytes: f64) -> Self {
+        Self { scale: work, product: work, bytes, transforms: false, copies: 1.0 }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plan {
+    pub method: Method,
+    /// How often doubling squares.
+    pub squarings: u32,
+    /// Whether one copy shares its work among threads.
+    pub parallel: bool,
+    /// The work of all copies.
+    pub work: f64,
+    /// The bytes of one copy.
+    pub memory: f64,
+    /// The cells of the largest table.
+    pub cells: f64,
+}
+
+impl Plan {
+    pub fn check(self, limits: &Limits) -> Result<Self> {
+        let what = format_args!("the {} method", self.method);
+        limits.check_memory(what, self.memory)?;
+        limits.check_work(what, self.work)?;
+        if self.cells > MOST_CELLS {
+            let message = format!("{what} needs a table of more than {MOST_CELLS:e} cells");
+            return Err(Error::too_large(message));
+        }
+        Ok(self)
+    }
+}
+
+pub(super) fn choose(run: &Run, costs: &Costs, method: Method, limits: &Limits) -> Result<Plan> {
+    let shift = run.largest_shift();
+    let pushed = push_plan(run, shift, costs);
+    // Doubling yields one time, not every one; and one square of many states outweighs a short push.
+    let states = run.graph.states as f64;
+    let hopeless = states * states * run.steps.max(2).ilog2() as f64 * costs.copies > pushed.work;
+    if method == Method::Push || run.each.outputs > 0 || (method == Method::Auto && hopeless) {
+        return pushed.check(limits);
+    }
+    let mut plans = doubling_plans(run, shift, costs);
+    match method {
+        Method::Doubling => {
+            drop(plans.drain(..plans.len().saturating_sub(4).max(plans.len().min(2) - 1)))
+        }
+        _ => plans[0] = pushed,
+    }
+    plans.sort_by(|a, b| a.work.total_cmp(&b.work));
+    let allowed = plans.iter().find_map(|plan| plan.check(limits).ok());
+    allowed.map_or_else(|| plans[0].check(limits), Ok)
+}
+
+fn push_plan(run: &Run, shift: usize, costs: &Costs) -> Plan {
+    let (steps, width) = (run.steps as f64, run.width as f64);
+    let (states, edges) = (run.graph.states as f64, run.graph.edges.len() as f64);
+    // The rows fill from the left, by the largest shift in each step.
+    let filling = (width / shift.max(1) as f64).min(steps);
+    let mean_width = width.min(1.0 + steps * shift as f64) * (1.0 - 0.5 * filling / steps.max(1.0));
+    let tails = if run.saturates { edges + states * shift as f64 } else { 0.0 };
+    let step = edges * (mean_width.max(1.0) * costs.scale + TERM) + tails * (costs.scale + TERM);
+    let cells = states * push::layout(run.width, shift).1 as f64;
+    let results = run.outputs() as f64 * (costs.bytes + RESULT_BYTES);
+    Plan {
+        method: Method::Push,
+        squarings: 0,
+        parallel: step > PARALLEL / 10.0 && step * steps > PARALLEL,
+        work: costs.copies * steps * (step + 50.0 * TERM),
+        memory: 2.0 * cells * costs.bytes + 24.0 * edges + 12.0 * states + results,
+        cells: cells.max(edges),
+    }
+}
+
+/// One plan for each number of squarings, from none on.
+fn doubling_plans(run: &Run, shift: usize, costs: &Costs) -> Vec<Plan> {
+    let (states, width) = (run.graph.states as f64, run.width as f64);
+    let product = |rows: f64, terms: f64, left: f64, right: f64| {
+        let reach = right.min(width - left / 2.0).max(1.0) * states;
+        let direct = rows * terms * (reach * costs.product + TERM * (reach / 64.0).ceil());
+        let by_transform = transform_cost(rows, states, left + right - 1.0) * costs.product;
+        let copying = (rows * left + states * right) * states * (costs.scale + TERM);
+        500.0 * TERM + copying + if costs.transforms { direct.min(by_transform) } else { direct }
+    };
+    let (mut length, mut terms) = (shift as f64 + 1.0, run.graph.edges.len() as f64 / states);
+    let (mut plans, mut work) = (Vec::new(), 0.0);
+    for squarings in 0..=run.steps.max(1).ilog2() {
+        let with_table = product(1.0, states * width, width, length);
+        let total = work + (run.steps >> squarings) as f64 * with_table;
+        let cells =
+            states * (states * length + 64.0).max(states * width * f64::from(run.saturates));
+        let spectra = if costs.transforms { 4.0 * 8.0 } else { 0.0 };
+        let results = run.outputs() as f64 * (costs.bytes + RESULT_BYTES);
+        plans.push(Plan {
+            method: Method::Doubling,
+            squarings,
+            parallel: total > PARALLEL,
+            work: costs.copies * total,
+            memory: (cells + states * width) * (3.0 * costs.bytes + 16.0 + spectra) + results,
+            cells: cells + states * width,
+        });
+        let reached = (2.0 * length - 1.0).min(width);
+        if run.steps >> squarings & 1 == 1 {
+            work += product(1.0, states * length, length, length);
+        }
+        work += product(states, terms.min(states * length), length, length);
+        (length, terms) = (reached, (terms * terms).min(states * reached));
+    }
+    plans
+}

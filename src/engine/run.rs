@@ -1,0 +1,243 @@
+//! A question in the form that the recurrences take: a linear map, a count of steps, and sums.
+
+use std::ops::Range;
+
+use super::plan::{self, Costs, Method, Plan};
+use super::{Edge, Graph, doubling, push};
+use crate::algebra::Weight;
+use crate::error::Result;
+use crate::limits::Limits;
+use crate::semiring::Semiring;
+
+/// Sums of products of non-negative weights, which a solver evaluates in any number system.
+///
+/// Every product of an output has one start weight and [`degree`](Self::degree) step weights. That
+/// lets exact runs clear denominators.
+pub(super) trait Computation: Sync {
+    /// The step weights.
+    fn weights(&self) -> &[Weight];
+
+    /// The start weights.
+    fn start(&self) -> Vec<Weight>;
+
+    /// The number of outputs.
+    fn outputs(&self) -> usize;
+
+    /// The step weights in each product of an output.
+    fn degree(&self, output: usize) -> u64;
+
+    /// The largest degree.
+    fn steps(&self) -> u64;
+
+    /// No value on the way exceeds 2 to this power, which is at most 200; 0 for probabilities.
+    fn headroom(&self) -> u32;
+
+    /// Chooses a method, or refuses.
+    fn plan(&self, costs: &Costs, method: Method, limits: &Limits) -> Result<Plan>;
+
+    /// The outputs, given the weights as elements.
+    fn compute<S: Semiring>(&self, s: &S, input: &Input<S::Elem>, plan: &Plan) -> Outcome<S::Elem>;
+}
+
+/// The weights of a [`Computation`] in some form.
+pub(super) struct Input<E> {
+    pub weights: Vec<E>,
+    pub start: Vec<E>,
+}
+
+impl<E> Input<E> {
+    pub fn map<T>(&self, convert: impl Fn(&E) -> T) -> Input<T> {
+        Input {
+            weights: self.weights.iter().map(&convert).collect(),
+            start: self.start.iter().map(&convert).collect(),
+        }
+    }
+
+    pub fn try_map<T>(&self, convert: impl Fn(&E) -> Result<T>) -> Result<Input<T>> {
+        Ok(Input {
+            weights: self.weights.iter().map(&convert).collect::<Result<_>>()?,
+            start: self.start.iter().map(&convert).collect::<Result<_>>()?,
+        })
+    }
+}
+
+pub(super) struct Outcome<E> {
+    pub values: Vec<E>,
+    /// The most roundings that one product meets on its way into an output, those of its weights
+    /// included.
+    pub roundings: f64,
+}
+
+/// The cells `cells` of all states in `group` count toward `output`.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub output: usize,
+    pub group: usize,
+    pub cells: Range<usize>,
+}
+
+/// Sums over the table of states and values.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Readout {
+    /// Disjoint sets of states.
+    pub groups: Vec<Vec<u32>>,
+    /// At most one for each output and group.
+    pub parts: Vec<Part>,
+    pub outputs: usize,
+}
+
+impl Readout {
+    /// One output for each group and each of `width` cells.
+    pub fn of_groups(groups: Vec<Vec<u32>>, width: usize) -> Self {
+        let outputs = groups.len() * width;
+        let part = |output| Part {
+            output,
+            group: output / width,
+            cells: output % width..output % width + 1,
+        };
+        Self { groups, parts: (0..outputs).map(part).collect(), outputs }
+    }
+
+    /// Appends the outputs of a table whose cells are zero from `width` on.
+    pub fn read<'a, S: Semiring<Elem: 'a>>(
+        &self,
+        s: &S,
+        width: usize,
+        cell: impl Fn(usize, usize) -> &'a S::Elem,
+        values: &mut Vec<S::Elem>,
+    ) {
+        let add = |sum: &mut S::Elem, term| {
+            if !s.is_zero(term) {
+                *sum = s.add(sum, term);
+            }
+        };
+        let mut rows = vec![s.zero(); self.groups.len() * width];
+        for (row, group) in rows.chunks_mut(width).zip(&self.groups) {
+            for &state in group {
+                (0..width).for_each(|column| add(&mut row[column], cell(state as usize, column)));
+            }
+        }
+        let first = values.len();
+        values.resize(first + self.outputs, s.zero());
+        for part in &self.parts {
+            for column in part.cells.start..part.cells.end.min(width) {
+                let sum = &mut values[first + part.output];
+                *sum = s.add(sum, &rows[part.group * width + column]);
+            }
+        }
+    }
+
+    fn roundings(&self) -> f64 {
+        let mut terms = vec![0; self.outputs];
+        self.parts.iter().for_each(|part| terms[part.output] += part.cells.len());
+        let largest_group = self.groups.iter().map(Vec::len).max().unwrap_or(0);
+        (largest_group + terms.into_iter().max().unwrap_or(0)) as f64
+    }
+}
+
+/// Steps on a table with a row for each state, whose mass starts in the first cell.
+#[derive(Clone, Debug)]
+pub(super) struct Run {
+    /// An action is the number of cells by which mass moves to the right, below `width`.
+    pub graph: Graph,
+    /// Cells in a row.
+    pub width: usize,
+    /// Whether mass that moves past the last cell stays in it. If not, it is dropped.
+    pub saturates: bool,
+    pub steps: u64,
+    /// Read before the first step and after each. These outputs come first.
+    pub each: Readout,
+    /// Read after the last step.
+    pub last: Readout,
+    pub headroom: u32,
+}
+
+impl Run {
+    /// Steps of a Markov chain, which has no values.
+    pub fn of_chain(graph: Graph, steps: u64, groups: Vec<Vec<u32>>) -> Self {
+        let (each, last) = (Readout::default(), Readout::of_groups(groups, 1));
+        Self { graph, width: 1, saturates: false, steps, each, last, headroom: 0 }
+    }
+
+    pub fn largest_shift(&self) -> usize {
+        self.graph.edges.iter().map(|edge| edge.action as usize).max().unwrap_or(0)
+    }
+
+    /// Where only "zero or more" is asked, one absorbing state replaces the second cell of every row.
+    pub fn absorb(&mut self) {
+        if self.width != 2 || !self.saturates || self.each.outputs > 0 {
+            return;
+        }
+        let (mut reads, last) = (vec![0; self.last.outputs], &mut self.last);
+        last.parts.iter().filter(|part| part.cells.end == 2).for_each(|p| reads[p.output] += 1);
+        let all_read = last.groups.iter().map(Vec::len).sum::<usize>() == self.graph.states;
+        if !all_read || reads.iter().any(|&count| count != 0 && count != last.groups.len()) {
+            return;
+        }
+        let (sink, graph) = (self.graph.states as u32, &mut self.graph);
+        for edge in graph.edges.iter_mut().filter(|edge| edge.action > 0) {
+            (edge.to, edge.action) = (sink, 0);
+        }
+        let weight = graph.weights.len() as u32;
+        graph.weights.push(Weight::one());
+        graph.edges.push(Edge { from: sink, to: sink, action: 0, weight });
+        graph.states += 1;
+
+        last.parts.retain(|part| part.cells.start == 0);
+        last.parts.iter_mut().for_each(|part| part.cells = 0..1);
+        let group = last.groups.len();
+        let reading = (0..last.outputs).filter(|&output| reads[output] > 0);
+        last.parts.extend(reading.map(|output| Part { output, group, cells: 0..1 }));
+        last.groups.push(vec![sink]);
+        (self.width, self.saturates) = (1, false);
+    }
+
+    fn early_outputs(&self) -> usize {
+        self.each.outputs.saturating_mul((self.steps as usize).saturating_add(1))
+    }
+}
+
+impl Computation for Run {
+    fn weights(&self) -> &[Weight] {
+        &self.graph.weights
+    }
+
+    fn start(&self) -> Vec<Weight> {
+        self.graph.start.iter().map(|entry| entry.1.clone()).collect()
+    }
+
+    fn outputs(&self) -> usize {
+        self.early_outputs().saturating_add(self.last.outputs)
+    }
+
+    fn degree(&self, output: usize) -> u64 {
+        match output < self.early_outputs() {
+            true => (output / self.each.outputs) as u64,
+            false => self.steps,
+        }
+    }
+
+    fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn headroom(&self) -> u32 {
+        self.headroom
+    }
+
+    fn plan(&self, costs: &Costs, method: Method, limits: &Limits) -> Result<Plan> {
+        plan::choose(self, costs, method, limits)
+    }
+
+    fn compute<S: Semiring>(&self, s: &S, input: &Input<S::Elem>, plan: &Plan) -> Outcome<S::Elem> {
+        let compute = || match plan.method {
+            Method::Doubling => doubling::compute(self, s, input, plan),
+            _ => push::compute(self, s, input, plan),
+        };
+        // Inside the pool, handing out each step's work needs no thread to be woken.
+        let mut outcome = if plan.parallel { rayon::scope(|_| compute()) } else { compute() };
+        let reading = self.each.roundings().max(self.last.roundings());
+        outcome.roundings += input.start.len() as f64 + reading;
+        outcome
+    }
+}

@@ -1,0 +1,139 @@
+//! Exact runs: integers in the loop, modulo enough primes to tell the result.
+//!
+//! With `D` the common denominator of the weights, `n` steps on the weights times `D` give `D^n`
+//! times the result. That integer is found modulo word-sized primes, one run each, and put together
+//! by the Chinese remainder theorem.
+
+use num_bigint::BigInt;
+use num_traits::{One, Pow};
+use rayon::prelude::*;
+
+use super::Solver;
+use crate::algebra::{Dyadic, Number, Weight, rational};
+use crate::engine::plan::{Costs, PARALLEL, Plan};
+use crate::engine::run::{Computation, Input};
+use crate::error::{Error, Result};
+use crate::semiring::{Modular, Semiring};
+
+/// The work of a multiply-add modulo a prime.
+pub(super) const MODULAR: f64 = 12.0;
+
+/// The common denominator, and the weights times it.
+fn cleared(weights: &[Weight]) -> (BigInt, Vec<BigInt>) {
+    let values = weights.iter().filter_map(Weight::as_rational);
+    let common = values.clone().fold(BigInt::one(), |d, value| rational::lcm(&d, value.denom()));
+    let numerators = values.map(|value| value.numer() * (&common / value.denom())).collect();
+    (common, numerators)
+}
+
+/// Products of primes, pair by pair, up to the product of all.
+struct ProductTree(Vec<Vec<BigInt>>);
+
+impl ProductTree {
+    fn new(primes: &[Modular]) -> Self {
+        let mut levels =
+            vec![primes.iter().map(|ring| ring.prime().into()).collect::<Vec<BigInt>>()];
+        while let Some(level) = levels.last().filter(|level| level.len() > 1) {
+            levels.push(level.chunks(2).map(|pair| pair.iter().product()).collect());
+        }
+        Self(levels)
+    }
+
+    /// The sum of each of `terms` times all primes but its own, as the residue nearest zero.
+    fn combine(&self, mut terms: Vec<BigInt>) -> BigInt {
+        for level in &self.0[..self.0.len() - 1] {
+            let join = |(terms, primes): (&[BigInt], &[BigInt])| match terms {
+                [a, b] => a * &primes[1] + b * &primes[0],
+                _ => terms[0].clone(),
+            };
+            terms = terms.chunks(2).zip(level.chunks(2)).map(join).collect();
+        }
+        let modulus = &self.0[self.0.len() - 1][0];
+        let residue = &terms[0] % modulus;
+        if residue.bits() + 1 >= modulus.bits() { residue - modulus } else { residue }
+    }
+}
+
+impl Solver {
+    /// The number of primes that tell `integers` integers of absolute value up to `2^bits`.
+    pub(super) fn count_primes(&self, bits: f64, integers: f64) -> Result<usize> {
+        const WHAT: &str = "an exact result";
+        let count = ((bits * (1.0 + 1e-9) + 3.0) / Modular::BITS).ceil().max(1.0);
+        self.limits.check_memory(WHAT, count * (integers * 48.0 + 300.0))?;
+        self.limits.check_work(WHAT, count * count * (60.0 + 30.0 * integers))?;
+        if count > Modular::MOST as f64 {
+            let most = Modular::MOST as f64 * Modular::BITS;
+            return Err(Error::too_large(format!(
+                "{WHAT} needs {bits:.1e} bits, over the limit of {most:.1e}"
+            )));
+        }
+        Ok(count as usize)
+    }
+
+    /// The integers that `run` gives modulo each of `count` primes.
+    pub(super) fn by_primes(
+        &self,
+        count: usize,
+        plan: &Plan,
+        run: impl Fn(&Modular, &Plan) -> Vec<u64> + Sync,
+    ) -> Vec<BigInt> {
+        let primes = Modular::primes(count);
+        let shared = count > 1 && plan.work > PARALLEL;
+        let at_once = if shared { rayon::current_num_threads().min(count) } else { 1 };
+        let apart = shared && plan.memory * at_once as f64 <= self.limits.memory() as f64;
+        let plan = Plan { parallel: plan.parallel && !apart, ..*plan };
+        let scaled = |ring: &Modular| {
+            let others = primes.iter().filter(|other| other.prime() != ring.prime());
+            let product = others.fold(ring.one(), |all, p| ring.mul(&all, &ring.word(p.prime())));
+            // Multiplying by a plain residue also takes an element out of Montgomery form.
+            let factor = ring.residue(ring.inverse(product));
+            run(ring, &plan).iter().map(|element| ring.mul(element, &factor)).collect()
+        };
+        let residues: Vec<Vec<u64>> = match apart {
+            true => primes.par_iter().map(scaled).collect(),
+            false => primes.iter().map(scaled).collect(),
+        };
+        let tree = ProductTree::new(&primes);
+        let integer = |index: usize| match residues.iter().all(|row| row[index] == 0) {
+            true => BigInt::ZERO,
+            false => tree.combine(residues.iter().map(|row| row[index].into()).collect()),
+        };
+        match count * residues[0].len() > 5000 {
+            true => (0..residues[0].len()).into_par_iter().map(integer).collect(),
+            false => (0..residues[0].len()).map(integer).collect(),
+        }
+    }
+
+    pub(super) fn exact(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+    ) -> Result<Vec<Number>> {
+        let ((step_scale, weights), (start_scale, start)) =
+            (cleared(&input.weights), cleared(&input.start));
+        let [step_bits, start_bits] =
+            [&step_scale, &start_scale].map(|d| Dyadic::new(d.clone(), 0).log2());
+        let bits =
+            computation.steps() as f64 * step_bits + start_bits + f64::from(computation.headroom());
+        let count = self.count_primes(bits, computation.outputs() as f64)?;
+        let costs =
+            Costs { transforms: true, copies: count as f64, ..Costs::uniform(MODULAR, 8.0) };
+        let (plan, input) = (self.plan(computation, &costs)?, Input { weights, start });
+        let numerators = self.by_primes(count, &plan, |ring, plan| {
+            computation.compute(ring, &input.map(|weight| ring.integer(weight)), plan).values
+        });
+
+        let factors = &step_scale * &start_scale;
+        let (mut degree, mut denominator) = (0, start_scale.clone());
+        let fraction = |(output, numerator)| {
+            let wanted = computation.degree(output);
+            if wanted < degree {
+                (degree, denominator) = (0, start_scale.clone());
+            }
+            denominator *= Pow::pow(&step_scale, wanted - degree);
+            degree = wanted;
+            rational::reduced_by_factors(numerator, denominator.clone(), &factors).into()
+        };
+        Ok(numerators.into_iter().enumerate().map(fraction).collect())
+    }
+}

@@ -1,0 +1,205 @@
+//! Runs in floating point, and the a-priori bound on their error.
+//!
+//! Every output is a sum of products of non-negative numbers. If no product meets more than `k`
+//! roundings of relative size `u`, and nothing underflows, a computed `x` has its true value between
+//! `x (1 - ku)` and `x / (1 - ku)`.
+
+use super::Solver;
+use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
+use crate::engine::plan::Costs;
+use crate::engine::run::{Computation, Input, Outcome};
+use crate::error::{Error, Result};
+#[cfg(feature = "mpfr")]
+use crate::semiring::Mpfr;
+use crate::semiring::{BigFloats, Doubles, Embed, Intervals, Limbs, Rounded, Support, WideDoubles};
+
+const DOUBLES: Costs = Costs::uniform(1.0, 8.0);
+pub(super) const WIDE: Costs = Costs::uniform(8.0, 16.0);
+
+/// Underflow adds at most 2^-1074 for each of under 2^64 operations. Later steps enlarge that by at
+/// most the 2^64 uses of a power times the 2^200 of headroom, to 2^-746 in all. Beside a result of
+/// 2^-690 or more, that is less than one further rounding.
+const SAFE_FROM_UNDERFLOW: f64 = 2e-208;
+
+fn big_costs(bits: u32, ends: f64) -> Costs {
+    let words = f64::from(bits) / 64.0;
+    Costs::uniform(ends * (4000.0 + 15.0 * words * words), ends * (64.0 + 16.0 * words))
+}
+
+/// No product on the way is smaller than 2 to the minus this.
+fn depth(computation: &impl Computation, input: &Input<Weight>) -> f64 {
+    let deepest = |weights: &[Weight]| {
+        let values = weights.iter().filter_map(Weight::as_rational);
+        let depths = values.map(|v| (v.denom().bits() + 1).saturating_sub(v.numer().bits()));
+        depths.max().unwrap_or(0) as f64
+    };
+    computation.steps() as f64 * deepest(&input.weights) + deepest(&input.start)
+}
+
+fn check_exponents(
+    computation: &impl Computation,
+    input: &Input<Weight>,
+    range: f64,
+) -> Result<()> {
+    if depth(computation, input) <= range {
+        return Ok(());
+    }
+    let message = format!(
+        "probabilities could fall below 2^-{range:e}, the limit on exponents; take fewer steps"
+    );
+    Err(Error::too_large(message))
+}
+
+/// The bounds of a run's outputs.
+fn enclose<S: Rounded>(s: &S, outcome: &Outcome<S::Elem>, headroom: u32) -> Vec<Number> {
+    let (accuracy, bits) = (s.accuracy(), s.accuracy() + 8);
+    // The slack covers underflow, and the rounding of the count itself.
+    let count = Dyadic::from_f64(outcome.roundings * (1.0 + 1e-12) + 2.0).unwrap_or_default();
+    let one = Dyadic::new(1, 0);
+    let shrink = one.add(&-&count.scaled(-i64::from(accuracy)), bits, Rounding::Down);
+    let grow = one.div(&shrink, bits, Rounding::Up).filter(|_| shrink.is_positive());
+    let bounds = |element| match (s.value(element), &grow) {
+        (Some(x), _) if x.is_zero() => Enclosure::default(),
+        (Some(x), Some(grow)) => Enclosure::outward(|side| {
+            x.mul(if side == Rounding::Up { grow } else { &shrink }, bits, side)
+        }),
+        _ => Enclosure::new(Dyadic::default(), one.scaled(headroom.into())),
+    };
+    outcome.values.iter().map(|element| Number::enclosed(bounds(element), accuracy)).collect()
+}
+
+fn plain<S: Rounded>(s: &S, values: &[S::Elem]) -> Result<Vec<Number>> {
+    let number = |element| {
+        let overflow = || {
+            Error::too_large("rounding errors made the result overflow; use the default arithmetic")
+        };
+        Ok(Number::plain(s.value(element).ok_or_else(overflow)?, s.accuracy()))
+    };
+    values.iter().map(number).collect()
+}
+
+impl Solver {
+    pub(super) fn compute<S: Embed>(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+        s: &S,
+        costs: &Costs,
+    ) -> Result<Outcome<S::Elem>> {
+        let plan = self.plan(computation, costs)?;
+        Ok(computation.compute(s, &input.try_map(|weight| s.embed(weight))?, &plan))
+    }
+
+    /// For each output of doubles, whether it is a true zero. `None` if another is below `floor`.
+    fn true_zeros(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+        values: &[f64],
+        floor: f64,
+    ) -> Result<Option<Vec<bool>>> {
+        let zeros: Vec<_> = values.iter().map(|&value| value == 0.0).collect();
+        if depth(computation, input) < 1000.0 {
+            return Ok(Some(zeros));
+        }
+        if values.iter().any(|&value| value != 0.0 && value < floor) {
+            return Ok(None);
+        }
+        if !zeros.contains(&true) {
+            return Ok(Some(zeros));
+        }
+        let positive = self.compute(computation, input, &Support, &DOUBLES)?.values;
+        Ok(zeros.iter().zip(positive).all(|(&zero, positive)| zero != positive).then_some(zeros))
+    }
+
+    /// Bounds from floats of at least `bits` bits.
+    pub(super) fn bounded(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+        bits: u32,
+    ) -> Result<Vec<Number>> {
+        fn by<S: Rounded>(
+            solver: &Solver,
+            c: &impl Computation,
+            input: &Input<Weight>,
+            s: S,
+            costs: Costs,
+        ) -> Result<Vec<Number>> {
+            Ok(enclose(&s, &solver.compute(c, input, &s, &costs)?, c.headroom()))
+        }
+        check_exponents(computation, input, 1e18)?;
+        match bits {
+            ..=53 => {
+                let outcome = self.compute(computation, input, &Doubles, &DOUBLES)?;
+                match self.true_zeros(computation, input, &outcome.values, SAFE_FROM_UNDERFLOW)? {
+                    Some(_) => Ok(enclose(&Doubles, &outcome, computation.headroom())),
+                    None => by(self, computation, input, WideDoubles, WIDE),
+                }
+            }
+            54..=128 => by(self, computation, input, Limbs::<2>, Costs::uniform(100.0, 24.0)),
+            129..=192 => by(self, computation, input, Limbs::<3>, Costs::uniform(160.0, 32.0)),
+            #[cfg(feature = "mpfr")]
+            _ if depth(computation, input) < Mpfr::RANGE => {
+                by(self, computation, input, Mpfr::new(bits), big_costs(bits, 0.3))
+            }
+            193..=384 => by(self, computation, input, Limbs::<6>, Costs::uniform(500.0, 56.0)),
+            _ => by(self, computation, input, BigFloats::new(bits), big_costs(bits, 1.0)),
+        }
+    }
+
+    pub(super) fn doubles(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+    ) -> Result<Vec<Number>> {
+        let outcome = self.compute(computation, input, &Doubles, &DOUBLES)?;
+        let zeros = self.true_zeros(computation, input, &outcome.values, f64::MIN_POSITIVE)?;
+        if zeros.is_none() {
+            self.warn("plain doubles underflowed: results below 2.2e-308 are wrong; the default arithmetic has no such floor");
+        }
+        let mut log = self.log();
+        (log.roundings, log.underflow) =
+            (log.roundings.max(outcome.roundings), log.underflow || zeros.is_none());
+        let mut numbers = plain(&Doubles, &outcome.values)?;
+        for (number, _) in numbers.iter_mut().zip(zeros.unwrap_or_default()).filter(|pair| pair.1) {
+            *number = 0.into();
+        }
+        Ok(numbers)
+    }
+
+    pub(super) fn big_floats(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+        bits: u32,
+    ) -> Result<Vec<Number>> {
+        check_exponents(computation, input, 1e18)?;
+        let s = BigFloats::new(bits);
+        plain(&s, &self.compute(computation, input, &s, &big_costs(bits, 1.0))?.values)
+    }
+
+    pub(super) fn intervals(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+        bits: u32,
+    ) -> Result<Vec<Number>> {
+        check_exponents(computation, input, 1e18)?;
+        let outcome =
+            self.compute(computation, input, &Intervals::new(bits), &big_costs(bits, 2.0))?;
+        Ok(outcome.values.into_iter().map(|bounds| Number::enclosed(bounds, bits)).collect())
+    }
+
+    #[cfg(feature = "mpfr")]
+    pub(super) fn mpfr(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Weight>,
+        bits: u32,
+    ) -> Result<Vec<Number>> {
+        check_exponents(computation, input, Mpfr::RANGE)?;
+        let s = Mpfr::new(bits);
+        plain(&s, &self.compute(computation, input, &s, &big_costs(bits, 0.3))?.values)
+    }
+}

@@ -1,0 +1,354 @@
+//! The choice of number system, and the rise in precision until the digits hold.
+
+mod exact;
+mod floats;
+mod symbolic;
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::f64::consts::LOG2_10;
+use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::Graph;
+use super::plan::{Costs, Method, Plan};
+use super::run::{Computation, Input};
+use crate::algebra::{Dyadic, Enclosure, Number, Point, Rounding, Weight};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// The digits that [`Arithmetic::Float`] guarantees.
+const DEFAULT_DIGITS: u32 = 6;
+const MOST_DIGITS: u32 = 100_000;
+const MOST_BITS: u32 = 1_000_000;
+
+/// What a result is computed in, and so what is promised of it.
+///
+/// Weights with parameters give exact formulas under each of these.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Arithmetic {
+    /// Fast floats that never underflow, with bounds that decide six digits or more.
+    #[default]
+    Float,
+    /// Plain doubles, with no bounds. They can underflow.
+    F64,
+    /// Reduced fractions.
+    Exact,
+    /// Bounds that decide this many significant digits.
+    Digits(u32),
+    /// Floats of this many bits, with no bounds.
+    BigFloat(u32),
+    /// Intervals with ends of this many bits.
+    Interval(u32),
+    /// MPFR's floats of this many bits, with no bounds. Needs the cargo feature `mpfr`.
+    Mpfr(u32),
+}
+
+/// As `--arith` writes it.
+impl fmt::Display for Arithmetic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Float => f.write_str("float"),
+            Self::F64 => f.write_str("f64"),
+            Self::Exact => f.write_str("exact"),
+            Self::Digits(digits) => write!(f, "digits:{digits}"),
+            Self::BigFloat(bits) => write!(f, "bigfloat:{bits}"),
+            Self::Interval(bits) => write!(f, "interval:{bits}"),
+            Self::Mpfr(bits) => write!(f, "mpfr:{bits}"),
+        }
+    }
+}
+
+/// One attempt at a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Level {
+    /// Floats of at least this many bits, with an a-priori bound.
+    Bounded(u32),
+    /// An arithmetic that has only one precision.
+    Fixed(Arithmetic),
+}
+
+/// What happened in the runs of a solver and its clones.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Log {
+    /// The methods in the order of their first use.
+    pub methods: Vec<Method>,
+    pub warnings: BTreeSet<String>,
+    /// The parameters that automata had before any got values.
+    pub parameters: BTreeSet<String>,
+    /// The most roundings that a run in plain doubles put on one product.
+    pub roundings: f64,
+    /// Whether a result in plain doubles underflowed.
+    pub underflow: bool,
+}
+
+/// Answers questions about automata in one [`Arithmetic`].
+///
+/// ```
+/// use paa::{Arithmetic, Paa, Solver, Weight, uniform};
+///
+/// let mut builder = Paa::builder(0);
+/// let coin = builder.adding_state("coin", uniform([0, 1]));
+/// builder.transition(coin, coin, Weight::one());
+/// let heads = builder.build(coin)?;
+///
+/// let all = Solver::new(Arithmetic::Digits(8)).at_least(&heads, 5000, 5000)?;
+/// assert_eq!(all.decimal(8).unwrap().to_string(), "7.0798113e-1506");
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Solver {
+    arithmetic: Arithmetic,
+    method: Method,
+    limits: Limits,
+    point: Point,
+    /// Set within [`Self::refine`].
+    pinned: Option<Level>,
+    met_formula: Arc<AtomicBool>,
+    log: Arc<Mutex<Log>>,
+}
+
+impl Solver {
+    /// A solver with the automatic method and the default limits.
+    pub fn new(arithmetic: Arithmetic) -> Self {
+        Self { arithmetic, ..Self::default() }
+    }
+
+    /// Forces a method, wherever the question allows it.
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Sets the limits.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Gives values to parameters. Any others stay symbolic.
+    #[must_use]
+    pub fn at(self, point: Point) -> Self {
+        Self { point, ..self }
+    }
+
+    /// The arithmetic.
+    pub fn arithmetic(&self) -> Arithmetic {
+        self.arithmetic
+    }
+
+    /// The limits.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The methods that this solver and its clones have used, in the order of their first use.
+    pub fn methods_used(&self) -> Vec<Method> {
+        self.log().methods.clone()
+    }
+
+    /// The method of the first run, which is that of a command's main result.
+    pub(crate) fn main_method(&self) -> Option<Method> {
+        self.log().methods.first().copied()
+    }
+
+    /// Whether an automaton has parameters that this solver gives no values.
+    pub(crate) fn is_symbolic<V>(&self, paa: &super::Paa<V>) -> Result<bool> {
+        let graph = self.bind(&paa.graph)?;
+        Ok(graph
+            .weights
+            .iter()
+            .chain(graph.start.iter().map(|entry| &entry.1))
+            .any(Weight::is_symbolic))
+    }
+
+    /// What this solver and its clones have to say about their results, such as an underflow.
+    pub fn warnings(&self) -> Vec<String> {
+        self.log().warnings.iter().cloned().collect()
+    }
+
+    pub(crate) fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn warn(&self, warning: impl Into<String>) {
+        self.log().warnings.insert(warning.into());
+    }
+
+    /// A solver for a side calculation: the same but for its arithmetic, and with a log of its own.
+    pub(crate) fn aside(&self, arithmetic: Arithmetic) -> Self {
+        Self { arithmetic, pinned: None, log: Arc::default(), ..self.clone() }
+    }
+
+    /// A weight with the values of parameters put in.
+    pub(crate) fn substitute(&self, weight: &Weight) -> Result<Weight> {
+        if weight.is_symbolic() {
+            self.log().parameters.extend(weight.parameters());
+        }
+        weight
+            .at(&self.point)
+            .map_err(|error| error.at(format!("{weight} at the given parameters")))
+    }
+
+    /// The graph with the values of parameters put in, and without edges that then vanish.
+    pub(super) fn bind<'a>(&self, graph: &'a Graph) -> Result<Cow<'a, Graph>> {
+        let mut all = graph.weights.iter().chain(graph.start.iter().map(|entry| &entry.1));
+        if self.point.is_empty() || !all.any(Weight::is_symbolic) {
+            return Ok(Cow::Borrowed(graph));
+        }
+        let mut graph = graph.clone();
+        for weight in
+            graph.weights.iter_mut().chain(graph.start.iter_mut().map(|entry| &mut entry.1))
+        {
+            let value = self.substitute(weight)?;
+            (value.check_probability())
+                .map_err(|e| e.at(format!("{weight} at the given parameters")))?;
+            *weight = value;
+        }
+        graph.edges.retain(|edge| !graph.weights[edge.weight as usize].is_zero());
+        graph.start.retain(|entry| !entry.1.is_zero());
+        Ok(Cow::Owned(graph))
+    }
+
+    /// Repeats `attempt` at rising precision until every number that it returns has the digits that
+    /// the arithmetic promises. The solver that it gets has one precision, so sums, differences and
+    /// quotients of its results are refined as a whole.
+    pub(crate) fn refine(
+        &self,
+        attempt: impl Fn(&Self) -> Result<Vec<Number>>,
+    ) -> Result<Vec<Number>> {
+        let at = |level| {
+            let solver = Self { pinned: Some(level), met_formula: Arc::default(), ..self.clone() };
+            let numbers = attempt(&solver);
+            // A formula and a rounded number do not combine, so then all must be exact.
+            let rounded = |all: &Vec<Number>| all.iter().any(|number| number.exact().is_none());
+            if solver.met_formula.load(Relaxed) && numbers.as_ref().is_ok_and(rounded) {
+                return attempt(&Self { pinned: Some(Level::Fixed(Arithmetic::Exact)), ..solver });
+            }
+            numbers
+        };
+        let (mut bits, digits) = match (self.level()?, self.arithmetic) {
+            _ if self.pinned.is_some() => return attempt(self),
+            (Level::Bounded(bits), Arithmetic::Digits(digits)) => (bits, Some(digits)),
+            (Level::Bounded(bits), _) => (bits, None),
+            (level, _) => return at(level),
+        };
+        let holds = |number: &Number| match digits {
+            Some(digits) => number.bounds().is_none() || number.decimal(digits).is_some(),
+            None => number.holds_at_least(DEFAULT_DIGITS),
+        };
+        let mut numbers = Vec::new();
+        for round in 0..5 {
+            // A zero that is a difference, or a tie in rounding, yields to no precision.
+            match at(if round == 2 {
+                Level::Fixed(Arithmetic::Exact)
+            } else {
+                Level::Bounded(bits)
+            }) {
+                Ok(found) if found.iter().all(holds) => return Ok(found),
+                Ok(found) => (numbers, bits) = (found, (2 * bits).max(128)),
+                Err(Error::Limit { .. }) if round >= 2 => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.warn("a result is too near zero or a rounding boundary to decide all its digits; its bounds hold");
+        Ok(numbers)
+    }
+
+    fn level(&self) -> Result<Level> {
+        let check = |amount: u32, unit: &str, least: u32, most: u32| match amount {
+            _ if amount < least => Err(Error::input(format!(
+                "a precision of {amount} {unit} is too low; the least is {least}"
+            ))),
+            _ if amount > most => Err(Error::too_large(format!(
+                "a precision of {amount} {unit} is over the limit of {most}"
+            ))),
+            _ => Ok(()),
+        };
+        let level = match self.arithmetic {
+            Arithmetic::Float => Level::Bounded(53),
+            Arithmetic::Digits(digits) => {
+                check(digits, "digits", 1, MOST_DIGITS)?;
+                Level::Bounded(if digits <= 8 {
+                    53
+                } else {
+                    (f64::from(digits) * LOG2_10) as u32 + 28
+                })
+            }
+            Arithmetic::Mpfr(_) if cfg!(not(feature = "mpfr")) => {
+                let advice = "build with `--features mpfr`, or use bigfloat:BITS";
+                return Err(Error::input(format!("this build has no MPFR; {advice}")));
+            }
+            Arithmetic::BigFloat(bits) | Arithmetic::Interval(bits) | Arithmetic::Mpfr(bits) => {
+                check(bits, "bits", 2, MOST_BITS)?;
+                Level::Fixed(self.arithmetic)
+            }
+            Arithmetic::F64 | Arithmetic::Exact => Level::Fixed(self.arithmetic),
+        };
+        Ok(self.pinned.unwrap_or(level))
+    }
+
+    /// An exact weight at the present precision.
+    pub(crate) fn number(&self, weight: &Weight) -> Result<Number> {
+        let weight = self.substitute(weight)?;
+        let Some(value) = weight.as_rational() else {
+            self.met_formula.store(true, Relaxed);
+            return Ok(weight.into());
+        };
+        let plain =
+            |bits| Number::plain(Dyadic::from_rational(value, bits, Rounding::Nearest), bits);
+        Ok(match self.level()? {
+            Level::Bounded(bits) | Level::Fixed(Arithmetic::Interval(bits)) => {
+                Number::enclosed(Enclosure::from_rational(value, bits), bits)
+            }
+            Level::Fixed(Arithmetic::F64) => plain(53),
+            Level::Fixed(Arithmetic::BigFloat(bits) | Arithmetic::Mpfr(bits)) => plain(bits),
+            Level::Fixed(_) => weight.into(),
+        })
+    }
+
+    /// The outputs of a computation, which are probabilities, with all their digits.
+    pub(super) fn probabilities(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+        self.refine(|solver| {
+            Ok(solver.evaluate(computation)?.into_iter().map(Number::into_probability).collect())
+        })
+    }
+
+    /// The outputs at the present precision. This is where an arithmetic becomes a semiring.
+    pub(super) fn evaluate(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+        let input = Input { weights: computation.weights().to_vec(), start: computation.start() };
+        let level = self.level()?;
+        if input.weights.iter().chain(&input.start).any(Weight::is_symbolic) {
+            self.met_formula.store(true, Relaxed);
+            return self.symbolic(computation, &input).map_err(|error| {
+                error.advise("give the parameters values, as with --at, or take fewer steps")
+            });
+        }
+        match level {
+            Level::Bounded(bits) => self.bounded(computation, &input, bits),
+            Level::Fixed(Arithmetic::F64) => self.doubles(computation, &input),
+            Level::Fixed(Arithmetic::BigFloat(bits)) => self.big_floats(computation, &input, bits),
+            Level::Fixed(Arithmetic::Interval(bits)) => self.intervals(computation, &input, bits),
+            #[cfg(feature = "mpfr")]
+            Level::Fixed(Arithmetic::Mpfr(bits)) => self.mpfr(computation, &input, bits),
+            Level::Fixed(_) => self
+                .exact(computation, &input)
+                .map_err(|error| error.advise("--digits gives certified digits for less")),
+        }
+    }
+
+    fn plan(&self, computation: &impl Computation, costs: &Costs) -> Result<Plan> {
+        let plan = computation.plan(costs, self.method, &self.limits)?;
+        self.used(plan.method);
+        Ok(plan)
+    }
+
+    pub(super) fn used(&self, method: Method) {
+        let methods = &mut self.log().methods;
+        if !methods.contains(&method) {
+            methods.push(method);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Any operation as a Markov chain on the pairs of state and value that occur.
+
+use rustc_hash::FxHashMap;
+
+use super::{Edge, Graph, Value, Values};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// A chain whose edges have no actions, and the pair that each of its states stands for.
+pub(super) struct Unfolded<V> {
+    pub chain: Graph,
+    pub pairs: Vec<(u32, V)>,
+}
+
+/// The pairs that `steps` steps reach. No edge leaves a pair that `stops`, or one that only the
+/// last step reaches.
+pub(super) fn unfold<V: Value>(
+    graph: &Graph,
+    start: &V,
+    apply: impl Fn(&V, i32) -> Result<V>,
+    stops: impl Fn(u32, &V) -> bool,
+    steps: u64,
+    limits: &Limits,
+) -> Result<Unfolded<V>> {
+    const WHAT: &str = "the table of states and values";
+    let offsets = graph.offsets();
+    let (mut pairs, mut numbers) = (Vec::new(), FxHashMap::default());
+    let mut number = |pair: (u32, V), pairs: &mut Vec<_>| {
+        *numbers.entry(pair).or_insert_with_key(|pair| {
+            pairs.push(pair.clone());
+            pairs.len() as u32 - 1
+        })
+    };
+    let begin = |(state, weight): &(u32, _)| {
+        (number((*state, start.clone()), &mut pairs), Clone::clone(weight))
+    };
+    let start = graph.start.iter().map(begin).collect();
+    let (mut edges, mut expanded) = (Vec::new(), 0);
+    for _ in 0..steps {
+        let layer = expanded..pairs.len();
+        if layer.is_empty() {
+            break;
+        }
+        expanded = layer.end;
+        for from in layer {
+            let (state, value) = pairs[from].clone();
+            if stops(state, &value) {
+                continue;
+            }
+            for edge in &graph.edges[offsets[state as usize]..offsets[state as usize + 1]] {
+                let to = number((edge.to, apply(&value, edge.action)?), &mut pairs);
+                edges.push(Edge { from: from as u32, to, action: 0, weight: edge.weight });
+            }
+            limits.check_states(WHAT, pairs.len())?;
+            let bytes = pairs.len() * (5 * size_of::<(u32, V)>() + 64) + edges.len() * 48;
+            limits.check_memory(WHAT, bytes as f64)?;
+        }
+    }
+    let chain = Graph { states: pairs.len(), weights: graph.weights.clone(), start, edges };
+    Ok(Unfolded { chain, pairs })
+}
+
+impl<V: Value> Values<V> {
+    /// [`unfold`] with these values' own operations.
+    pub(super) fn unfold(
+        &self,
+        graph: &Graph,
+        stops: impl Fn(u32, &V) -> bool,
+        steps: u64,
+        limits: &Limits,
+    ) -> Result<Unfolded<V>> {
+        match self {
+            Self::General { start, operations } => {
+                let apply = |value: &V, action| operations[action as usize](value);
+                unfold(graph, start, apply, stops, steps, limits)
+            }
+            Self::Additive { start, lift, .. } => {
+                let add = |value: &i64, action| {
+                    let sum = value.checked_add(i64::from(action));
+                    sum.ok_or_else(|| Error::input("the value overflows 64 bits"))
+                };
+                let stops = |state, value: &i64| stops(state, &lift(*value));
+                let Unfolded { chain, pairs } = unfold(graph, start, add, stops, steps, limits)?;
+                let pairs = pairs.into_iter().map(|(state, value)| (state, lift(value)));
+                Ok(Unfolded { chain, pairs: pairs.collect() })
+            }
+        }
+    }
+}
