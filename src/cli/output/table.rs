@@ -1,0 +1,145 @@
+//! Aligned text for a terminal. What is very long is shortened, and says so.
+
+use super::layout::{Block, Cell, Table};
+use super::{Style, printable};
+use crate::algebra::Number;
+use crate::cli::report::Field;
+
+/// The most characters of a fraction and of a formula or list, and the most lines of a distribution.
+const LONGEST_FRACTION: usize = 200;
+const LONGEST_FORMULA: usize = 4000;
+const MOST_LINES: usize = 200;
+/// A column is no wider than this; longer cells push the rest of their line to the right.
+const WIDEST: usize = 48;
+
+struct Writer {
+    style: Style,
+    text: String,
+    shortened: bool,
+}
+
+impl Writer {
+    fn cut(&mut self, text: String, most: usize, kept: usize) -> String {
+        let length = text.chars().count();
+        if length <= most {
+            return text;
+        }
+        self.shortened = true;
+        let (head, tail): (String, String) =
+            (text.chars().take(kept).collect(), text.chars().skip(length - kept).collect());
+        format!("{head}...({} more)...{tail}", length - 2 * kept)
+    }
+
+    fn number(&mut self, number: &Number) -> String {
+        if let Some([lower, upper]) = self.style.wide_bounds(number) {
+            return format!("between {lower} and {upper}");
+        }
+        let Some(decimal) = self.style.decimal(number) else {
+            return self.cut(number.to_string(), LONGEST_FORMULA, LONGEST_FORMULA / 4);
+        };
+        let whole = number.as_rational().is_some_and(|value| value.is_integer());
+        decimal.positional(whole).unwrap_or_else(|| decimal.to_string())
+    }
+
+    fn fraction(&mut self, cell: &Cell) -> Option<String> {
+        let Cell::Field(Field::Number(number)) = cell else {
+            return None;
+        };
+        let value = number
+            .as_rational()
+            .filter(|value| !value.is_integer() && self.style.digits.is_none())?;
+        let parts = [value.numer(), value.denom()].map(ToString::to_string);
+        let most =
+            if parts[0].len() + parts[1].len() > LONGEST_FRACTION { 40 } else { LONGEST_FRACTION };
+        Some(parts.map(|part| self.cut(part, most, 10)).join("/"))
+    }
+
+    fn field(&mut self, field: &Field) -> String {
+        match field {
+            Field::Number(number) => self.number(number),
+            _ => self.cut(printable(&self.style.line(field)), LONGEST_FORMULA, LONGEST_FORMULA / 4),
+        }
+    }
+
+    /// The cells of a row, and with `fractions` that of its last cell too.
+    fn row(&mut self, row: &[Cell], fractions: bool) -> Vec<String> {
+        let text = |cell: &Cell| match cell {
+            Cell::Empty => String::new(),
+            Cell::Field(field) => self.field(field),
+            Cell::OrMore(field) => format!(">= {}", self.field(field)),
+        };
+        let mut cells: Vec<_> = row.iter().map(text).collect();
+        cells.extend(
+            row.last()
+                .filter(|_| fractions)
+                .and_then(|cell| self.fraction(cell))
+                .map(|f| format!("= {f}")),
+        );
+        cells
+    }
+
+    fn align(&mut self, lines: &[Vec<String>]) {
+        let mut widths = vec![0; lines.iter().map(Vec::len).max().unwrap_or(0)];
+        for (column, cell) in lines.iter().flat_map(|line| line.iter().enumerate()) {
+            widths[column] = cell.chars().count().clamp(widths[column], WIDEST);
+        }
+        for line in lines {
+            let padded: String =
+                line.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+            self.text += padded.trim_end();
+            self.text.push('\n');
+        }
+    }
+
+    /// A long distribution keeps its ends and the stretch around its most likely value.
+    fn distribution(&mut self, table: &Table) -> Vec<Vec<String>> {
+        let size = |row: &Vec<Cell>| match row.last() {
+            Some(Cell::Field(Field::Number(number))) => number.estimate(32),
+            _ => None,
+        };
+        let count = table.rows.len();
+        let mode = (count > MOST_LINES)
+            .then(|| (0..count).max_by_key(|&i| size(&table.rows[i])))
+            .flatten();
+        let shown =
+            |i: usize| mode.is_none_or(|mode| i < 10 || i + 10 >= count || i.abs_diff(mode) <= 20);
+        let mut lines = Vec::new();
+        for (index, row) in table.rows.iter().enumerate() {
+            if shown(index) {
+                lines.push(self.row(row, true));
+            } else if shown(index - 1) {
+                self.shortened = true;
+                lines.push(vec!["...".to_owned()]);
+            }
+        }
+        lines
+    }
+}
+
+pub fn render(blocks: &[Block], style: Style) -> String {
+    let mut writer = Writer { style, text: String::new(), shortened: false };
+    for block in blocks {
+        let header = |table: &Table| vec![table.header.iter().map(|key| printable(key)).collect()];
+        let lines: Vec<Vec<String>> = match block {
+            Block::Heading(name) => vec![vec![format!("[{}]", printable(name))]],
+            Block::Facts(facts) => {
+                facts.iter().map(|(key, field)| vec![key.clone(), writer.field(field)]).collect()
+            }
+            Block::Results(table) => table.rows.iter().map(|row| writer.row(row, true)).collect(),
+            Block::Distribution(table) => [header(table), writer.distribution(table)].concat(),
+            Block::Rows(table) => header(table)
+                .into_iter()
+                .chain(table.rows.iter().map(|r| writer.row(r, true)))
+                .collect(),
+        };
+        writer.align(&lines);
+        if !matches!(block, Block::Heading(_)) {
+            writer.text.push('\n');
+        }
+    }
+    match writer.shortened {
+        true => writer.text += "Shortened at '...'; --format tsv or json gives everything.\n",
+        false => drop(writer.text.pop()),
+    }
+    writer.text
+}

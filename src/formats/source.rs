@@ -1,0 +1,110 @@
+//! Text files as people save them.
+
+use std::io::{Read, Write};
+use std::path::Path;
+use std::{fs, io};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result};
+
+/// The most bytes of a file that is read whole.
+const MOST_BYTES: u64 = 1 << 28;
+
+/// The text of a file, and the name by which errors refer to it. Every line ends in `\n` alone.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// Text that is already in memory.
+    pub fn new(name: &str, text: &str) -> Self {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        Self { name: name.to_owned(), text }
+    }
+
+    /// Reads a file, or standard input for `-`, in UTF-8, UTF-16 or Windows-1252.
+    ///
+    /// # Errors
+    /// If it cannot be read, is not text, or is larger than 256 MiB.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let (name, reader) = open(path.as_ref())?;
+        let mut bytes = Vec::new();
+        let read = reader.take(MOST_BYTES + 1).read_to_end(&mut bytes);
+        if read.map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))? as u64
+            > MOST_BYTES
+        {
+            return Err(Error::too_large(format!(
+                "{name} is over the limit of 256 MiB for this kind of file"
+            )));
+        }
+        Self::decode(&name, &bytes)
+    }
+
+    pub(crate) fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
+        let encoding = match (Encoding::for_bom(bytes), bytes) {
+            (Some((marked, _)), _) => marked,
+            (None, [1..=255, 0, ..]) => UTF_16LE,
+            (None, [0, 1..=255, ..]) => UTF_16BE,
+            _ if str::from_utf8(bytes).is_ok() => UTF_8,
+            _ => WINDOWS_1252,
+        };
+        let (text, malformed) = encoding.decode_with_bom_removal(bytes);
+        if malformed || text.contains('\0') {
+            return Err(Error::input(format!(
+                "{name} is not a text file, or is cut off within a character"
+            )));
+        }
+        Ok(Self::new(name, &text))
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The file and line of a byte of the text, for a message.
+    pub(crate) fn place(&self, offset: usize) -> String {
+        let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        format!("{}, line {line}", self.name)
+    }
+}
+
+/// The name and the bytes of a file, or of standard input for `-`.
+pub(crate) fn open(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
+    if path == Path::new("-") {
+        return Ok(("standard input".to_owned(), Box::new(io::stdin())));
+    }
+    let name = path.display().to_string();
+    let file = fs::File::open(path)
+        .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
+    Ok((name, Box::new(file)))
+}
+
+/// Writes a file whole or not at all: what was there stays until the new text is complete.
+pub(crate) fn write_whole(path: &Path, text: &str) -> Result<()> {
+    let write = || {
+        // A link is followed, and a device or pipe is written to, so that neither is replaced.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let existing = fs::metadata(&target).ok();
+        if existing.as_ref().is_some_and(|old| !old.is_file()) {
+            return fs::write(&target, text);
+        }
+        let mut draft = target.clone().into_os_string();
+        draft.push(format!(".{}.part", std::process::id()));
+        let mut file = fs::File::create_new(&draft)?;
+        let finished = (file.write_all(text.as_bytes()))
+            .and_then(|()| existing.map_or(Ok(()), |old| file.set_permissions(old.permissions())))
+            .and_then(|()| file.sync_all())
+            .and_then(|()| fs::rename(&draft, &target));
+        finished.inspect_err(|_| drop(fs::remove_file(&draft)))
+    };
+    write().map_err(|cause| Error::input(format!("cannot write {}: {cause}", path.display())))
+}

@@ -1,0 +1,5 @@
+//! The `paa` command.
+
+fn main() -> std::process::ExitCode {
+    paa::cli::main()
+}

@@ -1,0 +1,97 @@
+//! A deterministic automaton that reads a random text is a probabilistic one (the paper's
+//! Lemma 5.4). Its states are the pairs of a state and a context that can occur.
+
+use rustc_hash::FxHashMap;
+
+use super::TextModel;
+use crate::automata::{CountingDfa, Daa, Machine};
+use crate::engine::{Edge, Graph, Paa, Value, WeightTable};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// The graph of a product, and for each of its states the automaton's state and the context.
+pub(crate) struct Product {
+    pub graph: Graph,
+    pub pairs: Vec<(u32, u32)>,
+}
+
+impl TextModel {
+    /// The automaton whose value after `n` steps is the number of matches in `n` random letters.
+    ///
+    /// # Errors
+    /// If the alphabets differ in size, or past a limit.
+    pub fn count(&self, counter: &CountingDfa, limits: &Limits) -> Result<Paa> {
+        self.sum(&counter.0, limits)
+    }
+
+    /// The automaton whose value after `n` steps is that of `daa` on `n` random letters.
+    ///
+    /// # Errors
+    /// If the alphabets differ in size, or past a limit.
+    pub fn compute<V: Value>(&self, daa: &Daa<V>, limits: &Limits) -> Result<Paa<V>> {
+        let graph = self.product(&daa.machine, limits)?.graph;
+        Ok(Paa { graph, values: daa.values.clone(), names: Vec::new() })
+    }
+
+    /// The automaton whose value is [`Machine::sum`] of a random text.
+    pub(crate) fn sum(&self, machine: &Machine, limits: &Limits) -> Result<Paa> {
+        let Product { graph, pairs } = self.product(machine, limits)?;
+        let closing = pairs.iter().filter_map(|pair| machine.closing.get(pair.0 as usize).copied());
+        Ok(Paa::summing(graph, closing.collect()))
+    }
+
+    pub(crate) fn product(&self, machine: &Machine, limits: &Limits) -> Result<Product> {
+        const WHAT: &str = "the automaton joined with the text model";
+        if machine.letters() != self.alphabet().size() {
+            let (letters, alphabet) = (machine.letters(), self.alphabet());
+            return Err(Error::input(format!(
+                "the automaton reads {letters} letters, but the text model writes {alphabet}"
+            )));
+        }
+        // The model's own graph, with classes of letters as its actions.
+        let (mut table, contexts) = (WeightTable::default(), self.contexts().len());
+        let by_class = self.transitions.iter().map(|t| Edge {
+            from: t.from as u32,
+            to: t.to as u32,
+            action: machine.classes.of[t.letter].into(),
+            weight: table.index(&t.probability),
+        });
+        let mut writer = Graph { states: contexts, edges: by_class.collect(), ..Graph::default() };
+        table.merge(&mut writer.edges, 0);
+        let offsets = writer.offsets();
+
+        // With one context, the pairs are the automaton's states as they stand.
+        let known = if contexts == 1 { machine.states() } else { 0 };
+        let mut pairs: Vec<_> = (0..known as u32).map(|state| (state, 0)).collect();
+        let mut numbers = FxHashMap::default();
+        let mut number = |pair: (u32, u32), pairs: &mut Vec<_>| match contexts {
+            1 => pair.0,
+            _ => *numbers.entry(pair).or_insert_with(|| {
+                pairs.push(pair);
+                pairs.len() as u32 - 1
+            }),
+        };
+        let start = self
+            .start
+            .iter()
+            .map(|(context, w)| (number((0, *context), &mut pairs), w.clone()))
+            .collect();
+        let (mut edges, mut from) = (Vec::with_capacity(known * writer.edges.len()), 0);
+        while let Some(&(state, context)) = pairs.get(from) {
+            let (row, first) = (machine.row(state as usize), edges.len());
+            for written in &writer.edges[offsets[context as usize]..offsets[context as usize + 1]] {
+                let (next, action) = row[written.action as usize];
+                let to = number((next, written.to), &mut pairs);
+                edges.push(Edge { from: from as u32, to, action, weight: written.weight });
+            }
+            if edges.len() - first > 2 {
+                table.merge(&mut edges, first);
+            }
+            from += 1;
+            limits.check_states(WHAT, pairs.len())?;
+            limits.check_memory(WHAT, (32 * edges.len() + 32 * pairs.len()) as f64)?;
+        }
+        let graph = Graph { states: pairs.len(), weights: table.into_weights(), start, edges };
+        Ok(Product { graph, pairs })
+    }
+}

@@ -1,0 +1,8 @@
+//! Tests through the public interface. They are one binary, since each would link the crate again.
+
+mod common;
+mod count;
+mod docs;
+mod engine;
+mod options;
+mod seeds;
