@@ -46,6 +46,7 @@ mod testing;
 pub mod text;
 
 pub use algebra::{Number, Weight};
+pub use engine::waiting::*;
 pub use engine::{
     Arithmetic, Distribution, Method, Moments, Paa, PaaBuilder, Solver, StateId, Value, uniform,
 };

@@ -11,6 +11,7 @@ mod number;
 mod parse;
 mod polynomial;
 pub(crate) mod rational;
+pub(crate) mod roots;
 mod weight;
 
 pub use decimal::Decimal;

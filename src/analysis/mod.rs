@@ -1,4 +1,7 @@
 //! The fields of application. Each builds an automaton and asks a [`Solver`](crate::Solver) about it.
 
+pub mod flow;
 pub mod pattern;
+pub mod peptide;
 pub mod seed;
+pub mod window;

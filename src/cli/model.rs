@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::algebra::Weight;
 use crate::error::{Error, Result, quoted};
-use crate::formats::{Source, read_model};
+use crate::formats::{Source, sequence::read_model};
 use crate::text::{Alphabet, TextModel};
 
 #[derive(Args)]

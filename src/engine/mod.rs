@@ -16,9 +16,11 @@ mod paa;
 mod passage;
 mod plan;
 mod push;
+pub(crate) mod renewal;
 mod run;
 mod solver;
 mod unfold;
+pub(crate) mod waiting;
 
 pub use builder::{PaaBuilder, uniform};
 pub use distribution::Distribution;

@@ -2,10 +2,10 @@
 //!
 //! Every number is read exactly, and every error names the file and, where it has one, the line.
 
-mod model;
-mod source;
+pub mod peptide;
+pub mod process;
+pub mod sequence;
+pub(crate) mod source;
 pub(crate) mod toml;
 
-pub use model::read_model;
 pub use source::Source;
-pub(crate) use source::write_whole;

@@ -1,8 +1,10 @@
 //! Tests through the public interface. They are one binary, since each would link the crate again.
 
 mod common;
-mod count;
 mod docs;
 mod engine;
 mod options;
-mod seeds;
+mod pattern;
+mod peptide;
+mod process;
+mod seed;

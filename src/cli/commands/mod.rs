@@ -1,6 +1,8 @@
 //! The commands. Each turns its arguments into a [`Job`].
 
-mod count;
+mod pattern;
+mod peptide;
+mod process;
 mod seed;
 
 use clap::Subcommand;
@@ -11,19 +13,24 @@ use crate::error::Result;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// The number of matches of patterns in a random text
-    Count(count::Count),
-    /// Sensitivity and hits of alignment seeds
-    #[command(subcommand)]
-    Seed(seed::SeedCommand),
+    #[command(flatten)]
+    Pattern(pattern::Command),
+    #[command(flatten)]
+    Seed(seed::Command),
+    #[command(flatten)]
+    Process(process::Command),
+    #[command(flatten)]
+    Peptide(peptide::Command),
 }
 
 impl Command {
     /// Reads the input. The solver has the limits, and takes notes for the user.
     pub fn prepare(&self, solver: &Solver) -> Result<Job> {
         match self {
-            Self::Count(command) => command.prepare(solver),
+            Self::Pattern(command) => command.prepare(solver),
             Self::Seed(command) => command.prepare(solver),
+            Self::Process(command) => command.prepare(solver),
+            Self::Peptide(command) => command.prepare(solver),
         }
     }
 }

@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Source;
-use super::toml::{Document, Node};
 use crate::algebra::Weight;
 use crate::error::{Result, quoted};
+use crate::formats::Source;
+use crate::formats::toml::{Document, Node};
 use crate::text::{Alphabet, TextModel, Transition};
 
 /// Reads a text model.
 ///
 /// ```
-/// use paa::formats::{Source, read_model};
+/// use paa::formats::{Source, sequence::read_model};
 ///
 /// let model = read_model(&Source::new("coin.toml", r#"
 ///     format = 1

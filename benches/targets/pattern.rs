@@ -1,0 +1,3 @@
+//! Pattern benchmarks.
+
+pub fn benches() {}

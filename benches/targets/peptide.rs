@@ -1,0 +1,3 @@
+//! Peptide benchmarks.
+
+pub fn benches() {}

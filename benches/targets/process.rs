@@ -1,0 +1,3 @@
+//! Process benchmarks.
+
+pub fn benches() {}

@@ -1,0 +1,3 @@
+//! Seed benchmarks.
+
+pub fn benches() {}

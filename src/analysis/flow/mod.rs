@@ -1,0 +1,1 @@
+//! Read lengths in flow sequencing (the paper's section 10).

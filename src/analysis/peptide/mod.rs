@@ -1,0 +1,1 @@
+//! Fragments of random proteins (the paper's section 9).

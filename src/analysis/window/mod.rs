@@ -1,0 +1,1 @@
+//! The cost of window-based string matching (the paper's section 7).

@@ -1,0 +1,23 @@
+//! The commands on patterns and text models.
+
+mod count;
+
+use clap::Subcommand;
+
+use crate::cli::Job;
+use crate::engine::Solver;
+use crate::error::Result;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// The number of matches of patterns in a random text
+    Count(count::Count),
+}
+
+impl Command {
+    pub fn prepare(&self, solver: &Solver) -> Result<Job> {
+        match self {
+            Self::Count(command) => command.prepare(solver),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Waiting times, return times and the equilibrium of an automaton.

@@ -1,0 +1,1 @@
+//! Automata that users write.

@@ -1,0 +1,3 @@
+//! Patterns, text models and their files.
+
+mod count;

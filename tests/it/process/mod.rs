@@ -1,0 +1,1 @@
+//! Users' automata, string matchers and flow sequencing.

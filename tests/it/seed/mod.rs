@@ -1,0 +1,3 @@
+//! Seeds.
+
+mod known;
