@@ -7,7 +7,9 @@ mod daa;
 mod machine;
 mod minimise;
 mod subsets;
+mod trie;
 
 pub use counting::{CountingDfa, Scheme};
 pub use daa::Daa;
 pub(crate) use machine::{LetterClasses, LetterSet, MOST_LETTERS, Machine};
+pub(crate) use trie::Trie;

@@ -77,6 +77,15 @@ impl Alphabet {
         exact.or_else(|| self.letters.iter().position(|own| own.eq_ignore_ascii_case(&letter)))
     }
 
+    /// As [`Self::index`], but in DNA and RNA, T and U stand for each other.
+    pub(crate) fn observed(&self, letter: char) -> Option<usize> {
+        self.index(letter).or_else(|| match letter.to_ascii_uppercase() {
+            'T' if self.is_nucleic() => self.index('U'),
+            'U' if self.is_nucleic() => self.index('T'),
+            _ => None,
+        })
+    }
+
     /// The numbers of a text's letters.
     ///
     /// # Errors

@@ -1,8 +1,15 @@
-//! Alphabets, random texts, and automata that read them.
+//! Alphabets, observed and random texts, and automata that read them.
 
 mod alphabet;
+mod equilibrium;
+mod fit;
+mod histories;
 mod model;
 mod product;
+mod sequences;
 
 pub use alphabet::Alphabet;
+pub(crate) use equilibrium::exact_equilibrium;
+pub(crate) use fit::{Fit, HistoryRow};
 pub use model::{TextModel, Transition};
+pub use sequences::{Piece, Sequences};

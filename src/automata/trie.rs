@@ -1,0 +1,71 @@
+//! Aho and Corasick's automaton, whose state is the longest prefix of a word that the text ends in.
+//! It takes time and memory in proportion to the letters of all words.
+
+use crate::error::Result;
+use crate::limits::Limits;
+
+/// The prefixes of some words. Node 0 is the empty one.
+pub(crate) struct Trie {
+    letters: usize,
+    /// By node and letter.
+    moves: Vec<u32>,
+    /// The length of each node's prefix.
+    pub depths: Vec<u32>,
+    /// The longest proper suffix of each node that is a node too.
+    pub suffixes: Vec<u32>,
+    /// All nodes, shortest first.
+    pub by_depth: Vec<u32>,
+    /// The node of each word.
+    pub ends: Vec<u32>,
+}
+
+impl Trie {
+    pub fn new<W: IntoIterator<Item = usize>>(
+        letters: usize,
+        words: impl IntoIterator<Item = W>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        const WHAT: &str = "the automaton";
+        let (mut moves, mut depths, mut ends) = (vec![0; letters], vec![0], Vec::new());
+        for word in words {
+            let mut node = 0;
+            for letter in word {
+                if moves[node * letters + letter] == 0 {
+                    moves[node * letters + letter] = depths.len() as u32;
+                    depths.push(depths[node] + 1);
+                    moves.resize(moves.len() + letters, 0);
+                    limits.check_states(WHAT, depths.len())?;
+                    limits.check_memory(WHAT, (depths.len() * (12 * letters + 16)) as f64)?;
+                }
+                node = moves[node * letters + letter] as usize;
+            }
+            ends.push(node as u32);
+        }
+        let (mut suffixes, mut by_depth, mut done) = (vec![0; depths.len()], vec![0], 0);
+        while let Some(node) = by_depth.get(done).map(|&node| node as usize) {
+            for letter in 0..letters {
+                let fallback =
+                    if node == 0 { 0 } else { moves[suffixes[node] as usize * letters + letter] };
+                match moves[node * letters + letter] {
+                    0 => moves[node * letters + letter] = fallback,
+                    child => {
+                        suffixes[child as usize] = fallback;
+                        by_depth.push(child);
+                    }
+                }
+            }
+            done += 1;
+        }
+        Ok(Self { letters, moves, depths, suffixes, by_depth, ends })
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.depths.len()
+    }
+
+    /// The node after each letter.
+    #[inline]
+    pub fn row(&self, node: u32) -> &[u32] {
+        &self.moves[node as usize * self.letters..][..self.letters]
+    }
+}

@@ -1,0 +1,71 @@
+//! MEME's background files, which list the joint frequency of every word up to some length.
+
+use std::collections::BTreeMap;
+
+use super::Normaliser;
+use super::lines::{is_figure, lines};
+use crate::algebra::Weight;
+use crate::error::{Error, Result, quoted};
+use crate::formats::Source;
+use crate::limits::Limits;
+use crate::text::{Alphabet, TextModel};
+
+/// Whether the file has no key of TOML, and a word with a number.
+pub(super) fn is_background(source: &Source) -> bool {
+    lines(source).all(|line| !line.text.contains('='))
+        && lines(source).any(|line| matches!(line.cells()[..], [_, figure] if is_figure(figure)))
+}
+
+pub(super) fn read(
+    source: &Source,
+    normaliser: &mut Normaliser,
+    limits: &Limits,
+) -> Result<TextModel> {
+    let mut entries = Vec::new();
+    for line in lines(source) {
+        match line.cells()[..] {
+            ref title
+                if entries.is_empty() && !title.get(1).is_some_and(|cell| is_figure(cell)) => {}
+            [word, frequency] => entries.push((
+                word.to_ascii_uppercase(),
+                Weight::from(line.figure(frequency)?),
+                line,
+            )),
+            _ => return Err(line.error("a line of a background file is a word and its frequency")),
+        }
+    }
+    let mut letters: Vec<_> =
+        entries.iter().map(|e| e.0.as_str()).filter(|word| word.chars().count() == 1).collect();
+    letters.sort_unstable();
+    letters.dedup();
+    let alphabet = Alphabet::new(&letters.concat()).map_err(|error| error.at(source.name()))?;
+
+    let mut by_length = BTreeMap::<usize, BTreeMap<_, _>>::new();
+    for (word, frequency, line) in entries {
+        let letters = alphabet.encode(&word).map_err(|error| error.at(line.place()))?;
+        frequency.check_probability().map_err(|error| error.at(line.place()))?;
+        if by_length.entry(letters.len()).or_default().insert(letters, frequency).is_some() {
+            return Err(line.error(format!("the word {} is given twice", quoted(&word))));
+        }
+    }
+    let mut rows = Vec::new();
+    for (index, (length, words)) in by_length.into_iter().enumerate() {
+        if length != index + 1 || alphabet.size().checked_pow(length as u32) != Some(words.len()) {
+            let missing = format!("words of length {} over {alphabet} are missing", index + 1);
+            return Err(Error::input(missing).at(source.name()));
+        }
+        let (words, mut frequencies): (Vec<_>, Vec<_>) = words.into_iter().unzip();
+        normaliser
+            .apply(&mut frequencies, || format!("{}, words of length {length}", source.name()))?;
+        for (words, joint) in words.chunks(alphabet.size()).zip(frequencies.chunks(alphabet.size()))
+        {
+            let sum: Weight = joint.iter().sum();
+            if !sum.is_zero() {
+                let row =
+                    joint.iter().map(|frequency| frequency.divide(&sum)).collect::<Result<_>>()?;
+                rows.push((words[0][..length - 1].to_vec(), row));
+            }
+        }
+    }
+    TextModel::variable_order(&alphabet, &rows, limits).map_err(|error| error.at(source.name()))
+}

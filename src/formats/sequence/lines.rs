@@ -1,0 +1,70 @@
+//! The lines and cells of tables, as editors and spreadsheets save them.
+
+use crate::algebra::{BigRational, Weight};
+use crate::error::{Error, Result, quoted};
+use crate::formats::Source;
+
+/// A line that is neither blank nor a comment, without white space and empty cells at its ends.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    source: &'a Source,
+    number: usize,
+    pub text: &'a str,
+}
+
+pub(super) fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
+    let all = (1..).zip(source.text().lines()).map(move |(number, text)| {
+        let text = text
+            .trim_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\u{feff}'));
+        Line { source, number, text }
+    });
+    all.filter(|line| !line.text.is_empty() && !line.text.starts_with('#'))
+}
+
+/// Whether a cell is meant as a number.
+pub(super) fn is_figure(cell: &str) -> bool {
+    let digits = cell.trim_start_matches(['-', '+', '\u{2212}']);
+    digits.eq_ignore_ascii_case("inf")
+        || digits.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit())
+            && digits.chars().all(|c| c.is_ascii_digit() || ".,eE+-/%".contains(c))
+}
+
+impl<'a> Line<'a> {
+    pub fn place(self) -> String {
+        format!("{}, line {}", self.source.name(), self.number)
+    }
+
+    pub fn error(self, message: impl Into<String>) -> Error {
+        Error::input(message).at(self.place())
+    }
+
+    /// The cells before any `#`. Commas part them unless something else parts two numbers.
+    pub fn cells(self) -> Vec<&'a str> {
+        let text = self.text.split(" #").next().unwrap_or("").split("\t#").next().unwrap_or("");
+        let split = |commas: bool| -> Vec<_> {
+            let parts = |c: char| c.is_whitespace() || ";|[]\"".contains(c) || commas && c == ',';
+            text.split(parts)
+                .map(|cell| cell.trim_matches(','))
+                .filter(|cell| !cell.is_empty())
+                .collect()
+        };
+        let cells = split(false);
+        let decimal_commas =
+            cells.len() > 1 && cells.iter().all(|cell| cell.matches(',').count() <= 1);
+        if decimal_commas { cells } else { split(true) }
+    }
+
+    /// The exact value of a cell.
+    pub fn figure(self, cell: &str) -> Result<BigRational> {
+        if cell.contains(',') {
+            return Err(
+                self.error(format!("{} has a comma; write numbers as in 1234.5", quoted(cell)))
+            );
+        }
+        let value = is_figure(cell)
+            .then(|| cell.replace('\u{2212}', "-").trim_start_matches('+').parse::<Weight>());
+        let value = value.transpose().map_err(|error| error.at(self.place()))?;
+        let value = value.as_ref().and_then(Weight::as_rational).cloned();
+        value.ok_or_else(|| self.error(format!("{} is not a number", quoted(cell))))
+    }
+}

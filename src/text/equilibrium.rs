@@ -1,0 +1,65 @@
+//! The long run of a text model.
+
+use super::TextModel;
+use crate::algebra::Weight;
+use crate::engine::{Arithmetic, Edge, Graph, Solver, WeightTable};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// An exact equilibrium may take this share of the limit on work, which is a few seconds.
+const WORK_SHARE: u64 = 50;
+
+/// The exact equilibrium of a chain, at the solver's parameters.
+pub(crate) fn exact_equilibrium(graph: &Graph, solver: &Solver) -> Result<Vec<Weight>> {
+    let limits = solver.limits().with_work(solver.limits().work() / WORK_SHARE);
+    let shares = solver.aside(Arithmetic::Exact).with_limits(limits).stationary(graph).map_err(|error| match error {
+        Error::Limit { resource: resource @ crate::Resource::Work, .. } => Error::limit(
+            resource,
+            format!(
+                "the exact equilibrium of {} states needs more than 1/{WORK_SHARE} of the limit on work (--max-work)",
+                graph.states
+            ),
+        ),
+        other => other,
+    })?;
+    Ok(shares.iter().map(|share| share.exact().cloned().unwrap_or_else(Weight::zero)).collect())
+}
+
+impl TextModel {
+    /// The model that starts in its equilibrium, so that letters have the same distribution at
+    /// every position.
+    ///
+    /// # Errors
+    /// If the equilibrium is not unique, or past a limit.
+    pub fn with_stationary_start(mut self, limits: &Limits) -> Result<Self> {
+        if self.contexts().len() == 1 || self.is_stationary() {
+            return Ok(self);
+        }
+        let mut table = WeightTable::default();
+        let edge = |t: &super::Transition| Edge {
+            from: t.from as u32,
+            to: t.to as u32,
+            action: 0,
+            weight: table.index(&t.probability),
+        };
+        let mut edges = self.transitions.iter().map(edge).collect();
+        table.merge(&mut edges, 0);
+        let (states, start) = (self.contexts().len(), self.start.clone());
+        let graph = Graph { states, weights: table.into_weights(), start, edges };
+        let shares = exact_equilibrium(&graph, &Solver::default().with_limits(*limits))
+            .map_err(|error| error.at("the text model"))?;
+        self.start = (0..).zip(shares).filter(|entry| !entry.1.is_zero()).collect();
+        Ok(self)
+    }
+
+    /// Whether a step leaves the distribution of the first context as it is.
+    fn is_stationary(&self) -> bool {
+        let mut next = vec![Weight::zero(); self.contexts().len()];
+        for (context, weight) in &self.start {
+            for t in self.transitions(*context as usize) {
+                next[t.to] = &next[t.to] + &(weight * &t.probability);
+            }
+        }
+        self.start.iter().all(|(context, weight)| next[*context as usize] == *weight)
+    }
+}

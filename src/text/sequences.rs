@@ -1,0 +1,167 @@
+//! Observed texts, cut into the stretches that have only letters of the alphabet.
+
+use std::ops::Range;
+
+use super::Alphabet;
+
+/// Named records, each cut into pieces at its ambiguous letters. Bases take two bits each.
+///
+/// ```
+/// use paa::text::{Alphabet, Sequences};
+///
+/// let mut sequences = Sequences::new(&Alphabet::dna());
+/// sequences.add("contig", "ttgaNNcaa");
+/// assert_eq!(sequences.pieces().map(|piece| piece.length()).collect::<Vec<_>>(), [4, 3]);
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sequences {
+    alphabet: Alphabet,
+    /// A byte holds 2 to this power letters.
+    packing: u32,
+    bytes: Vec<u8>,
+    length: usize,
+    spans: Vec<Span>,
+    /// The name of each record, and its first piece.
+    records: Vec<(Box<str>, usize)>,
+    name_bytes: usize,
+    ambiguous: u64,
+    /// Whether the record so far is empty, and whether it ends in an ambiguous letter.
+    fresh: bool,
+    broken: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Span {
+    letters: Range<usize>,
+    opens: bool,
+    closes: bool,
+}
+
+/// A stretch of a record with no ambiguous letter. It is never empty.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece<'a> {
+    sequences: &'a Sequences,
+    span: &'a Span,
+}
+
+impl<'a> Piece<'a> {
+    /// The number of letters.
+    pub fn length(self) -> u64 {
+        self.span.letters.len() as u64
+    }
+
+    /// Whether its record begins with it.
+    pub fn opens_record(self) -> bool {
+        self.span.opens
+    }
+
+    /// Whether its record ends with it.
+    pub fn closes_record(self) -> bool {
+        self.span.closes
+    }
+
+    /// The numbers of the letters.
+    pub fn letters(self) -> impl ExactSizeIterator<Item = usize> + Clone + 'a {
+        let (bytes, packing) = (&self.sequences.bytes[..], self.sequences.packing);
+        let (slots, bits) = ((1 << packing) - 1, 8 >> packing);
+        let letter = move |at: usize| {
+            usize::from(bytes[at >> packing]) >> ((at & slots) * bits) & ((1 << bits) - 1)
+        };
+        self.span.letters.clone().map(letter)
+    }
+}
+
+impl Sequences {
+    /// No records yet.
+    pub fn new(alphabet: &Alphabet) -> Self {
+        Self {
+            alphabet: alphabet.clone(),
+            packing: if alphabet.size() <= 4 { 2 } else { 0 },
+            bytes: Vec::new(),
+            length: 0,
+            spans: Vec::new(),
+            records: Vec::new(),
+            name_bytes: 0,
+            ambiguous: 0,
+            fresh: true,
+            broken: false,
+        }
+    }
+
+    /// Adds a record. Every character outside the alphabet is an ambiguous letter.
+    pub fn add(&mut self, name: &str, text: &str) {
+        self.begin(name);
+        for character in text.chars() {
+            match self.alphabet.observed(character) {
+                Some(letter) => self.push(letter as u8),
+                None => self.split(),
+            }
+        }
+    }
+
+    pub(crate) fn begin(&mut self, name: &str) {
+        self.records.push((name.into(), self.spans.len()));
+        self.name_bytes += name.len();
+        (self.fresh, self.broken) = (true, false);
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, letter: u8) {
+        let slot = self.length & ((1 << self.packing) - 1);
+        match self.bytes.last_mut() {
+            Some(byte) if slot > 0 => *byte |= letter << (2 * slot),
+            _ => self.bytes.push(letter),
+        }
+        self.length += 1;
+        match self.spans.last_mut() {
+            Some(span) if !self.fresh && !self.broken => span.letters.end = self.length,
+            _ => {
+                let letters = self.length - 1..self.length;
+                self.spans.push(Span { letters, opens: self.fresh, closes: true });
+                (self.fresh, self.broken) = (false, false);
+            }
+        }
+    }
+
+    /// Adds an ambiguous letter.
+    pub(crate) fn split(&mut self) {
+        if let Some(span) = self.spans.last_mut().filter(|_| !self.fresh && !self.broken) {
+            span.closes = false;
+        }
+        (self.fresh, self.broken, self.ambiguous) = (false, true, self.ambiguous + 1);
+    }
+
+    /// About the bytes that this takes.
+    pub(crate) fn memory(&self) -> usize {
+        self.bytes.len() + self.name_bytes + 24 * self.spans.len() + 40 * self.records.len()
+    }
+
+    /// The alphabet.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The number of letters in all pieces.
+    pub fn length(&self) -> u64 {
+        self.length as u64
+    }
+
+    /// The number of ambiguous letters, which are in no piece.
+    pub fn ambiguous(&self) -> u64 {
+        self.ambiguous
+    }
+
+    /// The pieces of all records.
+    pub fn pieces(&self) -> impl ExactSizeIterator<Item = Piece<'_>> + Clone {
+        self.spans.iter().map(|span| Piece { sequences: self, span })
+    }
+
+    /// The name and the pieces of each record.
+    pub fn records(&self) -> impl ExactSizeIterator<Item = (&str, Vec<Piece<'_>>)> {
+        self.records.iter().enumerate().map(|(index, (name, first))| {
+            let end = self.records.get(index + 1).map_or(self.spans.len(), |next| next.1);
+            let piece = |span| Piece { sequences: self, span };
+            (&**name, self.spans[*first..end].iter().map(piece).collect())
+        })
+    }
+}
