@@ -1,25 +1,19 @@
 //! Waiting times and the equilibrium of a graph's states; actions play no part.
 
-use super::elimination::Elimination;
+use super::elimination::Stay;
 use super::run::{Readout, Run};
-use super::{Distribution, Graph, Moments, Solver};
-use crate::algebra::Number;
+use super::{Distribution, Graph, Moments, Solver, WeightTable};
+use crate::algebra::{Number, Weight};
 use crate::error::{Error, Result};
 
-/// The wait until a target is first reached.
-#[derive(Clone, Debug)]
-pub(crate) struct Passage {
+/// The whole wait until a target is first reached.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Passage {
     /// The chance that none ever is.
     pub never: Number,
     /// Those of the wait, if it is certain to end.
     pub moments: Option<Moments>,
-}
-
-/// The chain until it leaves a set of states.
-struct Stay {
-    equations: Elimination,
-    /// The states of the set, rising. Vectors over the set are in this order.
-    members: Vec<usize>,
 }
 
 /// The graph without the edges that leave targets, and without actions.
@@ -27,6 +21,10 @@ fn stopped(graph: &Graph, targets: &[bool]) -> Graph {
     let mut graph = graph.clone();
     graph.edges.retain(|edge| !targets[edge.from as usize]);
     graph.edges.iter_mut().for_each(|edge| edge.action = 0);
+    let mut table = WeightTable::of(&graph.weights);
+    table.merge(&mut graph.edges, 0);
+    graph.weights = table.into_weights();
+    graph.drop_unused_weights();
     graph
 }
 
@@ -58,45 +56,64 @@ impl Solver {
         let graph = stopped(&*self.bind(graph)?, targets);
         let (reachable, hopeful) =
             (graph.reachable(), graph.reversed().reached_from(marked(targets, true)));
-        let waiting: Vec<_> =
+        let inside: Vec<_> =
             (0..graph.states).map(|q| reachable[q] && hopeful[q] && !targets[q]).collect();
-        let certain = marked(&reachable, true).all(|state| hopeful[state]);
-        let mut numbers = self.refine(|solver| {
-            let stay = solver.stay(&graph, &waiting)?;
-            let mut start = vec![Number::from(0); graph.states];
-            for (state, weight) in &graph.start {
-                start[*state as usize] = &start[*state as usize] + &solver.number(weight)?;
-            }
-            let visits =
-                stay.equations.visits(stay.members.iter().map(|&q| start[q].clone()).collect());
-            if certain {
+        let starts = std::slice::from_ref(&graph.start);
+        let stay = |counts| Stay { graph: &graph, inside: &inside, starts, counts };
+        if marked(&reachable, true).all(|state| hopeful[state]) {
+            let mut both = self.refine(|solver| {
                 // Visits counted again from each visit sum to W (W + 1) / 2.
-                let mean: Number = visits.iter().sum();
-                let pairs: Number = stay.equations.visits(visits).iter().sum();
+                let visits = solver.visits(&stay(2))?;
+                let [mean, pairs]: [Number; 2] = [0, 1].map(|count| visits[count].iter().sum());
                 let variance = &(&pairs + &pairs) - &(&mean + &(&mean * &mean));
-                return Ok(vec![mean, variance]);
+                Ok(vec![mean, variance])
+            })?;
+            let moments = Moments { variance: both.swap_remove(1), mean: both.swap_remove(0) };
+            return Ok(Passage { never: 0.into(), moments: Some(moments) });
+        }
+        let mut never = self.refine(|solver| {
+            let (visits, mut never) = (solver.visits(&stay(1))?.swap_remove(0), Number::from(0));
+            for (_, weight) in graph.start.iter().filter(|entry| !hopeful[entry.0 as usize]) {
+                never = &never + &solver.number(weight)?;
             }
-            let mut never: Number = marked(&hopeful, false).map(|state| &start[state]).sum();
-            for edge in graph.edges.iter().filter(|edge| !hopeful[edge.to as usize]) {
-                if let Ok(member) = stay.members.binary_search(&(edge.from as usize)) {
+            for edge in &graph.edges {
+                if inside[edge.from as usize] && !hopeful[edge.to as usize] {
                     let weight = solver.number(&graph.weights[edge.weight as usize])?;
-                    never = &never + &(&visits[member] * &weight);
+                    never = &never + &(&visits[edge.from as usize] * &weight);
                 }
             }
             Ok(vec![never.into_probability()])
         })?;
-        let first = numbers.swap_remove(0);
-        Ok(match numbers.pop() {
-            Some(variance) => {
-                Passage { never: 0.into(), moments: Some(Moments { mean: first, variance }) }
-            }
-            None => Passage { never: first, moments: None },
-        })
+        Ok(Passage { never: never.swap_remove(0), moments: None })
+    }
+
+    /// For each of `starts`, the expected visits to every state before the chain leaves `inside`,
+    /// the first included. `None` if it may never leave. Call it within [`Self::refine`].
+    pub(crate) fn sojourns(
+        &self,
+        graph: &Graph,
+        inside: &[bool],
+        starts: &[Vec<(u32, Weight)>],
+    ) -> Result<Option<Vec<Vec<Number>>>> {
+        let outside: Vec<_> = inside.iter().map(|within| !within).collect();
+        let graph = stopped(&*self.bind(graph)?, &outside);
+        let leaves = graph.reversed().reached_from(marked(inside, false));
+        let bind = |start: &Vec<(u32, Weight)>| {
+            start.iter().map(|(state, weight)| Ok((*state, self.substitute(weight)?))).collect()
+        };
+        let starts: Vec<Vec<_>> = starts.iter().map(bind).collect::<Result<_>>()?;
+        let possible = starts.iter().flatten().filter(|entry| !entry.1.is_zero());
+        let reached = graph.reached_from(possible.map(|entry| entry.0 as usize));
+        if marked(&reached, true).any(|state| !leaves[state]) {
+            return Ok(None);
+        }
+        let inside: Vec<_> = inside.iter().zip(reached).map(|(&a, b)| a && b).collect();
+        self.visits(&Stay { graph: &graph, inside: &inside, starts: &starts, counts: 1 }).map(Some)
     }
 
     /// The share of time that the chain spends in each state in the long run.
     pub(crate) fn stationary(&self, graph: &Graph) -> Result<Vec<Number>> {
-        let graph = self.bind(graph)?;
+        let graph = stopped(&*self.bind(graph)?, &vec![false; graph.states]);
         let (reachable, reversed) = (graph.reachable(), graph.reversed());
         // The last root of a backward search lies in a class that the chain cannot leave.
         let (offsets, mut seen, mut root) = (reversed.offsets(), vec![false; graph.states], 0);
@@ -115,40 +132,14 @@ impl Solver {
         // The equilibrium is in proportion to the visits between two returns to the root.
         let mut between = graph.reached_from([root]);
         between[root] = false;
+        let leaving = graph.edges.iter().filter(|edge| edge.from as usize == root);
+        let starts = [leaving.map(|e| (e.to, graph.weights[e.weight as usize].clone())).collect()];
+        let stay = Stay { graph: &graph, inside: &between, starts: &starts, counts: 1 };
         self.refine(|solver| {
-            let stay = solver.stay(&graph, &between)?;
-            let mut start = vec![Number::from(0); stay.members.len()];
-            for edge in graph.edges.iter().filter(|edge| edge.from as usize == root) {
-                if let Ok(member) = stay.members.binary_search(&(edge.to as usize)) {
-                    start[member] =
-                        &start[member] + &solver.number(&graph.weights[edge.weight as usize])?;
-                }
-            }
-            let mut visits = vec![Number::from(0); graph.states];
+            let mut visits = solver.visits(&stay)?.swap_remove(0);
             visits[root] = 1.into();
-            for (&state, count) in stay.members.iter().zip(stay.equations.visits(start)) {
-                visits[state] = count;
-            }
             let total: Number = visits.iter().sum();
             visits.iter().map(|count| Ok(count.divide(&total)?.into_probability())).collect()
         })
-    }
-
-    fn stay(&self, graph: &Graph, inside: &[bool]) -> Result<Stay> {
-        let members: Vec<_> = marked(inside, true).collect();
-        let weights: Vec<_> =
-            graph.weights.iter().map(|w| self.number(w)).collect::<Result<_>>()?;
-        let (mut edges, mut exits) = (Vec::new(), vec![Number::from(0); members.len()]);
-        for edge in &graph.edges {
-            let [from, to] =
-                [edge.from, edge.to].map(|state| members.binary_search(&(state as usize)));
-            let weight = &weights[edge.weight as usize];
-            match (from, to) {
-                (Ok(from), Ok(to)) => edges.push((from, to, weight.clone())),
-                (Ok(from), Err(_)) => exits[from] = &exits[from] + weight,
-                _ => {}
-            }
-        }
-        Ok(Stay { equations: Elimination::new(edges, exits, self.limits())?, members })
     }
 }

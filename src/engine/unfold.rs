@@ -1,8 +1,10 @@
 //! Any operation as a Markov chain on the pairs of state and value that occur.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Graph, Value, Values};
+use super::{Edge, Graph, Operation, Paa, Solver, StateId, Value, Values};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 
@@ -74,16 +76,41 @@ impl<V: Value> Values<V> {
                 let apply = |value: &V, action| operations[action as usize](value);
                 unfold(graph, start, apply, stops, steps, limits)
             }
-            Self::Additive { start, lift, .. } => {
+            Self::Additive { start, closing, lift } => {
                 let add = |value: &i64, action| {
                     let sum = value.checked_add(i64::from(action));
                     sum.ok_or_else(|| Error::input("the value overflows 64 bits"))
                 };
-                let stops = |state, value: &i64| stops(state, &lift(*value));
+                let closed = |state: u32, sum: i64| {
+                    lift(sum.saturating_add(closing.get(state as usize).map_or(0, |&c| c.into())))
+                };
+                let stops = |state, sum: &i64| stops(state, &closed(state, *sum));
                 let Unfolded { chain, pairs } = unfold(graph, start, add, stops, steps, limits)?;
-                let pairs = pairs.into_iter().map(|(state, value)| (state, lift(value)));
+                let pairs = pairs.into_iter().map(|(state, sum)| (state, closed(state, sum)));
                 Ok(Unfolded { chain, pairs: pairs.collect() })
             }
         }
+    }
+}
+
+impl Solver {
+    /// The automaton whose value is a function of another's state and value. It holds for up to
+    /// `steps` steps, at this solver's parameters.
+    pub(crate) fn observe<V: Value, W: Value>(
+        &self,
+        paa: &Paa<V>,
+        steps: u64,
+        view: impl Fn(StateId, &V) -> Result<W>,
+    ) -> Result<Paa<W>> {
+        let graph = self.bind(&paa.graph)?;
+        let Unfolded { mut chain, pairs } =
+            paa.values.unfold(&graph, |_, _| false, steps, self.limits())?;
+        let seen = pairs.iter().map(|(state, value)| view(StateId(*state), value));
+        let seen: Vec<W> = seen.collect::<Result<_>>()?;
+        chain.edges.iter_mut().for_each(|edge| edge.action = edge.to as i32);
+        let start = seen[0].clone();
+        let set = |value: W| -> Operation<W> { Arc::new(move |_| Ok(value.clone())) };
+        let values = Values::General { start, operations: seen.into_iter().map(set).collect() };
+        Ok(Paa { graph: chain, values, names: Vec::new() })
     }
 }

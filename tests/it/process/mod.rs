@@ -1,1 +1,3 @@
-//! Users' automata, string matchers and flow sequencing.
+//! `paa run`, `paa cost` and `paa flow`.
+
+mod waiting;
