@@ -1,1 +1,22 @@
-//! Profiles and peak lists.
+//! Peak lists, and profiles of protein families.
+
+mod hmmer;
+mod peaks;
+
+pub use hmmer::read_profiles;
+pub use peaks::read_peaks;
+
+use super::Source;
+
+/// The lines that are neither blank nor comments, with their numbers from 1.
+fn lines(source: &Source) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let has_content = |line: &(usize, &str)| {
+        !line.1.trim_start().starts_with('#')
+            && line.1.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c))
+    };
+    (1..).zip(source.text().lines()).filter(has_content)
+}
+
+fn place(source: &Source, line: usize) -> String {
+    format!("{}, line {line}", source.name())
+}

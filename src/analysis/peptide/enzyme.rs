@@ -1,0 +1,245 @@
+//! Where proteins are cut.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::chemistry::{ANY, Residues, letters, residues};
+use super::{named, names};
+use crate::error::{Error, Result, quoted};
+
+/// `trypsin` is the rule of the paper, and `trypsin/p` that of the PSI-MS ontology. All others but
+/// Lys-N are the rules of ExPASy's PeptideCutter; both sets as Pyteomics 5.0 records them in
+/// `parser.psims_rules` and `parser.expasy_rules`. Lys-N is as the manual of Kojak gives it.
+const ENZYMES: [(&str, &str); 11] = [
+    ("trypsin", "[KR]|{P}"),
+    ("trypsin/p", "[KR]|"),
+    ("trypsin-expasy", "[KR]|{P},WK|P,MR|P,![CD]K|D,!CK|[HY],!CR|K,!RR|[HR]"),
+    ("lys-c", "K|"),
+    ("lys-n", "|K"),
+    ("arg-c", "R|"),
+    ("asp-n", "|D"),
+    ("glu-c", "E|"),
+    ("chymotrypsin", "[FY]|{P},W|{MP}"),
+    ("chymotrypsin-low", "[FLY]|{P},W|{MP},M|{PY},H|{DMPW}"),
+    ("cnbr", "M|"),
+];
+
+/// The most positions before a bond that one site, and all sites together, may look at.
+const DEEPEST: usize = 8;
+const MOST_POSITIONS: usize = 64;
+
+/// The residues around a peptide bond, such as `[KR]|{P}`.
+///
+/// The bar is the bond. Up to eight positions stand before it, and at most one after it. A position
+/// is a residue, `X` for any, `[KR]` for one of some, or `{P}` for any but some.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Site {
+    before: Vec<Residues>,
+    after: Residues,
+}
+
+fn positions(mut text: &str) -> Result<Vec<Residues>> {
+    let mut sets = Vec::new();
+    while let Some(first) = text.chars().next() {
+        let inner;
+        (inner, text) = match first {
+            '[' | '{' => (text[1..].split_once(if first == '[' { ']' } else { '}' }))
+                .ok_or_else(|| Error::input(format!("the bracket {first:?} is not closed")))?,
+            _ => text.split_at(first.len_utf8()),
+        };
+        let set = if inner.eq_ignore_ascii_case("x") { ANY } else { residues(inner)? };
+        sets.push(if first == '{' { ANY & !set } else { set });
+    }
+    Ok(sets)
+}
+
+impl FromStr for Site {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parse = || {
+            let (before, after) = (text.trim().split_once('|'))
+                .ok_or_else(|| Error::input("a bar must mark the bond, as in [KR]|{P}"))?;
+            let (before, after) = (positions(before)?, positions(after)?);
+            if before.len() > DEEPEST || after.len() > 1 {
+                let most =
+                    format!("at most {DEEPEST} positions may stand before the bar, and 1 after it");
+                return Err(Error::input(most));
+            } else if before.contains(&0) || after.contains(&0) {
+                return Err(Error::input("a position allows no residue"));
+            }
+            Ok(Self { before, after: after.first().copied().unwrap_or(ANY) })
+        };
+        parse().map_err(|error| error.at(format!("the site {}", quoted(text))))
+    }
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let position = |&set: &Residues| match set.count_ones() {
+            1 => letters(set),
+            0..=10 => format!("[{}]", letters(set)),
+            _ if set == ANY => "X".to_owned(),
+            _ => format!("{{{}}}", letters(ANY & !set)),
+        };
+        let after = if self.after == ANY { String::new() } else { position(&self.after) };
+        f.pad(&format!("{}|{after}", self.before.iter().map(position).collect::<String>()))
+    }
+}
+
+/// A rule that says which bonds of a protein are cut.
+///
+/// It is parsed from a name, such as `trypsin`, or from [`Site`]s with commas between them. A bond is
+/// cut if it fits some site, and none that has `!` in front.
+///
+/// ```
+/// use paa::analysis::peptide::Enzyme;
+///
+/// let enzyme: Enzyme = "[KR]|{P},!DK|D".parse()?;
+/// assert_eq!(enzyme.cut("AKPRDKDKA")?, ["AKPR", "DKDK", "A"]);
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Enzyme {
+    name: Option<&'static str>,
+    pub(super) sites: Vec<Site>,
+    pub(super) exceptions: Vec<Site>,
+}
+
+impl Enzyme {
+    /// Cuts after each of the `cleavage` letters, unless one of the `prohibition` letters follows.
+    ///
+    /// # Errors
+    /// If a letter is no residue, or no bond is left to cut.
+    pub fn new(cleavage: &str, prohibition: &str) -> Result<Self> {
+        let site = Site { before: vec![residues(cleavage)?], after: ANY & !residues(prohibition)? };
+        if site.before[0] == 0 || site.after == 0 {
+            return Err(Error::input(
+                "these cleavage and prohibition letters leave no bond to cut",
+            ));
+        }
+        Ok(Self { name: None, sites: vec![site], exceptions: Vec::new() })
+    }
+
+    /// The name, if it was chosen by one.
+    pub fn name(&self) -> Option<&str> {
+        self.name
+    }
+
+    /// The fragments of one protein.
+    ///
+    /// # Errors
+    /// If a letter is no residue.
+    pub fn cut<'a>(&self, protein: &'a str) -> Result<Vec<&'a str>> {
+        let reader = Reader::new(self, [])?;
+        let (mut fragments, mut start, mut history) = (Vec::new(), 0, 0);
+        for (place, letter) in protein.char_indices() {
+            let residue = super::chemistry::residue(letter)?;
+            if place > 0 && reader.cuts(history, residue) {
+                fragments.push(&protein[std::mem::replace(&mut start, place)..place]);
+            }
+            history = reader.next(history, residue);
+        }
+        fragments.extend((!protein.is_empty()).then(|| &protein[start..]));
+        Ok(fragments)
+    }
+}
+
+impl FromStr for Enzyme {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let known = named(&ENZYMES, text);
+        let rule = known.map_or(text, |entry| entry.1);
+        if !rule.contains('|') {
+            return Err(Error::input(format!(
+                "the enzyme {} is unknown; give a rule such as '[KR]|{{P}}', or one of: {}",
+                quoted(text),
+                names(&ENZYMES)
+            )));
+        }
+        let (mut sites, mut exceptions) = (Vec::new(), Vec::new());
+        for site in rule.split(',') {
+            match site.trim().strip_prefix('!') {
+                Some(site) => exceptions.push(site.parse()?),
+                None => sites.push(site.parse()?),
+            }
+        }
+        if sites.is_empty() {
+            return Err(Error::input(format!("the rule {} has only exceptions", quoted(text))));
+        }
+        Ok(Self { name: known.map(|entry| entry.0), sites, exceptions })
+    }
+}
+
+/// The rule.
+impl fmt::Display for Enzyme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let exceptions = self.exceptions.iter().map(|site| format!("!{site}"));
+        f.pad(
+            &self.sites.iter().map(Site::to_string).chain(exceptions).collect::<Vec<_>>().join(","),
+        )
+    }
+}
+
+/// A bit for each beginning of a site that the last residues fit.
+pub(super) type History = u64;
+
+/// Follows an enzyme's sites, and further ones, along a protein.
+pub(super) struct Reader {
+    /// For each distinct beginning, the bit of the one that it extends, and its last position.
+    beginnings: Vec<(History, Residues)>,
+    /// For the sites, the exceptions and the further sites: the bit of all before the bond, and what follows it.
+    bonds: [Vec<(History, Residues)>; 3],
+}
+
+impl Reader {
+    pub fn new<'a>(
+        enzyme: &'a Enzyme,
+        further: impl IntoIterator<Item = &'a Site>,
+    ) -> Result<Self> {
+        let mut beginnings = Vec::new();
+        let mut bond = |site: &Site| {
+            let mut bit = 0;
+            for &set in &site.before {
+                let known = beginnings.iter().position(|&beginning| beginning == (bit, set));
+                let index = known.unwrap_or(beginnings.len());
+                if index == MOST_POSITIONS {
+                    return Err(Error::too_large(format!(
+                        "the sites have more than {MOST_POSITIONS} positions, which is the limit"
+                    )));
+                }
+                beginnings.extend(known.is_none().then_some((bit, set)));
+                bit = 1 << index;
+            }
+            Ok((bit, site.after))
+        };
+        let bonds = [
+            enzyme.sites.iter().map(&mut bond).collect::<Result<_>>()?,
+            enzyme.exceptions.iter().map(&mut bond).collect::<Result<_>>()?,
+            further.into_iter().map(&mut bond).collect::<Result<_>>()?,
+        ];
+        Ok(Self { beginnings, bonds })
+    }
+
+    pub fn next(&self, history: History, residue: usize) -> History {
+        let bits =
+            self.beginnings.iter().enumerate().filter(|entry| fits(entry.1, history, residue));
+        bits.fold(0, |all, (index, _)| all | 1 << index)
+    }
+
+    /// Whether the bond before `residue` is one to cut.
+    pub fn cuts(&self, history: History, residue: usize) -> bool {
+        let any = |kind: usize| self.bonds[kind].iter().any(|bond| fits(bond, history, residue));
+        any(0) && !any(1)
+    }
+
+    /// The first of the further sites that the bond before `residue` fits.
+    pub fn context(&self, history: History, residue: usize) -> Option<usize> {
+        self.bonds[2].iter().position(|bond| fits(bond, history, residue))
+    }
+}
+
+fn fits(&(needed, set): &(History, Residues), history: History, residue: usize) -> bool {
+    history & needed == needed && set >> residue & 1 == 1
+}
