@@ -109,12 +109,16 @@ pub fn checked(mut report: Report, job: &Job, solver: &Solver) -> Result<Report>
         }
     };
     let in_doubles = solver.aside(Arithmetic::F64);
-    let doubles = job(&in_doubles)?;
+    let doubles = match solver.main_method() {
+        // Doubles have no inversion, and may be out of reach without it.
+        Some(Method::Inversion) => optional(job, in_doubles.clone().with_method(Method::Auto))?,
+        _ => Some(job(&in_doubles)?),
+    };
+    let doubles = doubles.unwrap_or_default();
     let mut methods = Vec::new();
-    for method in [Method::Push, Method::Doubling] {
+    for method in [Method::Push, Method::Doubling, Method::Inversion] {
         let forced = solver.aside(Arithmetic::Float).with_method(method);
-        let found =
-            optional(job, forced.clone())?.filter(|_| forced.methods_used().contains(&method));
+        let found = optional(job, forced.clone())?.filter(|_| forced.main_method() == Some(method));
         methods.extend(found.map(|found| (method, found)));
     }
 

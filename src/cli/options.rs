@@ -29,7 +29,7 @@ pub struct Options {
     /// Also compute in plain doubles and exactly, and report the doubles' true error
     #[arg(long, global = true)]
     pub check: bool,
-    /// auto, push or doubling
+    /// auto, push, doubling or inversion
     #[arg(long, global = true, value_parser = values::method, default_value = "auto")]
     method: Method,
     /// The form of the output

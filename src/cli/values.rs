@@ -76,7 +76,7 @@ pub fn arithmetic(text: &str) -> Result<Arithmetic> {
 }
 
 pub fn method(text: &str) -> Result<Method> {
-    let methods = [Method::Auto, Method::Push, Method::Doubling];
+    let methods = [Method::Auto, Method::Push, Method::Doubling, Method::Inversion];
     let found = methods.iter().find(|method| method.to_string().eq_ignore_ascii_case(text));
     let names = || methods.map(|method| method.to_string()).join(", ");
     found.copied().ok_or_else(|| Error::input(format!("the methods are {}", names())))

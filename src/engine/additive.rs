@@ -36,6 +36,30 @@ struct Span {
     high: i128,
 }
 
+/// The first and last of the cells up to `top` whose values `floor + unit * cell` lie in `range`.
+/// Its ends at those of `i64` are open.
+pub(super) fn cells(
+    range: &RangeInclusive<i64>,
+    floor: i128,
+    unit: i128,
+    top: i128,
+) -> (i128, i128) {
+    let low = match *range.start() {
+        i64::MIN => 0,
+        start => Integer::div_ceil(&(i128::from(start) - floor), &unit).max(0),
+    };
+    let high = match *range.end() {
+        i64::MAX => top,
+        end => Integer::div_floor(&(i128::from(end) - floor), &unit).min(top),
+    };
+    (low, high)
+}
+
+pub(super) fn last_cell(index: i128) -> Result<i32> {
+    let fits = i32::try_from(index).ok().filter(|&index| index < i32::MAX);
+    fits.ok_or_else(|| Error::too_large("a row of values would pass the limit of 2^31 cells"))
+}
+
 impl<'a> Sum<'a> {
     /// With `joint`, each state is a group.
     pub fn new(graph: &'a Graph, start: i64, closing: &[i32], steps: u64, joint: bool) -> Self {
@@ -81,26 +105,12 @@ impl<'a> Sum<'a> {
             .map_err(|_| Error::input("the value overflows 64 bits"))
     }
 
-    /// The cells of a group whose values lie in `range`. Its ends at those of `i64` are open.
-    pub fn cells(&self, group: usize, range: &RangeInclusive<i64>) -> RangeInclusive<i128> {
-        let (floor, unit) = (self.groups[group].0, i128::from(self.unit));
-        let low = match *range.start() {
-            i64::MIN => 0,
-            start => Integer::div_ceil(&(i128::from(start) - floor), &unit).max(0),
-        };
-        let high = match *range.end() {
-            i64::MAX => self.top(),
-            end => Integer::div_floor(&(i128::from(end) - floor), &unit).min(self.top()),
-        };
-        low..=high
-    }
-
     /// The run with one output for each range of values, taken in one group or in all.
     pub fn run(&self, ranges: &[(Option<usize>, RangeInclusive<i64>)]) -> Result<Run> {
         let mut spans = Vec::new();
         for (output, (only, range)) in ranges.iter().enumerate() {
             for group in only.map_or(0..self.groups.len(), |group| group..group + 1) {
-                let (low, high) = self.cells(group, range).into_inner();
+                let (low, high) = cells(range, self.groups[group].0, self.unit.into(), self.top());
                 spans.extend((low <= high).then_some(Span { output, group, low, high }));
             }
         }

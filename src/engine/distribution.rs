@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::additive::Sum;
 use super::plan::{Costs, Method};
 use super::run::{Computation, Input, Run};
+use super::total::Total;
 use super::unfold::Unfolded;
 use super::{Graph, Paa, Solver, StateId, Value, Values};
 use crate::algebra::Number;
@@ -165,9 +166,7 @@ impl Solver {
     ) -> Result<Vec<Number>> {
         let graph = self.bind(&paa.graph)?;
         if let Values::Additive { start, closing, .. } = &paa.values {
-            let sum = Sum::new(&graph, *start, closing, steps, false);
-            let ranges: Vec<_> = ranges.iter().map(|range| (None, range.clone())).collect();
-            return self.probabilities(&sum.run(&ranges)?.simplified());
+            return self.additive_within(&graph, *start, closing, steps, ranges);
         }
         let holding = |value| (0..ranges.len()).filter(|&i| ranges[i].contains(&value)).collect();
         let (mut run, keys): (_, Vec<Vec<_>>) =
@@ -205,8 +204,22 @@ impl Solver {
         }
         values.sort_unstable();
         values.dedup();
-        let range = |&value: &i64| (None, value..=if value == max { i64::MAX } else { value });
-        let run = sum.run(&values.iter().map(range).collect::<Vec<_>>())?.simplified();
-        Ok(Distribution::new(values.into_iter().zip(self.probabilities(&run)?), Some(max)))
+        let range = |&value: &i64| value..=if value == max { i64::MAX } else { value };
+        let ranges: Vec<_> = values.iter().map(range).collect();
+        let probabilities = self.additive_within(&graph, *start, closing, steps, &ranges)?;
+        Ok(Distribution::new(values.into_iter().zip(probabilities), Some(max)))
+    }
+
+    fn additive_within(
+        &self,
+        graph: &Graph,
+        start: i64,
+        closing: &[i32],
+        steps: u64,
+        ranges: &[RangeInclusive<i64>],
+    ) -> Result<Vec<Number>> {
+        let in_all: Vec<_> = ranges.iter().map(|range| (None, range.clone())).collect();
+        let run = Sum::new(graph, start, closing, steps, false).run(&in_all).map(Run::simplified);
+        self.by_any_method(run, || Total::new(graph, start, closing, &[steps]), ranges)
     }
 }

@@ -11,6 +11,7 @@ use super::run::{Input, Outcome, Run};
 use crate::semiring::{Convolution, Semiring};
 
 /// Elements by row, then increment, then state.
+#[derive(Clone)]
 struct Matrix<E> {
     cells: Vec<E>,
     rows: usize,
@@ -40,7 +41,7 @@ impl<E: Clone> Matrix<E> {
     }
 
     fn times<S: Semiring<Elem = E>>(&self, right: &Self, s: &S, run: &Run, plan: &Plan) -> Self {
-        let (rows, states) = (self.rows, run.graph.states);
+        let (rows, states) = (self.rows, right.rows);
         let full = self.length + right.length - 1;
         let length = full.min(run.width);
         let size = rows * self.length * states * right.length * states;
@@ -104,30 +105,69 @@ impl<E: Clone> Matrix<E> {
 
 pub(super) fn compute<S: Semiring>(
     run: &Run,
+    stops: &[u64],
     s: &S,
     input: &Input<S::Elem>,
     plan: &Plan,
 ) -> Outcome<S::Elem> {
     let (graph, states) = (&run.graph, run.graph.states);
     let start = graph.start.iter().map(|entry| [0, 0, entry.0 as usize]).zip(&input.start);
-    let mut table = Matrix::of(s, [1, 1, states], start);
+    let mut tables = vec![Matrix::of(s, [1, 1, states], start); stops.len()];
     let edges = graph.edges.iter().map(|edge| {
         let place = [edge.from as usize, edge.action as usize, edge.to as usize];
         (place, &input.weights[edge.weight as usize])
     });
     let mut power = Matrix::of(s, [states, run.largest_shift() + 1, states], edges);
 
-    // A square costs as much as `states` products with the table, so the last ones are left out.
-    for bit in 0..plan.squarings {
-        if run.steps >> bit & 1 == 1 {
-            table = table.times(&power, s, run, plan);
+    // A square costs as much as `states` products with a table, so the last ones are left out.
+    for bit in 0..=plan.squarings {
+        let last = bit == plan.squarings;
+        for (table, steps) in tables.iter_mut().zip(stops) {
+            for _ in 0..if last { steps >> bit } else { steps >> bit & 1 } {
+                *table = table.times(&power, s, run, plan);
+            }
         }
-        power = power.times(&power, s, run, plan);
-    }
-    for _ in 0..run.steps >> plan.squarings {
-        table = table.times(&power, s, run, plan);
+        if !last {
+            power = power.times(&power, s, run, plan);
+        }
     }
     let mut values = Vec::new();
-    run.last.read(s, table.length, |state, cell| &table.cells[cell * states + state], &mut values);
-    Outcome { values, roundings: table.roundings }
+    for table in &tables {
+        run.last.read(
+            s,
+            table.length,
+            |state, cell| &table.cells[cell * states + state],
+            &mut values,
+        );
+    }
+    Outcome { values, roundings: tables.iter().map(|table| table.roundings).fold(0.0, f64::max) }
+}
+
+/// The distribution of a sum of independent values, truncated as the rows of `run` are. Each of
+/// `rows` is the distribution of as many of them as its count says, and has met `roundings`.
+pub(super) fn sum_of<'a, S: Semiring<Elem: 'a>>(
+    rows: impl Iterator<Item = (&'a [S::Elem], u64)>,
+    roundings: f64,
+    s: &S,
+    run: &Run,
+    plan: &Plan,
+) -> Outcome<S::Elem> {
+    let row = |cells: &[S::Elem], roundings| {
+        let length = cells.iter().rposition(|cell| !s.is_zero(cell)).map_or(1, |last| last + 1);
+        Matrix { cells: cells[..length].to_vec(), rows: 1, length, roundings }
+    };
+    let mut sum = row(&[s.one()], 0.0);
+    for (cells, mut count) in rows {
+        let mut power = row(cells, roundings);
+        while count > 0 {
+            if count & 1 == 1 {
+                sum = power.times(&sum, s, run, plan);
+            }
+            count >>= 1;
+            if count > 0 {
+                power = power.times(&power, s, run, plan);
+            }
+        }
+    }
+    Outcome { values: sum.cells, roundings: sum.roundings }
 }

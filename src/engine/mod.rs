@@ -10,6 +10,7 @@ mod distribution;
 mod doubling;
 mod elimination;
 mod graph;
+mod inversion;
 mod lump;
 mod moments;
 mod paa;
@@ -19,6 +20,7 @@ mod push;
 pub(crate) mod renewal;
 mod run;
 mod solver;
+mod total;
 mod unfold;
 pub(crate) mod waiting;
 

@@ -23,13 +23,13 @@ pub struct Moments {
     pub variance: Number,
 }
 
-fn integer(value: i128) -> Weight {
+pub(super) fn integer(value: i128) -> Weight {
     BigRational::from_integer(BigInt::from(value)).into()
 }
 
 impl Sum<'_> {
     /// For each group, the binomial moments of orders below `orders` of the cell that is reached.
-    fn binomial_run(&self, orders: usize) -> Run {
+    pub(super) fn binomial_run(&self, orders: usize) -> Run {
         let (mut table, mut scaled) = (WeightTable::of(&self.graph.weights), FxHashMap::default());
         let mut edges = Vec::with_capacity(self.graph.edges.len());
         for edge in &self.graph.edges {

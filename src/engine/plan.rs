@@ -30,6 +30,9 @@ pub enum Method {
     Push,
     /// Repeated squaring: time grows with the logarithm of the steps and the cube of the states.
     Doubling,
+    /// Inversion of the generating function, for probabilities of ranges of an additive value: time
+    /// hardly grows with the steps or the value. It gives bounds, never fractions.
+    Inversion,
 }
 
 impl fmt::Display for Method {
@@ -38,6 +41,7 @@ impl fmt::Display for Method {
             Self::Auto => "auto",
             Self::Push => "push",
             Self::Doubling => "doubling",
+            Self::Inversion => "inversion",
         })
     }
 }
@@ -90,16 +94,26 @@ impl Plan {
     }
 }
 
-pub(super) fn choose(run: &Run, costs: &Costs, method: Method, limits: &Limits) -> Result<Plan> {
+/// The cheapest plan within the limits for a run that is read at `stops` times.
+pub(super) fn choose(
+    run: &Run,
+    stops: usize,
+    costs: &Costs,
+    method: Method,
+    limits: &Limits,
+) -> Result<Plan> {
+    let method = if method == Method::Inversion { Method::Auto } else { method };
     let shift = run.largest_shift();
-    let pushed = push_plan(run, shift, costs);
+    let mut pushed = push_plan(run, shift, costs);
+    let tables = (stops - 1) as f64 * (run.graph.states * run.width) as f64;
+    pushed.work += costs.copies * tables * (costs.scale + TERM);
     // Doubling yields one time, not every one; and one square of many states outweighs a short push.
     let states = run.graph.states as f64;
     let hopeless = states * states * run.steps.max(2).ilog2() as f64 * costs.copies > pushed.work;
     if method == Method::Push || run.each.outputs > 0 || (method == Method::Auto && hopeless) {
         return pushed.check(limits);
     }
-    let mut plans = doubling_plans(run, shift, costs);
+    let mut plans = doubling_plans(run, shift, stops as f64, costs);
     match method {
         Method::Doubling => {
             drop(plans.drain(..plans.len().saturating_sub(4).max(plans.len().min(2) - 1)))
@@ -132,7 +146,7 @@ fn push_plan(run: &Run, shift: usize, costs: &Costs) -> Plan {
 }
 
 /// One plan for each number of squarings, from none on.
-fn doubling_plans(run: &Run, shift: usize, costs: &Costs) -> Vec<Plan> {
+fn doubling_plans(run: &Run, shift: usize, stops: f64, costs: &Costs) -> Vec<Plan> {
     let (states, width) = (run.graph.states as f64, run.width as f64);
     let product = |rows: f64, terms: f64, left: f64, right: f64| {
         let reach = right.min(width - left / 2.0).max(1.0) * states;
@@ -145,7 +159,7 @@ fn doubling_plans(run: &Run, shift: usize, costs: &Costs) -> Vec<Plan> {
     let (mut plans, mut work) = (Vec::new(), 0.0);
     for squarings in 0..=run.steps.max(1).ilog2() {
         let with_table = product(1.0, states * width, width, length);
-        let total = work + (run.steps >> squarings) as f64 * with_table;
+        let total = work + (run.steps >> squarings) as f64 * stops * with_table;
         let cells =
             states * (states * length + 64.0).max(states * width * f64::from(run.saturates));
         let spectra = if costs.transforms { 4.0 * 8.0 } else { 0.0 };
@@ -155,13 +169,13 @@ fn doubling_plans(run: &Run, shift: usize, costs: &Costs) -> Vec<Plan> {
             squarings,
             parallel: total > PARALLEL,
             work: costs.copies * total,
-            memory: (cells + states * width) * (3.0 * costs.bytes + 16.0 + spectra) + results,
+            memory: (cells + stops * states * width) * (3.0 * costs.bytes + 16.0 + spectra)
+                + results,
             cells: cells + states * width,
         });
         let reached = (2.0 * length - 1.0).min(width);
-        if run.steps >> squarings & 1 == 1 {
-            work += product(1.0, states * length, length, length);
-        }
+        let tables = (run.steps >> squarings & 1) as f64 + (stops - 1.0) / 2.0;
+        work += tables * product(1.0, states * length, length, length);
         work += product(states, terms.min(states * length), length, length);
         (length, terms) = (reached, (terms * terms).min(states * reached));
     }

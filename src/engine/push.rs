@@ -144,6 +144,16 @@ pub(super) fn compute<S: Semiring>(
     input: &Input<S::Elem>,
     plan: &Plan,
 ) -> Outcome<S::Elem> {
+    compute_at(run, &[run.steps], s, input, plan)
+}
+
+pub(super) fn compute_at<S: Semiring>(
+    run: &Run,
+    stops: &[u64],
+    s: &S,
+    input: &Input<S::Elem>,
+    plan: &Plan,
+) -> Outcome<S::Elem> {
     let largest_shift = run.largest_shift();
     let schedule = Schedule::new(run, largest_shift);
     let (padding, stride) = (schedule.padding, schedule.stride);
@@ -157,9 +167,13 @@ pub(super) fn compute<S: Semiring>(
 
     // Cells from `reach` on have had no mass yet.
     let (mut reach, mut values) = (1, Vec::new());
+    let mut stops = stops.iter().peekable();
     for step in 0..=run.steps {
         if run.each.outputs > 0 {
             run.each.read(s, reach, |state, cell| &table[row_start(state) + cell], &mut values);
+        }
+        if stops.next_if_eq(&&step).is_some() {
+            run.last.read(s, reach, |state, cell| &table[row_start(state) + cell], &mut values);
         }
         if step == run.steps {
             break;
@@ -180,7 +194,6 @@ pub(super) fn compute<S: Semiring>(
         }
         std::mem::swap(&mut table, &mut next);
     }
-    run.last.read(s, reach, |state, cell| &table[row_start(state) + cell], &mut values);
 
     // A step rounds the weight, the product and each addition. A product that moves into the last
     // cell meets the sums from the right once, and one addition of them in each later step.

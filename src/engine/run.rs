@@ -127,7 +127,7 @@ impl Readout {
         }
     }
 
-    fn roundings(&self) -> f64 {
+    pub fn roundings(&self) -> f64 {
         let mut terms = vec![0; self.outputs];
         self.parts.iter().for_each(|part| terms[part.output] += part.cells.len());
         let largest_group = self.groups.iter().map(Vec::len).max().unwrap_or(0);
@@ -192,6 +192,25 @@ impl Run {
         (self.width, self.saturates) = (1, false);
     }
 
+    /// Reads `last` after each of `stops`, which rise and end at `steps`.
+    pub fn compute_at<S: Semiring>(
+        &self,
+        stops: &[u64],
+        s: &S,
+        input: &Input<S::Elem>,
+        plan: &Plan,
+    ) -> Outcome<S::Elem> {
+        let compute = || match plan.method {
+            Method::Doubling => doubling::compute(self, stops, s, input, plan),
+            _ => push::compute_at(self, stops, s, input, plan),
+        };
+        // Inside the pool, handing out each step's work needs no thread to be woken.
+        let mut outcome = if plan.parallel { rayon::scope(|_| compute()) } else { compute() };
+        let reading = self.each.roundings().max(self.last.roundings());
+        outcome.roundings += input.start.len() as f64 + reading;
+        outcome
+    }
+
     fn early_outputs(&self) -> usize {
         self.each.outputs.saturating_mul((self.steps as usize).saturating_add(1))
     }
@@ -226,18 +245,10 @@ impl Computation for Run {
     }
 
     fn plan(&self, costs: &Costs, method: Method, limits: &Limits) -> Result<Plan> {
-        plan::choose(self, costs, method, limits)
+        plan::choose(self, 1, costs, method, limits)
     }
 
     fn compute<S: Semiring>(&self, s: &S, input: &Input<S::Elem>, plan: &Plan) -> Outcome<S::Elem> {
-        let compute = || match plan.method {
-            Method::Doubling => doubling::compute(self, s, input, plan),
-            _ => push::compute(self, s, input, plan),
-        };
-        // Inside the pool, handing out each step's work needs no thread to be woken.
-        let mut outcome = if plan.parallel { rayon::scope(|_| compute()) } else { compute() };
-        let reading = self.each.roundings().max(self.last.roundings());
-        outcome.roundings += input.start.len() as f64 + reading;
-        outcome
+        self.compute_at(&[self.steps], s, input, plan)
     }
 }

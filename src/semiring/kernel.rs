@@ -236,4 +236,4 @@ macro_rules! vectorised {
         $function
     };
 }
-pub(super) use vectorised;
+pub(crate) use vectorised;

@@ -7,6 +7,7 @@ mod bigfloat;
 mod dense;
 mod doubles;
 mod exact;
+mod extremes;
 mod kernel;
 pub mod laws;
 mod limbs;
@@ -25,8 +26,9 @@ pub use bigfloat::{BigFloats, Intervals};
 pub(crate) use dense::DensePolynomials;
 pub use doubles::Doubles;
 pub use exact::{Integers, Polynomials, Rationals};
-pub(crate) use kernel::Term;
+pub(crate) use extremes::Extremes;
 pub use kernel::{Convolution, Gather};
+pub(crate) use kernel::{Term, vectorised};
 pub(crate) use limbs::Limbs;
 pub(crate) use modular::Modular;
 #[cfg(feature = "mpfr")]

@@ -50,6 +50,7 @@ fn exact_systems_obey_the_laws() {
     laws::check(&Rationals, &embedded(&Rationals, &NUMBERS), PartialEq::eq).unwrap();
     let samples = embedded(&Polynomials, &["p", "1 - p/2", "p*q^2 - 3"]);
     laws::check(&Polynomials, &samples, PartialEq::eq).unwrap();
+    laws::check(&Extremes, &[(0, 3), (2, 2), (5, 90)], PartialEq::eq).unwrap();
     laws::check(&Support, &[], PartialEq::eq).unwrap();
     for ring in Modular::primes(3) {
         let samples = [5, ring.prime() - 1, ring.prime() - 2, ring.prime() / 3];

@@ -12,9 +12,9 @@ use crate::common::*;
 const METHODS: [Method; 2] = [Method::Push, Method::Doubling];
 
 #[derive(Clone, Debug)]
-struct Game {
+pub struct Game {
     start: i64,
-    additive: bool,
+    pub additive: bool,
     emissions: Vec<Vec<(i64, Weight)>>,
     moves: Vec<Vec<Weight>>,
 }
@@ -25,7 +25,7 @@ impl Game {
             [state]
     }
 
-    fn build(&self) -> Paa {
+    pub fn build(&self) -> Paa {
         let mut builder = Paa::builder(self.start);
         let state = |(index, emissions): (usize, &Vec<_>)| match self.additive {
             true => builder.adding_state("", emissions.clone()),
@@ -42,7 +42,7 @@ impl Game {
     }
 
     /// The last state, the value and the probability of every path, one by one.
-    fn paths(&self, steps: u64) -> Vec<((usize, i64), Weight)> {
+    pub fn paths(&self, steps: u64) -> Vec<((usize, i64), Weight)> {
         let mut paths = vec![((0, self.start), Weight::one())];
         for _ in 0..steps {
             let mut longer = Vec::new();
@@ -61,7 +61,7 @@ impl Game {
     }
 }
 
-fn games() -> impl Strategy<Value = Game> {
+pub fn games() -> impl Strategy<Value = Game> {
     (1usize..4).prop_flat_map(|states| {
         let emission = (-2i64..4, 1i64..4, probabilities(2));
         let parts = (

@@ -3,6 +3,7 @@
 mod common;
 mod docs;
 mod engine;
+mod inversion;
 mod options;
 mod pattern;
 mod peptide;

@@ -14,7 +14,7 @@ use crate::semiring::Mpfr;
 use crate::semiring::{BigFloats, Doubles, Embed, Intervals, Limbs, Rounded, Support, WideDoubles};
 
 const DOUBLES: Costs = Costs::uniform(1.0, 8.0);
-pub(super) const WIDE: Costs = Costs::uniform(8.0, 16.0);
+pub const WIDE: Costs = Costs::uniform(8.0, 16.0);
 
 /// Underflow adds at most 2^-1074 for each of under 2^64 operations. Later steps enlarge that by at
 /// most the 2^64 uses of a power times the 2^200 of headroom, to 2^-746 in all. Beside a result of
@@ -24,6 +24,18 @@ const SAFE_FROM_UNDERFLOW: f64 = 2e-208;
 fn big_costs(bits: u32, ends: f64) -> Costs {
     let words = f64::from(bits) / 64.0;
     Costs::uniform(ends * (4000.0 + 15.0 * words * words), ends * (64.0 + 16.0 * words))
+}
+
+/// What the floats cost that give bounds at `bits`.
+pub fn bounded_costs(bits: u32) -> Costs {
+    match bits {
+        ..=53 => DOUBLES,
+        54..=128 => Costs::uniform(100.0, 24.0),
+        129..=192 => Costs::uniform(160.0, 32.0),
+        _ if cfg!(feature = "mpfr") => big_costs(bits, 0.3),
+        193..=384 => Costs::uniform(500.0, 56.0),
+        _ => big_costs(bits, 1.0),
+    }
 }
 
 /// No product on the way is smaller than 2 to the minus this.
@@ -137,13 +149,13 @@ impl Solver {
                     None => by(self, computation, input, WideDoubles, WIDE),
                 }
             }
-            54..=128 => by(self, computation, input, Limbs::<2>, Costs::uniform(100.0, 24.0)),
-            129..=192 => by(self, computation, input, Limbs::<3>, Costs::uniform(160.0, 32.0)),
+            54..=128 => by(self, computation, input, Limbs::<2>, bounded_costs(bits)),
+            129..=192 => by(self, computation, input, Limbs::<3>, bounded_costs(bits)),
             #[cfg(feature = "mpfr")]
             _ if depth(computation, input) < Mpfr::RANGE => {
                 by(self, computation, input, Mpfr::new(bits), big_costs(bits, 0.3))
             }
-            193..=384 => by(self, computation, input, Limbs::<6>, Costs::uniform(500.0, 56.0)),
+            193..=384 => by(self, computation, input, Limbs::<6>, bounded_costs(bits)),
             _ => by(self, computation, input, BigFloats::new(bits), big_costs(bits, 1.0)),
         }
     }

@@ -11,6 +11,8 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+pub(super) use floats::{WIDE, bounded_costs};
+
 use super::Graph;
 use super::plan::{Costs, Method, Plan};
 use super::run::{Computation, Input};
@@ -63,7 +65,7 @@ impl fmt::Display for Arithmetic {
 
 /// One attempt at a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Level {
+pub(super) enum Level {
     /// Floats of at least this many bits, with an a-priori bound.
     Bounded(u32),
     /// An arithmetic that has only one precision.
@@ -137,6 +139,10 @@ impl Solver {
     /// The arithmetic.
     pub fn arithmetic(&self) -> Arithmetic {
         self.arithmetic
+    }
+
+    pub(crate) fn method(&self) -> Method {
+        self.method
     }
 
     /// The limits.
@@ -257,7 +263,8 @@ impl Solver {
         Ok(numbers)
     }
 
-    fn level(&self) -> Result<Level> {
+    /// The precision of this attempt, or of the first.
+    pub(super) fn level(&self) -> Result<Level> {
         let check = |amount: u32, unit: &str, least: u32, most: u32| match amount {
             _ if amount < least => Err(Error::input(format!(
                 "a precision of {amount} {unit} is too low; the least is {least}"

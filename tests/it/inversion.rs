@@ -1,0 +1,125 @@
+//! Inversion and totals, against the exact recurrences and closed forms.
+
+use paa::analysis::pattern::{Pattern, Scheme};
+use paa::text::{Alphabet, TextModel};
+use paa::{Arithmetic, Limits, Method, Number, Paa, Solver, Weight};
+use proptest::prelude::*;
+
+use crate::common::*;
+use crate::engine::games;
+
+fn count(word: &str, model: &TextModel) -> Paa {
+    let (pattern, limits) = (Pattern::iupac(word, model.alphabet()).unwrap(), Limits::default());
+    model
+        .count(&Pattern::counter(&[pattern], Scheme::Overlapping, &limits).unwrap(), &limits)
+        .unwrap()
+}
+
+/// Asserts that one attempt of inversion holds the exact values, and returns its results.
+fn inverted(paa: &Paa, lengths: &[u64], k: i64, bits: u32) -> Vec<Number> {
+    let ranges = [k..=i64::MAX, i64::MIN..=k, k..=k, k - 3..=k + 2];
+    let exact = Solver::new(Arithmetic::Exact).total_within(paa, lengths, &ranges).unwrap();
+    let solver = Solver::new(Arithmetic::Interval(bits)).with_method(Method::Inversion);
+    let found = solver.total_within(paa, lengths, &ranges).unwrap();
+    assert_eq!(solver.methods_used(), [Method::Inversion]);
+    for (found, exact) in found.iter().zip(&exact) {
+        assert!(holds(found, exact.exact().unwrap()), "{found} is not {:?}", exact.decimal(20));
+    }
+    found
+}
+
+proptest! {
+    #![proptest_config(cases(60))]
+    #[test]
+    fn enclosures_hold_on_any_additive_automaton(
+        mut game in games(), lengths in prop::collection::vec(0u64..60, 1..4), share in -20i64..50, fine in any::<bool>(),
+    ) {
+        game.additive = true;
+        inverted(&game.build(), &lengths, share * lengths.iter().sum::<u64>() as i64 / 10, if fine { 120 } else { 53 });
+    }
+
+    #[test]
+    fn enclosures_hold_on_patterns(word in "[AC]{1,4}", model in models(&"AC".parse().unwrap()), length in 100u64..300, share in 0i64..40) {
+        inverted(&count(&word, &model), &[length], share * length as i64 / 100, 53);
+    }
+
+    #[test]
+    fn a_total_is_the_convolution(mut game in games(), lengths in prop::collection::vec(0u64..3, 0..4), k in -6i64..12) {
+        game.additive = true;
+        let mut totals = tally([(0, Weight::one())]);
+        for &length in &lengths {
+            let paths = game.paths(length);
+            totals = tally(totals.iter().flat_map(|(sum, p)| paths.iter().map(move |((_, v), q)| (sum + v, p * q))));
+        }
+        let ranges = [k..=i64::MAX, i64::MIN..=k, k..=k];
+        let mass = |range: &std::ops::RangeInclusive<i64>| totals.range(range.clone()).map(|entry| entry.1).sum::<Weight>().into();
+        let mean = totals.iter().fold(Weight::zero(), |sum, (v, p)| &sum + &(&Weight::from(*v) * p));
+        for method in [Method::Push, Method::Doubling] {
+            let solver = Solver::new(Arithmetic::Exact).with_method(method);
+            prop_assert_eq!(solver.total_within(&game.build(), &lengths, &ranges).unwrap(), ranges.each_ref().map(mass));
+            prop_assert_eq!(solver.total_mean(&game.build(), &lengths).unwrap(), mean.clone().into());
+        }
+    }
+}
+
+#[test]
+fn tails_are_sharp_over_the_whole_support() {
+    let model =
+        TextModel::iid(&Alphabet::dna(), &["0.4", "0.3", "0.2", "0.1"].map(weight)).unwrap();
+    for (word, most) in [("GATC", 150), ("ACACAC", 298), ("AAA", 598)] {
+        for k in [0, 1, 3, 40, most - 1, most, most + 1] {
+            for (bits, digits) in [(53, 6), (150, 30)] {
+                for found in inverted(&count(word, &model), &[600], k, bits) {
+                    assert!(
+                        found.exact().is_some() || found.best_decimal().unwrap().digits() >= digits,
+                        "{word} {k}: {found}"
+                    );
+                }
+            }
+        }
+    }
+    let reads: Vec<u64> = (0..300).map(|read| 20 + read % 3).collect();
+    assert!(
+        inverted(&count("ACA", &model), &reads, 400, 53)
+            .iter()
+            .all(|found| found.decimal(6).is_some())
+    );
+}
+
+#[test]
+fn genomes() {
+    let cases = [
+        ("4,641,652 --at-least 19,124", "6.469764398481532e-14"),
+        ("3.1e9 --at-least 12,150,000", "1.353022229120697e-32"),
+    ];
+    for (question, expected) in cases {
+        let found = json(&format!("count GATC -n {question}"));
+        assert_eq!(found["method"], "inversion");
+        rounds_to(
+            &found["results"]["p_value"],
+            &Number::from(weight(expected)).decimal(6).unwrap().to_string(),
+        );
+        rounds_to(
+            &json(&format!("count GATC -n {question} --digits 16"))["results"]["p_value"],
+            expected,
+        );
+    }
+}
+
+#[test]
+fn a_trillion_coins() {
+    // C(2m, m) / 4^m = (1 - 1/(8m) + ...) / sqrt(pi m).
+    let coins = count("A", &TextModel::uniform(&"AC".parse().unwrap()));
+    let half = 500_000_000_000;
+    let middle = Solver::default().within(&coins, 2 * half as u64, &[half..=half]).unwrap();
+    assert!(
+        (middle[0].to_f64().unwrap() * (std::f64::consts::PI * half as f64).sqrt() - 1.0).abs()
+            < 1e-10
+    );
+}
+
+#[test]
+fn inversion_says_what_it_cannot_do() {
+    refused("count AC -n 100 --at-least 9 --method inversion --exact", 2, &["bounds"]);
+    refused("seed hits 11 -n 100 -p p --at-least 9 --method inversion", 2, &["parameters"]);
+}
