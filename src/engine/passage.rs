@@ -2,7 +2,7 @@
 
 use super::elimination::Stay;
 use super::run::{Readout, Run};
-use super::{Distribution, Graph, Moments, Solver, WeightTable};
+use super::{Distribution, Edge, Graph, Moments, Solver, WeightTable};
 use crate::algebra::{Number, Weight};
 use crate::error::{Error, Result};
 
@@ -49,6 +49,25 @@ impl Solver {
         run.each = Readout::of_groups(group(true), 1);
         let probabilities = self.probabilities(&run.simplified())?;
         Ok(Distribution::new((0..).zip(probabilities), Some(cut as i64)))
+    }
+
+    /// The chance that one of `targets` has been reached within `steps` steps, or with `reached`
+    /// false that none has.
+    pub(crate) fn arrival(
+        &self,
+        graph: &Graph,
+        targets: &[bool],
+        steps: u64,
+        reached: bool,
+    ) -> Result<Number> {
+        let mut graph = stopped(&*self.bind(graph)?, targets);
+        let (weight, states) =
+            (graph.weights.len() as u32, |of| marked(targets, of).map(|q| q as u32));
+        graph.weights.push(Weight::one());
+        graph.edges.extend(states(true).map(|from| Edge { from, to: from, action: 0, weight }));
+        graph.edges.sort();
+        let run = Run::of_chain(graph, steps, vec![states(reached).collect()]);
+        Ok(self.probabilities(&run.simplified())?.swap_remove(0))
     }
 
     /// The whole wait for the first of `targets`.

@@ -88,6 +88,28 @@ impl Solver {
         self.first_passage(&chain, &targets, max)
     }
 
+    /// The chance that the waiting time is `steps` or less.
+    pub fn arrives_within<V: Value>(
+        &self,
+        paa: &Paa<V>,
+        target: &Target<V>,
+        steps: u64,
+    ) -> Result<Number> {
+        let (chain, targets) = self.chain(paa, target, steps)?;
+        self.arrival(&chain, &targets, steps, true)
+    }
+
+    /// The chance that the waiting time is more than `steps`, never included.
+    pub fn waits_longer<V: Value>(
+        &self,
+        paa: &Paa<V>,
+        target: &Target<V>,
+        steps: u64,
+    ) -> Result<Number> {
+        let (chain, targets) = self.chain(paa, target, steps)?;
+        self.arrival(&chain, &targets, steps, false)
+    }
+
     /// The chance that the wait never ends, and if that is zero its mean and variance.
     pub fn wait<V: Value>(&self, paa: &Paa<V>, target: &Target<V>) -> Result<Passage> {
         let (chain, targets) = self.chain(paa, target, u64::MAX)?;

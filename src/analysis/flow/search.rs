@@ -1,0 +1,267 @@
+//! The search for the orders with the longest reads.
+//!
+//! Orders are ranked in doubles, by a recurrence over whole runs of a letter that takes a few
+//! operations a flow. It has only sums of non-negative products, so its relative error is some
+//! 1e-16 for each flow and context. Means that are to be shown come from [`super::Reads`].
+
+use std::ops::RangeInclusive;
+
+use rayon::prelude::*;
+
+use super::FlowOrder;
+use super::reads::endless;
+use crate::algebra::Weight;
+use crate::automata::{LetterClasses, Machine};
+use crate::engine::{Arithmetic, Solver};
+use crate::error::{Error, Result};
+use crate::text::{Alphabet, TextModel};
+
+const WHAT: &str = "trying every order";
+/// The orders that one task tries, about.
+const BATCH: f64 = 1000.0;
+/// The work of a term of the recurrence, which waits for the one before.
+const TERM: f64 = 40.0;
+/// The last bits of a mean are rounded away, so that orders that tie are ranked by their letters.
+const NOISE_BITS: u32 = 14;
+
+/// A text as a chain of runs. A state is the letter of a run and the context after its first letter.
+struct Runs {
+    /// The first state of each letter, and the number of states.
+    offsets: Vec<usize>,
+    /// The chance that the text begins with each state.
+    start: Vec<f64>,
+    /// For each state, the mean length of its run.
+    lengths: Vec<f64>,
+    /// For each state, the chance of each state of the next run.
+    next: Vec<Vec<(usize, f64)>>,
+}
+
+impl Runs {
+    fn of(model: &TextModel, solver: &Solver) -> Result<Self> {
+        // The product with the automaton that remembers the last letter.
+        let (letters, limits) = (model.alphabet().size(), solver.limits());
+        let classes = LetterClasses::singletons(letters)?;
+        let (machine, last) = Machine::explore(classes, letters, |_, letter| (letter, 0), limits)?;
+        let product = model.product(&machine, limits)?;
+        let (graph, offsets) = (&product.graph, product.graph.offsets());
+        let letter = |state: u32| last[product.pairs[state as usize].0 as usize];
+        let double = |weight: &Weight| {
+            solver.number(weight)?.to_f64().ok_or_else(|| {
+                Error::input("the search needs values for the parameters, as with --at")
+            })
+        };
+        let weights: Vec<_> = graph.weights.iter().map(double).collect::<Result<_>>()?;
+        let leaving = |state: usize| &graph.edges[offsets[state]..offsets[state + 1]];
+
+        let turns = graph.edges.iter().filter(|edge| letter(edge.from) != letter(edge.to));
+        let mut heads: Vec<_> = turns.map(|edge| (letter(edge.to), edge.to)).collect();
+        heads.sort_unstable();
+        heads.dedup();
+        let index = |state| heads.partition_point(|head| *head < (letter(state), state));
+        let offsets: Vec<_> = (0..=letters).map(|l| heads.partition_point(|h| h.0 < l)).collect();
+        let mut runs =
+            Self { offsets, start: vec![0.0; heads.len()], lengths: vec![], next: vec![] };
+        for (state, weight) in &graph.start {
+            for edge in leaving(*state as usize) {
+                runs.start[index(edge.to)] += double(weight)? * weights[edge.weight as usize];
+            }
+        }
+        for own in heads.chunk_by(|a, b| a.0 == b.0) {
+            let inside: Vec<_> = (0..graph.states as u32).map(|q| letter(q) == own[0].0).collect();
+            let starts: Vec<_> = own.iter().map(|head| vec![(head.1, Weight::one())]).collect();
+            for visits in solver.sojourns(graph, &inside, &starts)?.ok_or_else(endless)? {
+                let (mut length, mut next) = (0.0, Vec::new());
+                for (state, count) in visits.iter().enumerate().filter(|v| !v.1.is_zero()) {
+                    let count = count.to_f64().unwrap_or(0.0);
+                    length += count;
+                    let ends = leaving(state).iter().filter(|edge| !inside[edge.to as usize]);
+                    next.extend(ends.map(|e| (index(e.to), count * weights[e.weight as usize])));
+                }
+                next.sort_by_key(|entry| entry.0);
+                let sum = |same: &[(usize, f64)]| (same[0].0, same.iter().map(|e| e.1).sum());
+                runs.next.push(next.chunk_by(|a, b| a.0 == b.0).map(sum).collect());
+                runs.lengths.push(length);
+            }
+        }
+        Ok(runs)
+    }
+
+    /// `waiting` has the chance that each run is the next to be read.
+    fn mean(&self, order: &[usize], flows: u64, waiting: &mut [f64]) -> f64 {
+        waiting.copy_from_slice(&self.start);
+        let mut mean = 0.0;
+        for (_, &letter) in (0..flows).zip(order.iter().cycle()) {
+            for state in self.offsets[letter]..self.offsets[letter + 1] {
+                let chance = std::mem::take(&mut waiting[state]);
+                mean += chance * self.lengths[state];
+                self.next[state].iter().for_each(|&(to, share)| waiting[to] += chance * share);
+            }
+        }
+        mean
+    }
+}
+
+/// The search through all orders with a period in some range.
+///
+/// An order and its rotations start differently, so all are tried. One that only repeats a shorter
+/// one of the range is not.
+///
+/// ```
+/// use paa::analysis::flow::Search;
+/// use paa::text::{Alphabet, TextModel};
+///
+/// let search = Search::new(&Alphabet::dna(), 4..=6)?;
+/// assert_eq!(search.orders(), 624.0);
+/// let best = search.best(&TextModel::uniform(&Alphabet::dna()), 100, 1, &Default::default(), |_| ())?;
+/// assert_eq!(best[0].to_string(), "ACGT");
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Search {
+    alphabet: Alphabet,
+    periods: RangeInclusive<usize>,
+}
+
+impl Search {
+    /// The longest period. Two letters apart, the orders of half that length are far too many.
+    const LONGEST: usize = 100;
+
+    /// The search over these periods.
+    ///
+    /// # Errors
+    /// If no order has such a period, or one is over 100.
+    pub fn new(alphabet: &Alphabet, periods: RangeInclusive<usize>) -> Result<Self> {
+        let ((least, most), letters) = (periods.into_inner(), alphabet.size());
+        if most > Self::LONGEST {
+            let cause = format!("a period of {most} is over the limit of {}", Self::LONGEST);
+            return Err(Error::too_large(cause));
+        }
+        let search = Self { alphabet: alphabet.clone(), periods: least.max(letters)..=most };
+        if search.orders() == 0.0 {
+            return Err(Error::input(format!(
+                "no order of period {least} to {most} has all of {alphabet} and none twice in a row"
+            )));
+        }
+        Ok(search)
+    }
+
+    /// The number of orders, which is exact up to 1e15.
+    pub fn orders(&self) -> f64 {
+        // Colourings of a cycle with all colours, by inclusion and exclusion.
+        let letters = self.alphabet.size();
+        let all = |period: usize| {
+            let (mut sum, mut ways) = (num_bigint::BigInt::ZERO, num_bigint::BigInt::from(1));
+            for absent in 0..letters {
+                let others = num_bigint::BigInt::from(letters - absent - 1);
+                let ends = if period.is_multiple_of(2) { others.clone() } else { -&others };
+                sum += &ways * (others.pow(period as u32) + ends);
+                ways = -ways * (letters - absent) / (absent + 1);
+            }
+            num_traits::ToPrimitive::to_f64(&sum).unwrap_or(f64::INFINITY)
+        };
+        // Each order is counted at its own least period, if a multiple of that is in the range.
+        let (mut primitive, mut count) = (vec![0.0; self.periods.end() + 1], 0.0);
+        for period in letters.max(2)..=*self.periods.end() {
+            let shorter = (1..period).filter(|part| period.is_multiple_of(*part));
+            primitive[period] = all(period) - shorter.map(|part| primitive[part]).sum::<f64>();
+            if self.periods.contains(&self.periods.start().next_multiple_of(period)) {
+                count += primitive[period];
+            }
+        }
+        count
+    }
+
+    /// The `count` orders with the longest reads on average, best first. Means that agree to about
+    /// eleven digits count as equal. `progress` is told how many more orders have been tried.
+    ///
+    /// # Errors
+    /// If the model has another alphabet or parameters without values, if it can write one letter
+    /// for ever, or past a limit.
+    pub fn best(
+        &self,
+        model: &TextModel,
+        flows: u64,
+        count: usize,
+        solver: &Solver,
+        progress: impl Fn(u64) + Sync,
+    ) -> Result<Vec<FlowOrder>> {
+        FlowOrder::standard(&self.alphabet).waits(model)?;
+        let (runs, limits) = (Runs::of(model, &solver.aside(Arithmetic::F64))?, solver.limits());
+        let terms = runs.next.iter().map(|next| next.len() + 1).sum::<usize>() as f64;
+        let each = (flows as f64 * terms / self.alphabet.size() as f64 + 100.0) * TERM;
+        let kept = self.orders().min(count as f64) * rayon::current_num_threads() as f64;
+        (limits.check_work(WHAT, self.orders() * each))
+            .and_then(|()| limits.check_memory(WHAT, kept * (200 + 16 * self.periods.end()) as f64))
+            .map_err(|error| error.advise("take shorter periods"))?;
+
+        let free = BATCH.log(self.alphabet.size().max(3) as f64 - 1.0) as usize;
+        let keep = |found: &mut Vec<(u64, Vec<usize>)>| {
+            found.sort_unstable_by(|a, b| (b.0, a.1.len(), &a.1).cmp(&(a.0, b.1.len(), &b.1)));
+            found.truncate(count);
+        };
+        let mut best = Vec::new();
+        for period in self.periods.clone() {
+            let (fixed, mut starts) = (period.saturating_sub(free).min(10), Vec::new());
+            self.extend(&mut Vec::new(), fixed, period, &mut |start| starts.push(start.to_vec()));
+            let task = |mut start: Vec<usize>| {
+                let (mut found, mut waiting, mut tried) = (Vec::new(), runs.start.clone(), 0);
+                self.extend(&mut start, period, period, &mut |order| {
+                    if order[0] != order[period - 1] && !self.is_repetition(order) {
+                        let mean = runs.mean(order, flows, &mut waiting).to_bits();
+                        found
+                            .push(((mean + (1 << (NOISE_BITS - 1))) >> NOISE_BITS, order.to_vec()));
+                        tried += 1;
+                    }
+                    if found.len() > count.saturating_mul(2).max(BATCH as usize) {
+                        keep(&mut found);
+                    }
+                });
+                progress(tried);
+                found
+            };
+            let join = |mut all: Vec<_>, more| {
+                all.extend(more);
+                if all.len() > count.saturating_mul(2) {
+                    keep(&mut all);
+                }
+                all
+            };
+            best = join(best, starts.into_par_iter().map(task).reduce(Vec::new, join));
+        }
+        keep(&mut best);
+        let order = |(_, letters)| FlowOrder { alphabet: self.alphabet.clone(), letters };
+        Ok(best.into_iter().map(order).collect())
+    }
+
+    /// Visits each way to go on to `length` letters that leaves room in `period` for all letters.
+    fn extend(
+        &self,
+        order: &mut Vec<usize>,
+        length: usize,
+        period: usize,
+        visit: &mut impl FnMut(&[usize]),
+    ) {
+        let present = order.iter().fold(0u64, |set, letter| set | 1 << letter).count_ones();
+        if self.alphabet.size() - present as usize > period - order.len() {
+            return;
+        } else if order.len() == length {
+            return visit(order);
+        }
+        for letter in 0..self.alphabet.size() {
+            if order.last() != Some(&letter) {
+                order.push(letter);
+                self.extend(order, length, period, visit);
+                order.pop();
+            }
+        }
+    }
+
+    /// Whether the same flows come from a shorter order of the range.
+    fn is_repetition(&self, order: &[usize]) -> bool {
+        let period = order.len();
+        let repeats =
+            |&part: &usize| period.is_multiple_of(part) && order[part..] == order[..period - part];
+        let least = (2..period).find(repeats);
+        least.is_some_and(|part| self.periods.start().next_multiple_of(part) < period)
+    }
+}
