@@ -8,19 +8,22 @@ mod commands;
 mod model;
 mod options;
 mod output;
+mod plot;
 mod points;
 mod progress;
 mod question;
 mod report;
 mod values;
+mod verify;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::formats::source::write_whole;
 use commands::Command;
 use options::Options;
 use report::Report;
@@ -35,14 +38,37 @@ type Job = Box<dyn Fn(&Solver) -> Result<Report> + Send + Sync>;
     Exit status: 0 done; 1 a claim or check failed; 2 bad input; 3 over a limit.")]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    task: Task,
     #[command(flatten)]
     options: Options,
 }
 
+#[derive(Subcommand)]
+enum Task {
+    #[command(flatten)]
+    Compute(Box<Command>),
+    /// Check published numbers against a file of claims
+    Verify(verify::Verify),
+    /// Write the script with which a shell completes commands and options
+    #[command(after_help = "Example:\n  paa completions bash")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
 impl Arguments {
     fn answer(&self, solver: &Solver) -> Result<Report> {
-        let job = self.command.prepare(solver)?;
+        let job = match &self.task {
+            Task::Compute(command) => command.prepare(solver)?,
+            Task::Verify(command) => return command.answer(&self.options, solver),
+            Task::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Self::command(), "paa", &mut script);
+                let file = Some(String::from_utf8_lossy(&script).into_owned());
+                return Ok(Report { file, ..Report::default() });
+            }
+        };
         points::at_each(&self.options.at, solver, |solver| {
             let report = job(solver)?;
             if self.options.check { check::checked(report, &job, solver) } else { Ok(report) }
@@ -52,19 +78,22 @@ impl Arguments {
     fn execute(&self) -> Result<ExitCode> {
         self.options.start_threads()?;
         let solver = self.options.solver();
-        let answer = self.answer(&solver);
+        let answer = progress::watching(|| self.answer(&solver));
         for warning in solver.warnings() {
             tell("note", &warning);
         }
         let report = answer?;
         let text = output::render(&report, self.options.format, &solver);
         let mut stdout = io::stdout().lock();
-        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
-            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Error::input(format!("cannot write the result: {cause}")))
-            }
-            _ => Ok(u8::from(report.has_failed()).into()),
+        let written = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());
+        if let Some(cause) = written.err().filter(|cause| cause.kind() != io::ErrorKind::BrokenPipe)
+        {
+            return Err(Error::input(format!("cannot write the result: {cause}")));
         }
+        if let Some(path) = &self.options.plot {
+            write_whole(path, &plot::draw(&report)?)?;
+        }
+        Ok(if report.has_failed() { 1 } else { report.fault.as_ref().map_or(0, status) }.into())
     }
 }
 

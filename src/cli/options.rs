@@ -35,6 +35,9 @@ pub struct Options {
     /// The form of the output
     #[arg(long, global = true, value_enum, default_value_t, ignore_case = true)]
     pub format: Format,
+    /// Also draw the distribution, curve or spectrum
+    #[arg(long, global = true, value_name = "FILE.svg", value_parser = super::plot::path)]
+    pub plot: Option<std::path::PathBuf>,
     /// The number of threads, which never changes a result [default: all cores]
     #[arg(long, global = true, value_name = "N", value_parser = values::count)]
     threads: Option<u64>,
@@ -51,12 +54,16 @@ pub struct Options {
 
 impl Options {
     pub fn solver(&self) -> Solver {
+        self.solver_within(Limits::default())
+    }
+
+    /// The solver, with `usual` for the limits that are not given.
+    pub fn solver_within(&self, usual: Limits) -> Solver {
         let arithmetic = match self.digits {
             Some(digits) => Arithmetic::Digits(digits.try_into().unwrap_or(u32::MAX)),
             None if self.exact => Arithmetic::Exact,
             None => self.arith.unwrap_or_default(),
         };
-        let usual = Limits::default();
         let limits = usual
             .with_states(
                 self.max_states.map_or(usual.states(), |n| n.try_into().unwrap_or(usize::MAX)),

@@ -1,7 +1,10 @@
 //! Progress bars on standard error. One appears only on a terminal, and only after half a second.
 
+use std::io::IsTerminal;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use crate::engine::meter;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -42,4 +45,32 @@ impl Progress {
             self.shown.call_once(|| self.bar.set_draw_target(ProgressDrawTarget::stderr()));
         }
     }
+}
+
+/// Does `work`, and meanwhile shows a bar for each single run of the engine that takes long.
+pub fn watching<T>(work: impl FnOnce() -> T) -> T {
+    const STEPS: u64 = 1000;
+    if !std::io::stderr().is_terminal() {
+        return work();
+    }
+    meter::switch_on();
+    let (working, ended) = mpsc::channel::<()>();
+    let watch = move || {
+        let (mut watched, mut bar) = (0, None);
+        while ended.recv_timeout(PATIENCE / 5) == Err(RecvTimeoutError::Timeout) {
+            let (run, done) = meter::read();
+            if run != std::mem::replace(&mut watched, run) || done <= 0.0 || done >= 1.0 {
+                bar = None;
+            } else {
+                let bar = bar.get_or_insert_with(|| Progress::new("computing", STEPS));
+                bar.set((done * STEPS as f64) as u64, "");
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        // Without the thread there is no bar, and nothing else is lost.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, watch);
+        let _working = working;
+        work()
+    })
 }

@@ -103,6 +103,8 @@ pub struct Report {
     pub file: Option<String>,
     /// Whether a claim or a check failed.
     pub failed: bool,
+    /// Why a part of the answer is missing, which sets the exit status if nothing failed.
+    pub fault: Option<crate::Error>,
 }
 
 impl Report {

@@ -6,6 +6,7 @@
 //!
 //! Time is `log(steps) * states^3 * width^2`; memory is `states^2 * width`.
 
+use super::meter;
 use super::plan::Plan;
 use super::run::{Input, Outcome, Run};
 use crate::semiring::{Convolution, Semiring};
@@ -127,6 +128,7 @@ pub(super) fn compute<S: Semiring>(
                 *table = table.times(&power, s, run, plan);
             }
         }
+        meter::advance(1.0 / f64::from(plan.squarings + 1));
         if !last {
             power = power.times(&power, s, run, plan);
         }

@@ -12,6 +12,7 @@ mod elimination;
 mod graph;
 mod inversion;
 mod lump;
+pub(crate) mod meter;
 mod moments;
 mod paa;
 mod passage;

@@ -8,6 +8,7 @@
 
 use rayon::prelude::*;
 
+use super::meter;
 use super::plan::Plan;
 use super::run::{Input, Outcome, Run};
 use crate::semiring::{Gather, Semiring, Term};
@@ -167,6 +168,7 @@ pub(super) fn compute_at<S: Semiring>(
 
     // Cells from `reach` on have had no mass yet.
     let (mut reach, mut values) = (1, Vec::new());
+    let tick = (run.steps / 256).next_power_of_two();
     let mut stops = stops.iter().peekable();
     for step in 0..=run.steps {
         if run.each.outputs > 0 {
@@ -177,6 +179,9 @@ pub(super) fn compute_at<S: Semiring>(
         }
         if step == run.steps {
             break;
+        }
+        if step & (tick - 1) == 0 {
+            meter::advance(tick as f64 / run.steps as f64);
         }
         let overflows = run.saturates && reach + largest_shift > run.width;
         reach = run.width.min(reach + largest_shift);

@@ -1,7 +1,8 @@
 //! Text files as people save them.
 
+use std::cell::RefCell;
 use std::io::{Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -77,19 +78,40 @@ impl Source {
     }
 }
 
+thread_local! {
+    /// The folder of the file on whose behalf a command is being prepared.
+    static BEHALF: RefCell<Option<PathBuf>> = const { RefCell::new(None) };
+}
+
+/// Runs `work` for a file in `folder` that someone else may have written. Paths are first looked up
+/// beside that file, and neither is standard input read nor any file written.
+pub(crate) fn on_behalf_of<T>(folder: &Path, work: impl FnOnce() -> T) -> T {
+    let outer = BEHALF.replace(Some(folder.to_owned()));
+    let result = work();
+    BEHALF.set(outer);
+    result
+}
+
 /// The name and the bytes of a file, or of standard input for `-`.
 pub(crate) fn open(path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
+    let beside = BEHALF.with_borrow(|folder| folder.as_ref().map(|folder| folder.join(path)));
     if path == Path::new("-") {
+        if beside.is_some() {
+            return Err(Error::input("a claim cannot read standard input"));
+        }
         return Ok(("standard input".to_owned(), Box::new(io::stdin())));
     }
     let name = path.display().to_string();
-    let file = fs::File::open(path)
+    let file = fs::File::open(beside.as_deref().filter(|p| p.exists()).unwrap_or(path))
         .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
     Ok((name, Box::new(file)))
 }
 
 /// Writes a file whole or not at all: what was there stays until the new text is complete.
 pub(crate) fn write_whole(path: &Path, text: &str) -> Result<()> {
+    if BEHALF.with_borrow(Option::is_some) {
+        return Err(Error::input("a claim cannot write a file"));
+    }
     let write = || {
         // A link is followed, and a device or pipe is written to, so that neither is replaced.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());

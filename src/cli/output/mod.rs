@@ -80,7 +80,7 @@ pub fn plain(field: &Field) -> String {
 }
 
 /// Text with no line breaks, tabs or terminal escapes.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
@@ -93,7 +93,8 @@ pub fn render(report: &Report, format: Format, solver: &Solver) -> String {
         arithmetic @ Arithmetic::Digits(digits) => (arithmetic.to_string(), Some(digits)),
         arithmetic => (arithmetic.to_string(), None),
     };
-    let mut about = vec![("arithmetic".to_owned(), arithmetic.into())];
+    let arithmetic = report.get("arithmetic").is_none().then_some(arithmetic);
+    let mut about = Vec::from_iter(arithmetic.map(|name| ("arithmetic".to_owned(), name.into())));
     about.extend(
         solver.main_method().map(|method| ("method".to_owned(), method.to_string().into())),
     );

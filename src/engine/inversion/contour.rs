@@ -81,10 +81,10 @@ struct Circle<'a> {
 }
 
 impl<'a> Circle<'a> {
-    fn new(tilts: &'a Tilts, roots: &'a Roots, r: &Dyadic) -> Result<Self> {
+    fn new(tilts: &'a Tilts, roots: &'a Roots, r: &Dyadic, size: &Dyadic) -> Result<Self> {
         // A coefficient meets under 2^34 roundings, nearly all in the power of the radius.
         let (total, balls, bits) = (tilts.total, roots.balls, roots.balls.bits + 40);
-        let (graph, states, scales) = (&total.graph, total.graph.states, tilts.scales(r)?);
+        let (graph, states, scales) = (&total.graph, total.graph.states, tilts.scales(r, size)?);
         let float = |w: &Weight| {
             w.as_rational().map(|w| Dyadic::from_rational(w, bits, Nearest)).unwrap_or_default()
         };
@@ -216,7 +216,8 @@ impl Contour {
             ));
         }
         let roots = Roots::new(Balls { bits: fixed.map_or(53, Fixed::bits) + GUARD }, order);
-        let (circle, exponent) = (Circle::new(tilts, &roots, &r)?, tilts.at(&r)?.magnitude());
+        let size = tilts.at(&r)?;
+        let (circle, exponent) = (Circle::new(tilts, &roots, &r, &size)?, size.magnitude());
         // By Parseval's identity, roots with |G| <= B change a sum of N cells by at most B sqrt(N).
         let spread = i64::from(order.ilog2().div_ceil(2));
         let floor = exponent - bits as i64 - spread;

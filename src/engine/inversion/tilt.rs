@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use crate::algebra::Rounding::{Nearest, Up};
 use crate::algebra::{BigRational, Dyadic, Weight};
+use crate::engine::Edge;
 use crate::engine::plan::{self, Method, Plan};
 use crate::engine::run::{Input, Run};
 use crate::engine::solver::WIDE;
@@ -278,16 +279,22 @@ impl<'a> Tilts<'a> {
         Ok(best)
     }
 
-    /// For each state, about `G(r)` of the longest run from there. Dividing by it balances a matrix.
-    pub fn scales(&self, r: &Dyadic) -> Result<Vec<Dyadic>> {
+    /// About the leading eigenvector of the step at `r`, where `G(r)` is near `size`. Dividing by
+    /// it gives the step's rows equal sums.
+    pub fn scales(&self, r: &Dyadic, size: &Dyadic) -> Result<Vec<Dyadic>> {
         let (s, states) = (&WideDoubles, self.chain.graph.states as u32);
-        let z = s.embed(&r.to_rational().unwrap_or_default().into())?;
-        let input =
-            Input { start: vec![s.one(); states as usize], ..self.input(s, |w| s.embed(w), &z)? };
-        let mut graph = self.chain.graph.reversed();
+        let embed = |value: &Dyadic| s.embed(&value.to_rational().unwrap_or_default().into());
+        let mut input = self.input(s, |w| s.embed(w), &embed(r)?)?;
+        input.start = vec![s.one(); states as usize];
+        // A loop on every state keeps the eigenvectors, and lets a periodic chain settle too.
+        let mut graph = self.chain.graph.clone();
+        let weight = input.weights.len() as u32;
+        let growth = size.log2() / (self.total.steps() as f64 + self.total.runs() as f64);
+        input.weights.push(embed(&radius(growth.clamp(-1e6, 1e6)))?);
+        graph.edges.extend((0..states).map(|q| Edge { from: q, to: q, action: 0, weight }));
+        let mut graph = graph.reversed();
         graph.start = (0..states).map(|state| (state, Weight::one())).collect();
-        // The direction settles long before rounding errors in the size could matter.
-        let steps = self.chain.steps.min(1 << 40);
+        let steps = (2 * self.chain.steps.min(1 << 14) + 2).next_power_of_two();
         let run = Run::of_chain(graph, steps, (0..states).map(|state| vec![state]).collect());
         let plan = plan::choose(&run, 1, &WIDE, Method::Auto, self.limits)?;
         let sizes: Vec<_> = run

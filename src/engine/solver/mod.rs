@@ -349,6 +349,7 @@ impl Solver {
     fn plan(&self, computation: &impl Computation, costs: &Costs) -> Result<Plan> {
         let plan = computation.plan(costs, self.method, &self.limits)?;
         self.used(plan.method);
+        super::meter::begin(costs.copies);
         Ok(plan)
     }
 

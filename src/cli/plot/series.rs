@@ -1,0 +1,198 @@
+//! What there is to draw in a report.
+
+use std::f64::consts::LOG10_2;
+
+use crate::algebra::{BigRational, Number, Weight};
+use crate::cli::output::plain;
+use crate::cli::report::{Entry, Field, Report};
+use crate::cli::values;
+use crate::error::{Error, Result};
+
+/// The stretches into which a formula's curve divides `[0, 1]`.
+const STRETCHES: i64 = 100;
+
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+    /// The decimal logarithm of `y`, also where `y` has underflowed. Not finite unless `y > 0`.
+    pub log: f64,
+}
+
+pub struct Series {
+    pub name: String,
+    pub points: Vec<Point>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Shape {
+    #[default]
+    Bars,
+    Spectrum,
+    Curve,
+}
+
+#[derive(Default)]
+pub struct Chart {
+    pub title: String,
+    pub x_label: String,
+    pub y_label: String,
+    pub shape: Shape,
+    pub series: Vec<Series>,
+    /// What 0, 1, 2 and so on stand for, where the values are not numbers.
+    pub names: Vec<String>,
+    /// The value that stands for all greater ones too.
+    pub cut: Option<f64>,
+}
+
+fn point(x: f64, number: &Number) -> Option<Point> {
+    let value = number.estimate(53)?;
+    let log = if value.is_positive() { value.log2() * LOG10_2 } else { f64::NAN };
+    Some(Point { x, y: value.to_f64(), log })
+}
+
+fn coordinate(field: &Field) -> Option<f64> {
+    let value = match field {
+        Field::Integer(value) => Some(*value as f64),
+        Field::Figure(text) | Field::Text(text) => {
+            Number::from(values::rational(text).ok()?).to_f64()
+        }
+        Field::Number(number) => number.to_f64(),
+        _ => None,
+    };
+    value.filter(|value| value.abs() < 1e100)
+}
+
+impl Chart {
+    pub fn of(report: &Report) -> Result<Self> {
+        let facts =
+            report.fields.iter().filter(|(key, _)| !["states", "counts"].contains(&key.as_str()));
+        let title = facts
+            .map(|(key, field)| format!("{key} {}", plain(field)))
+            .collect::<Vec<_>>()
+            .join("; ");
+        let mut chart = Self { title, ..Self::default() };
+        let rows = report.rows.iter().enumerate().map(|(index, row)| (row.row_name(index), row));
+        let parts: Vec<_> = [(String::new(), report)].into_iter().chain(rows).collect();
+        for (name, part) in &parts {
+            chart.add_distribution(
+                name,
+                part.distribution.as_deref().unwrap_or_default(),
+                &part.quantity,
+            );
+        }
+        if chart.series.is_empty() {
+            for (name, part) in &parts {
+                part.results.iter().for_each(|(key, number)| chart.add_formula(name, key, number));
+            }
+        }
+        if chart.series.is_empty() {
+            chart.add_rows(&report.rows);
+        }
+        if chart.series.is_empty() {
+            return Err(Error::input(
+                "--plot has nothing to draw: it takes a distribution of numbers, a formula in one parameter, or rows, as from --at p=0..1:0.01",
+            ));
+        }
+        chart
+            .series
+            .iter_mut()
+            .for_each(|series| series.points.sort_by(|a, b| a.x.total_cmp(&b.x)));
+        Ok(chart)
+    }
+
+    fn add(&mut self, name: String, point: Option<Point>) {
+        let Some(point) = point else {
+            return;
+        };
+        match self.series.iter_mut().rev().find(|series| series.name == name) {
+            Some(series) => series.points.push(point),
+            None => self.series.push(Series { name, points: vec![point] }),
+        }
+    }
+
+    /// The place of a value that is no number.
+    fn named(&mut self, name: String) -> f64 {
+        // Such values come sorted, so only a later series can meet a name again.
+        let known = self.names.iter().take(2000).position(|known| *known == name);
+        known.unwrap_or_else(|| {
+            self.names.push(name);
+            self.names.len() - 1
+        }) as f64
+    }
+
+    fn add_distribution(&mut self, name: &str, entries: &[Entry], quantity: &str) {
+        for entry in entries {
+            let x = coordinate(&entry.value).unwrap_or_else(|| self.named(plain(&entry.value)));
+            let keys = entry.keys.iter().map(|(key, field)| format!("{key} {}", plain(field)));
+            let name = [name.to_owned()].into_iter().chain(keys).collect::<Vec<_>>().join(" ");
+            self.add(name.trim().to_owned(), point(x, &entry.probability));
+            self.cut = self.cut.or(entry.or_more.then_some(x));
+            if matches!(entry.value, Field::Figure(_)) {
+                self.shape = Shape::Spectrum;
+            }
+        }
+        if !entries.is_empty() {
+            let cut = entries.iter().find(|entry| entry.or_more);
+            let last = cut.map(|entry| format!(" (the last is {} or more)", plain(&entry.value)));
+            (self.x_label, self.y_label) =
+                (quantity.to_owned() + &last.unwrap_or_default(), "probability".to_owned());
+        }
+    }
+
+    /// Evaluates exactly: in doubles, the expanded form of a polynomial cancels its digits away.
+    fn add_formula(&mut self, name: &str, key: &str, number: &Number) {
+        let parameters = number.exact().map(Weight::parameters).unwrap_or_default();
+        let (Some(formula), [parameter]) = (number.exact(), &parameters[..]) else {
+            return;
+        };
+        for step in 0..=STRETCHES {
+            let at = [(parameter.clone(), BigRational::new(step.into(), STRETCHES.into()))].into();
+            let found = formula
+                .at(&at)
+                .ok()
+                .and_then(|value| point(step as f64 / STRETCHES as f64, &value.into()));
+            self.add(format!("{name} {key}").trim().to_owned(), found);
+        }
+        self.curve_labels(parameter);
+    }
+
+    fn curve_labels(&mut self, parameter: &str) {
+        self.y_label =
+            if let [only] = &self.series[..] { only.name.clone() } else { "value".to_owned() };
+        (self.x_label, self.shape) = (parameter.to_owned(), Shape::Curve);
+    }
+
+    /// Results against the parameter that varies, against the mass, or against the rows' names.
+    fn add_rows(&mut self, rows: &[Report]) {
+        let at = |row: &Report| match row.get("at") {
+            Some(Field::Map(point)) => point.clone(),
+            _ => Vec::new(),
+        };
+        let points: Vec<_> = rows.iter().map(at).collect();
+        let distinct = |&axis: &usize| {
+            let values = points.iter().filter_map(|point| Some(plain(&point.get(axis)?.1)));
+            values.collect::<std::collections::BTreeSet<_>>().len()
+        };
+        let axis = (0..points.first().map_or(0, Vec::len)).max_by_key(distinct);
+        let by_mass = rows.iter().all(|row| row.get("mass").and_then(coordinate).is_some());
+        for (index, (row, mut others)) in rows.iter().zip(points.clone()).enumerate() {
+            let place = axis
+                .map(|axis| others.remove(axis).1)
+                .or(row.get("mass").filter(|_| by_mass).cloned());
+            let x = place
+                .as_ref()
+                .and_then(coordinate)
+                .unwrap_or_else(|| self.named(row.row_name(index)));
+            let others = plain(&Field::Map(others));
+            for (key, number) in &row.results {
+                self.add(format!("{key} {others}").trim().to_owned(), point(x, number));
+            }
+        }
+        self.curve_labels(
+            axis.map_or(if by_mass { "mass" } else { "" }, |axis| &points[0][axis].0),
+        );
+        if axis.is_none() {
+            self.shape = if by_mass { Shape::Spectrum } else { Shape::Bars };
+        }
+    }
+}
