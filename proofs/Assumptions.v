@@ -1,0 +1,35 @@
+(** The theorems rest on no axiom, and their hypotheses can be met. *)
+From Coq Require Import Arith Lia.
+From Paa Require Import Paths Transfer.
+
+Print Assumptions push_is_the_sum_over_paths.
+Print Assumptions doubling_is_push.
+Print Assumptions truncation_commutes.
+Print Assumptions truncated_push.
+Print Assumptions shifting_commutes.
+Print Assumptions homomorphism_commutes.
+Print Assumptions scaling.
+Print Assumptions rounding_encloses.
+
+Definition naturals : operations := {| carrier := nat; zero := 0; one := 1; add := plus; mul := mult |}.
+
+Lemma natural_laws : semiring naturals.
+Proof. constructor; simpl; intros; lia. Qed.
+
+(** Rounding to even numbers meets every hypothesis of the enclosure theorem. *)
+Example rounding_to_even (cells : list nat) squarings n (step : nat -> nat -> naturals) table y :
+  @doubling (@rounded naturals (fun a => a - a mod 2)) _ cells squarings
+    (fun x y => step x y - step x y mod 2) n (fun x => table x - table x mod 2) y
+  <= push cells step n table y.
+Proof.
+  apply (rounding_encloses natural_laws le) with (down := fun a => a - a mod 2) (up := fun a => a + a mod 2);
+    cbn [naturals add mul zero]; intros; nia.
+Qed.
+
+(** Of the 64 words of three letters over ACGT, 7 contain AA. The cell is the run of As, up to 2. *)
+Example words_with_a_pair :
+  let moves (run : nat) : list (naturals * nat) := if run =? 2 then [(4, 2)] else [(1, S run); (3, 0)] in
+  let start : list (naturals * nat) := [(1, 0)] in
+  mass Nat.eq_dec (paths moves start 3) 2 = 7
+  /\ doubling [0; 1; 2] 1 (fun x => mass Nat.eq_dec (moves x)) 3 (mass Nat.eq_dec start) 2 = 7.
+Proof. split; reflexivity. Qed.
