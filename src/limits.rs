@@ -63,9 +63,11 @@ impl Limits {
 
     #[inline]
     pub(crate) fn check_states(&self, what: impl Display, states: usize) -> Result<()> {
-        if states <= self.states {
-            return Ok(());
-        }
+        if states <= self.states { Ok(()) } else { self.too_many_states(&what, states) }
+    }
+
+    #[cold]
+    fn too_many_states(&self, what: &dyn Display, states: usize) -> Result<()> {
         let message = format!(
             "{what} needs at least {states} states, over the limit of {} (--max-states)",
             self.states
@@ -75,9 +77,11 @@ impl Limits {
 
     #[inline]
     pub(crate) fn check_memory(&self, what: impl Display, bytes: f64) -> Result<()> {
-        if bytes <= self.memory as f64 {
-            return Ok(());
-        }
+        if bytes <= self.memory as f64 { Ok(()) } else { self.too_much_memory(&what, bytes) }
+    }
+
+    #[cold]
+    fn too_much_memory(&self, what: &dyn Display, bytes: f64) -> Result<()> {
         let message = format!(
             "{what} needs {} of memory or more, over the limit of {} (--max-memory)",
             byte_size(bytes),

@@ -17,7 +17,7 @@ pub(super) const PARALLEL: f64 = 5e6;
 /// Bytes of one result with its bounds.
 pub(super) const RESULT_BYTES: f64 = 400.0;
 /// Offsets into a table are 32-bit integers.
-const MOST_CELLS: f64 = 2e9;
+const MOST_CELLS: f64 = 1e9;
 
 /// How the steps of an automaton are computed. Every method gives the same result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

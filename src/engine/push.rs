@@ -8,9 +8,9 @@
 
 use rayon::prelude::*;
 
-use super::meter;
 use super::plan::Plan;
 use super::run::{Input, Outcome, Run};
+use super::{Edge, meter};
 use crate::semiring::{Gather, Semiring, Term};
 
 /// Rows with equally many incoming edges.
@@ -156,6 +156,10 @@ pub(super) fn compute_at<S: Semiring>(
     plan: &Plan,
 ) -> Outcome<S::Elem> {
     let largest_shift = run.largest_shift();
+    // The kernels trust their terms. The schedule's own indexing checks the states.
+    let fits = |edge: &Edge| edge.action >= 0 && (edge.weight as usize) < input.weights.len();
+    let cells = run.graph.states.saturating_mul(layout(run.width, largest_shift).1);
+    assert!(run.graph.edges.iter().all(fits) && cells <= i32::MAX as usize);
     let schedule = Schedule::new(run, largest_shift);
     let (padding, stride) = (schedule.padding, schedule.stride);
     let row_start = |state: usize| schedule.row_of[state] as usize * stride + padding;

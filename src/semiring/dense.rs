@@ -64,6 +64,10 @@ fn add_product(ring: Modular, target: &mut Vec<u64>, weight: &[u64], source: &[u
         return;
     }
     for (power, factor) in weight.iter().enumerate().filter(|term| *term.1 != 0) {
+        if target.capacity() < power + source.len() {
+            // Room for many more steps.
+            target.reserve_exact((power + source.len()) * 3 / 2 + 32 - target.len());
+        }
         if target.len() < power {
             target.resize(power, 0);
         }

@@ -20,6 +20,7 @@ pub struct Gather<'a, E> {
     pub(crate) source: &'a [E],
     /// A term's slice starts at `base + offset` in `source`.
     pub(crate) base: usize,
+    /// Each indexes `weights`, and has `width` cells within `source`. Memory safety rests on this.
     pub(crate) terms: &'a [Term],
     pub(crate) rows: usize,
     /// Terms in a row.
@@ -51,10 +52,22 @@ impl<'a, E> Gather<'a, E> {
         terms.take(self.degree).map(|term| self.slice(term, 0, self.width))
     }
 
+    /// A term's weight, and `cells` cells of its slice from `column` on, which end within `width`.
+    ///
+    /// On narrow rows the bounds checks cost more than the arithmetic, so only builds with debug
+    /// assertions, which include the tests, make them.
     #[inline(always)]
+    #[allow(unsafe_code)]
     pub(super) fn slice(&self, term: &Term, column: usize, cells: usize) -> (&'a E, &'a [E]) {
-        let start = (self.base + column).wrapping_add_signed(term.offset as isize);
-        (&self.weights[term.weight as usize], &self.source[start..][..cells])
+        let (weight, start) =
+            (term.weight as usize, (self.base + column).wrapping_add_signed(term.offset as isize));
+        debug_assert!(
+            weight < self.weights.len() && self.source.get(start..start + cells).is_some()
+        );
+        // SAFETY: only this crate builds a `Gather`, and it upholds what `terms` is documented to.
+        unsafe {
+            (self.weights.get_unchecked(weight), self.source.get_unchecked(start..start + cells))
+        }
     }
 }
 
@@ -106,6 +119,12 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
     job: &Convolution<'_, S::Elem>,
 ) -> Vec<S::Elem> {
     const ROWS_PER_PANEL: usize = 32;
+    // The fields are public, and the terms built from them are trusted.
+    let size = |a: usize, b: usize, c: usize| {
+        a.checked_mul(b)?.checked_mul(c).filter(|&n| n < i32::MAX as usize)
+    };
+    assert_eq!(size(job.rows, job.left_length, job.inner), Some(job.left.len()));
+    assert_eq!(size(job.inner, job.right_length, job.columns), Some(job.right.len()));
     let (row_cells, right_cells) = (job.length * job.columns, job.right_length * job.columns);
     let shifted = job.left_length > 1 || row_cells > right_cells;
     let piece = match shifted {
@@ -198,13 +217,22 @@ pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gat
         }
     }
 
-    match (job.width, job.degree) {
-        (_, 0) => return gather(s, target, job),
+    #[inline(always)]
+    fn cells<S: Blocked, const D: usize>(s: &S, target: &mut [S::Elem], job: &Gather<'_, S::Elem>) {
+        for (cell, terms) in target.iter_mut().zip(job.terms.as_chunks::<D>().0) {
+            [*cell] = s.block(job, terms, 0);
+        }
+    }
+
+    // A copy that no store can alias stays in registers.
+    let job = &Gather { ..*job };
+    match (job.stride, job.width, job.degree) {
+        (_, _, 0) => return gather(s, target, job),
         // A constant degree unrolls the loop over a row's terms.
-        (1, 1) => return columns::<S, 1>(s, target, job, 1, 0),
-        (1, 2) => return columns::<S, 1>(s, target, job, 2, 0),
-        (1, 3) => return columns::<S, 1>(s, target, job, 3, 0),
-        (1, 4) => return columns::<S, 1>(s, target, job, 4, 0),
+        (1, 1, 1) => return cells::<S, 1>(s, target, job),
+        (1, 1, 2) => return cells::<S, 2>(s, target, job),
+        (1, 1, 3) => return cells::<S, 3>(s, target, job),
+        (1, 1, 4) => return cells::<S, 4>(s, target, job),
         _ => {}
     }
     let mut done = 0;

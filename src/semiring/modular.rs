@@ -166,6 +166,6 @@ impl Blocked for Modular {
                 sums = sums.map(|sum| lowered(sum, 2 * self.prime));
             }
         }
-        sums.map(|sum| self.reduce(lowered(sum, self.prime)))
+        sums.map(|sum| self.reduce(if terms.len() > 4 { lowered(sum, self.prime) } else { sum }))
     }
 }

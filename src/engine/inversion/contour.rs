@@ -1,169 +1,19 @@
-//! The generating function on one circle, and the sums over it.
-
-use std::f64::consts::TAU;
+//! The choice of a circle and a window, and the sums over them.
 
 use num_bigint::BigInt;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::Precision;
 use super::ball::{Ball, Balls, Roots};
-use super::matrix::{Digits, Fixed, Hardware, Matrix};
+use super::circle::Circle;
+use super::matrix::{Digits, Fixed, Hardware};
 use super::tilt::{BITS, Side, Tilts, radius};
 use crate::algebra::Rounding::{Down, Nearest, Up};
-use crate::algebra::{Dyadic, Enclosure, Number, Weight};
+use crate::algebra::{Dyadic, Enclosure, Number};
 use crate::error::{Error, Result};
 
 /// The bits that scalars have beyond those of matrices.
 const GUARD: u32 = 96;
-
-/// A matrix whose entries are sums of `coefficient * w^shift` for a `w` on the unit circle.
-struct Family {
-    /// The index of the entry, the shift, and the coefficient divided by `2^exponent`.
-    terms: Vec<(usize, i64, Ball)>,
-    rows: usize,
-    columns: usize,
-    exponent: i64,
-    /// A bound on the norm of the derivative by the angle of `w`.
-    slope: f64,
-}
-
-impl Family {
-    /// The coefficients are right to `balls.bits + 2` significant bits.
-    fn new(balls: Balls, [rows, columns]: [usize; 2], terms: Vec<(usize, i64, Dyadic)>) -> Self {
-        let mut sums = vec![Dyadic::default(); rows];
-        for (index, _, coefficient) in &terms {
-            sums[index / columns] = sums[index / columns].add(coefficient, 32, Up);
-        }
-        let exponent = sums.iter().max().map_or(0, Dyadic::magnitude) + 1;
-        let scale = |(index, shift, coefficient): (usize, i64, Dyadic)| {
-            (index, shift, balls.real(&coefficient.scaled(-exponent)))
-        };
-        let (terms, mut slopes): (Vec<_>, _) =
-            (terms.into_iter().map(scale).collect(), vec![0.0; rows]);
-        for (index, shift, coefficient) in &terms {
-            slopes[index / columns] +=
-                (balls.size(coefficient) + super::ball::unit(balls.bits)) * *shift as f64;
-        }
-        Self {
-            terms,
-            rows,
-            columns,
-            exponent,
-            slope: slopes.into_iter().fold(0.0, f64::max) * 1.001,
-        }
-    }
-
-    /// The matrix at a root of unity, with an error that covers `reach` roots to either side.
-    fn at<D: Digits>(&self, digits: D, roots: &Roots, index: u64, reach: u64) -> Matrix<D> {
-        let (balls, mut phases) = (roots.balls, FxHashMap::default());
-        let mut entries = vec![Ball::default(); self.rows * self.columns];
-        for (place, shift, coefficient) in &self.terms {
-            entries[*place] = match *shift {
-                0 => balls.add(&entries[*place], coefficient),
-                _ => {
-                    let phase = phases.entry(shift).or_insert_with(|| roots.power(index, *shift));
-                    balls.add(&entries[*place], &balls.mul(coefficient, phase))
-                }
-            };
-        }
-        let spread = self.slope * TAU * reach as f64 / roots.order() as f64;
-        Matrix::new(digits, balls, &entries, self.columns, self.exponent, spread)
-    }
-}
-
-/// `G(r w)` as a start row, a step and a closing column, balanced so that the step's rows have
-/// about equal sums.
-struct Circle<'a> {
-    tilts: &'a Tilts<'a>,
-    roots: &'a Roots,
-    families: [Family; 3],
-}
-
-impl<'a> Circle<'a> {
-    fn new(tilts: &'a Tilts, roots: &'a Roots, r: &Dyadic, size: &Dyadic) -> Result<Self> {
-        // A coefficient meets under 2^34 roundings, nearly all in the power of the radius.
-        let (total, balls, bits) = (tilts.total, roots.balls, roots.balls.bits + 40);
-        let (graph, states, scales) = (&total.graph, total.graph.states, tilts.scales(r, size)?);
-        let float = |w: &Weight| {
-            w.as_rational().map(|w| Dyadic::from_rational(w, bits, Nearest)).unwrap_or_default()
-        };
-        let over = |a: &Dyadic, state: u32| {
-            a.div(&scales[state as usize], bits, Nearest).unwrap_or_default()
-        };
-        let times = |a: &Dyadic, b: &Dyadic| a.mul(b, bits, Nearest);
-        let weights: Vec<_> = graph.weights.iter().map(float).collect();
-        let start = graph
-            .start
-            .iter()
-            .map(|(state, w)| (*state as usize, 0, times(&float(w), &scales[*state as usize])));
-        let step = graph.edges.iter().map(|edge| {
-            let tilted =
-                times(&weights[edge.weight as usize], &r.pow(edge.action as u64, bits, Nearest));
-            let balanced = over(&times(&tilted, &scales[edge.to as usize]), edge.from);
-            (edge.from as usize * states + edge.to as usize, edge.action.into(), balanced)
-        });
-        let closing = total.groups.iter().zip(&total.closing).flat_map(|(group, &cells)| {
-            let power = r.pow(cells as u64, bits, Nearest);
-            group.iter().map(move |&state| (state as usize, cells, over(&power, state)))
-        });
-        let families = [
-            Family::new(balls, [1, states], start.collect()),
-            Family::new(balls, [states, states], step.collect()),
-            Family::new(balls, [states, 1], closing.collect()),
-        ];
-        Ok(Self { tilts, roots, families })
-    }
-
-    /// `G` at the roots from `index - reach` to `index + reach`, as a matrix of one entry.
-    fn at<D: Digits>(&self, digits: D, index: u64, reach: u64) -> Matrix<D> {
-        let total = self.tilts.total;
-        let [start, mut power, closing] =
-            self.families.each_ref().map(|family| family.at(digits, self.roots, index, reach));
-        let mut rows = vec![start; total.lengths.len()];
-        let longest = total.lengths[total.lengths.len() - 1];
-        // As in doubling, a few more products with the rows replace the last squares.
-        let spared = (total.graph.states / (2 * rows.len())).max(1).ilog2();
-        let squarings = longest.max(1).ilog2().saturating_sub(spared);
-        for bit in 0..=squarings {
-            for (row, length) in rows.iter_mut().zip(&total.lengths) {
-                for _ in 0..if bit == squarings { length >> bit } else { length >> bit & 1 } {
-                    *row = row.times(&power);
-                }
-            }
-            if bit < squarings {
-                power = power.times(&power);
-            }
-        }
-        let mut factors =
-            rows.iter().zip(&total.counts).map(|(row, &count)| row.times(&closing).power(count));
-        let first = factors.next().unwrap_or(closing.clone());
-        factors.fold(first, |product, factor| product.times(&factor))
-    }
-
-    /// The roots in the upper half of the circle at which `|G|` may exceed `2^floor`. Whole arcs
-    /// are dismissed at once where their bound allows.
-    fn significant(&self, floor: i64, check: impl Fn(usize) -> Result<()>) -> Result<Vec<u64>> {
-        let half = self.roots.order() / 2;
-        // Near the real axis nothing can be dismissed, and arcs may grow with their distance from it.
-        let mut arcs: Vec<_> =
-            (3..half.ilog2().max(3)).map(|bit| ((1 << bit) + 1, 2 << bit)).collect();
-        let (mut points, mut tested): (Vec<u64>, _) = ((0..=half.min(8)).collect(), 0);
-        while let Some((first, last)) = arcs.pop() {
-            tested += 1;
-            check(tested)?;
-            let middle = u64::midpoint(first, last);
-            if self.at(Hardware, middle, last - middle).is_below(floor) {
-                continue;
-            } else if first == last {
-                points.push(first);
-            } else {
-                arcs.extend([(first, middle), (middle + 1, last)]);
-            }
-        }
-        Ok(points)
-    }
-}
 
 /// All that is needed of one circle to sum the probabilities near its saddle.
 pub(super) struct Contour {
@@ -221,7 +71,7 @@ impl Contour {
         // By Parseval's identity, roots with |G| <= B change a sum of N cells by at most B sqrt(N).
         let spread = i64::from(order.ilog2().div_ceil(2));
         let floor = exponent - bits as i64 - spread;
-        let each = precision.work(tilts.total, 0.0) / 100.0;
+        let each = Precision { bits: None, ..precision }.point(tilts.total);
         let points = circle.significant(floor, |tested| {
             tilts.limits.check_work("the inversion method", tested as f64 * each)
         })?;
@@ -229,10 +79,10 @@ impl Contour {
             neglected = neglected.add(&Dyadic::new(1, floor + spread), BITS, Up);
         }
         let value = |index: u64| match fixed {
-            Some(fixed) => (index, circle.at(fixed, index, 0).scalar(roots.balls, exponent)),
-            None => (index, circle.at(Hardware, index, 0).scalar(roots.balls, exponent)),
+            Some(fixed) => (index, circle.at(fixed, index).scalar(roots.balls, exponent)),
+            None => (index, circle.at(Hardware, index).scalar(roots.balls, exponent)),
         };
-        let values = match points.len() as f64 * each > 2e7 {
+        let values = match points.len() as f64 * precision.point(tilts.total) > 2e7 {
             true => points.into_par_iter().map(value).collect(),
             false => points.into_iter().map(value).collect(),
         };

@@ -11,6 +11,9 @@ use crate::semiring::vectorised;
 /// Rows are padded to a multiple of this, for vector instructions.
 const LANES: usize = 8;
 
+/// More than a modulus can lose to underflow or to digits that are left out.
+const TINY: f64 = 1e-120;
+
 /// The rows and inner size of a product, and the padded columns of both factors.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
@@ -31,8 +34,8 @@ pub(super) trait Digits: Copy + Sync {
     /// Stores `value * 2^-bits`, with an error of at most 4 units.
     fn store(self, value: &BigInt, bits: u32, words: &mut [Self::Word]);
     fn value(self, words: &[Self::Word]) -> Dyadic;
-    /// The value to within 2^-50 of itself or 2^-400.
-    fn approximate(self, words: &[Self::Word]) -> f64;
+    /// Upper bounds, but for a relative 2^-48, on the moduli of complex numbers; 0 only for zero.
+    fn moduli(self, re: &[Self::Word], im: &[Self::Word]) -> Vec<f64>;
     /// Multiplies numbers by `2^shift`, for a shift up to 60 that leaves them at most 1.
     fn scale(self, words: &mut [Self::Word], shift: u32);
     /// The real and imaginary parts of a product.
@@ -53,24 +56,41 @@ pub(super) struct Hardware;
 
 vectorised! {
     fn product(a: &[Vec<f64>; 2], b: &[Vec<f64>; 2], shape: Shape) -> [Vec<f64>; 2] {
-        let mut parts = [(); 2].map(|()| Vec::with_capacity(shape.rows * shape.right));
+        let mut parts = [(); 2].map(|()| vec![0.0; shape.rows * shape.right]);
+        let blocks = shape.right / LANES;
+        let [b_re, b_im] = [b[0].as_chunks::<LANES>().0, b[1].as_chunks::<LANES>().0];
+        let [c_re, c_im] = parts.each_mut().map(|part| part.as_chunks_mut::<LANES>().0);
         for row in 0..shape.rows {
-            let [a_re, a_im] = [&a[0][row * shape.left..][..shape.inner], &a[1][row * shape.left..][..shape.inner]];
-            for column in (0..shape.right).step_by(LANES) {
-                let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
-                for (k, (x, y)) in a_re.iter().zip(a_im).enumerate() {
-                    let at = k * shape.right + column;
-                    let (u, v) = (&b[0][at..][..LANES], &b[1][at..][..LANES]);
+            let (c_re, c_im) = (&mut c_re[row * blocks..][..blocks], &mut c_im[row * blocks..][..blocks]);
+            for k in 0..shape.inner {
+                let (x, y) = (a[0][row * shape.left + k], a[1][row * shape.left + k]);
+                if x == 0.0 && y == 0.0 {
+                    continue;
+                }
+                let (b_re, b_im) = (&b_re[k * blocks..][..blocks], &b_im[k * blocks..][..blocks]);
+                for block in 0..blocks {
+                    let (u, v, mut re, mut im) = (b_re[block], b_im[block], c_re[block], c_im[block]);
                     for lane in 0..LANES {
                         re[lane] += x * u[lane] - y * v[lane];
                         im[lane] += x * v[lane] + y * u[lane];
                     }
+                    (c_re[block], c_im[block]) = (re, im);
+                    // Keeps the compiler from vectorising across blocks in place of lanes.
+                    std::hint::black_box(());
                 }
-                parts[0].extend_from_slice(&re);
-                parts[1].extend_from_slice(&im);
             }
         }
         parts
+    }
+}
+
+vectorised! {
+    fn moduli(re: &[f64], im: &[f64]) -> Vec<f64> {
+        let mut moduli = vec![0.0; re.len()];
+        for ((modulus, x), y) in moduli.iter_mut().zip(re).zip(im) {
+            *modulus = if *x == 0.0 && *y == 0.0 { 0.0 } else { (x * x + y * y).sqrt() + TINY };
+        }
+        moduli
     }
 }
 
@@ -94,9 +114,8 @@ impl Digits for Hardware {
         Dyadic::from_f64(words[0]).unwrap_or_default()
     }
 
-    #[inline]
-    fn approximate(self, words: &[f64]) -> f64 {
-        words[0]
+    fn moduli(self, re: &[f64], im: &[f64]) -> Vec<f64> {
+        moduli(re, im)
     }
 
     fn scale(self, words: &mut [f64], shift: u32) {
@@ -167,9 +186,16 @@ impl Digits for Fixed {
         )
     }
 
-    #[inline]
-    fn approximate(self, words: &[i64]) -> f64 {
-        words.iter().take(8).rev().fold(0.0, |sum, &word| (sum + word as f64) * unit(DIGIT))
+    fn moduli(self, re: &[i64], im: &[i64]) -> Vec<f64> {
+        let value = |words: &[i64]| {
+            words.iter().take(8).rev().fold(0.0, |sum, &word| (sum + word as f64) * unit(DIGIT))
+        };
+        let modulus = |(re, im): (&[i64], &[i64])| match re.iter().chain(im).all(|&word| word == 0)
+        {
+            true => 0.0,
+            false => (value(re).powi(2) + value(im).powi(2)).sqrt() + TINY,
+        };
+        re.chunks(self.digits).zip(im.chunks(self.digits)).map(modulus).collect()
     }
 
     fn scale(self, words: &mut [i64], shift: u32) {
@@ -240,6 +266,7 @@ impl Digits for Fixed {
 #[derive(Clone)]
 pub(super) struct Matrix<D: Digits> {
     digits: D,
+    /// Empty if all entries are zero.
     parts: [Vec<D::Word>; 2],
     rows: usize,
     columns: usize,
@@ -252,16 +279,9 @@ pub(super) struct Matrix<D: Digits> {
 }
 
 impl<D: Digits> Matrix<D> {
-    /// The matrix of `entries` times `2^exponent`, give or take `spread` times that. The norm of
+    /// The matrix of `entries` times `2^exponent`. The norm of
     /// the entries is at most 1/2, and `balls` have more bits than `digits`.
-    pub fn new(
-        digits: D,
-        balls: Balls,
-        entries: &[Ball],
-        columns: usize,
-        exponent: i64,
-        spread: f64,
-    ) -> Self {
+    pub fn new(digits: D, balls: Balls, entries: &[Ball], columns: usize, exponent: i64) -> Self {
         let (rows, stride, words) =
             (entries.len() / columns, columns.next_multiple_of(LANES), digits.words());
         let mut parts = [(); 2].map(|()| vec![D::Word::default(); rows * stride * words]);
@@ -283,7 +303,7 @@ impl<D: Digits> Matrix<D> {
             }
             error = error.max(sum);
         }
-        let error = (error + spread / unit(digits.bits())) * (SLACK + columns as f64 * 1e-15);
+        let error = error * (SLACK + columns as f64 * 1e-15);
         Self { digits, parts, rows, columns, exponent, error, norm: 0.0, terms: 0 }.normalised()
     }
 
@@ -291,38 +311,68 @@ impl<D: Digits> Matrix<D> {
         self.columns.next_multiple_of(LANES)
     }
 
-    /// Measures the norm, and scales up so that it and the error sum to about 1/4 to 1/2.
+    /// The norm, with its error, in units of `2^exponent`.
+    fn size(&self) -> f64 {
+        (self.norm + self.error * unit(self.digits.bits())) * SLACK
+    }
+
+    /// Measures the norm, and scales so that it and the error sum to about 1/4 to 1/2.
     fn normalised(mut self) -> Self {
-        let (digits, words) = (self.digits, self.digits.words());
-        let length = self.stride() * words;
-        for (re, im) in self.parts[0].chunks(length).zip(self.parts[1].chunks(length)) {
-            let (mut sum, mut terms) = (0.0, 0);
-            for (re, im) in re.chunks_exact(words).zip(im.chunks_exact(words)).take(self.columns) {
-                sum += (digits.approximate(re).powi(2) + digits.approximate(im).powi(2)).sqrt();
-                terms += usize::from(re.iter().chain(im).any(|word| *word != D::Word::default()));
+        let digits = self.digits;
+        for row in digits.moduli(&self.parts[0], &self.parts[1]).chunks(self.stride()) {
+            let (mut sums, mut terms) = ([0.0; LANES], 0);
+            for block in row.as_chunks::<LANES>().0 {
+                (0..LANES).for_each(|lane| sums[lane] += block[lane]);
+                terms += block.iter().filter(|&&modulus| modulus != 0.0).count();
             }
-            (self.norm, self.terms) = (self.norm.max(sum), self.terms.max(terms));
+            (self.norm, self.terms) = (self.norm.max(sums.iter().sum()), self.terms.max(terms));
         }
-        self.norm = self.norm * (SLACK + self.columns as f64 * 1e-15) + 1e-100;
-        let size = self.norm + self.error * unit(digits.bits());
-        let shift = (0.5 / size).log2().floor().clamp(-900.0, 60.0);
-        if shift < 0.0 && self.norm < size / 2.0 {
+        self.norm *= SLACK + self.columns as f64 * 1e-15;
+        let shift = (1021 - (self.size().to_bits() >> 52 & 0x7ff) as i64).clamp(-900, 60);
+        if shift < 0 && self.norm < self.size() / 2.0 {
             // The error has outgrown the entries, which are given up so that it can be scaled down.
-            self.parts.iter_mut().for_each(|part| part.fill(D::Word::default()));
-            (self.error, self.norm, self.terms) =
-                (size * SLACK * 2f64.powi(digits.bits().min(1100) as i32), 0.0, 0);
-        } else if shift < 1.0 {
+            self = self.without_entries();
+        } else if shift <= 0 {
             return self;
         } else {
             self.parts.iter_mut().for_each(|part| digits.scale(part, shift as u32));
         }
-        let factor = 2f64.powi(shift as i32);
-        Self {
-            norm: self.norm * factor,
-            error: self.error * factor,
-            exponent: self.exponent.saturating_sub(shift as i64),
-            ..self
-        }
+        let (factor, exponent) =
+            (f64::from_bits(((1023 + shift) as u64) << 52), self.exponent.saturating_sub(shift));
+        Self { norm: self.norm * factor, error: self.error * factor, exponent, ..self }
+    }
+
+    /// Zero, with an error that covers this matrix. Products with it cost nothing.
+    pub fn without_entries(self) -> Self {
+        let error = self.size() * 2f64.powi(self.digits.bits().min(1100) as i32);
+        Self { parts: Default::default(), error, norm: 0.0, terms: 0, ..self }
+    }
+
+    /// This matrix with `amount * 2^exponent` more error.
+    pub fn widened(&self, amount: f64, exponent: i64) -> Self {
+        let finer =
+            exponent.saturating_sub(self.exponent).saturating_add(self.digits.bits().into());
+        let error = (self.error + amount * 2f64.powi(finer.clamp(-900, 1100) as i32)) * SLACK;
+        Self { error, ..self.clone() }
+    }
+
+    /// Whether the norm is well below that of `other`, roughly.
+    pub fn has_shrunk_from(&self, other: &Self) -> bool {
+        let shift = self.exponent.saturating_sub(other.exponent).clamp(-100, 100);
+        self.size() * 2f64.powi(shift as i32) < 0.4 * other.size()
+    }
+
+    /// For a square matrix, its exponent, and in those units an upper bound on `(|A| + norm) v`.
+    pub fn doubled_rates(&self, v: &[f64]) -> (i64, Vec<f64>) {
+        let largest = v.iter().copied().fold(0.0, f64::max);
+        let error = self.error * unit(self.digits.bits()) * largest;
+        let moduli = self.digits.moduli(&self.parts[0], &self.parts[1]);
+        let entry = |(row, own): (usize, &f64)| {
+            let product: f64 =
+                moduli.iter().skip(row * self.stride()).zip(v).map(|(a, b)| a * b).sum();
+            (product + error + self.size() * own) * 1.000_001 + TINY * largest
+        };
+        (self.exponent, v.iter().enumerate().map(entry).collect())
     }
 
     pub fn times(&self, right: &Self) -> Self {
@@ -337,8 +387,7 @@ impl<D: Digits> Matrix<D> {
             self.norm * right.error + self.error * (right.norm + right.error * unit(digits.bits()));
         let error = (carried + digits.rounding(shape, self.terms, self.norm * right.norm)) * SLACK;
         let parts = match self.terms == 0 || right.terms == 0 {
-            true => [(); 2]
-                .map(|()| vec![D::Word::default(); shape.rows * shape.right * digits.words()]),
+            true => Default::default(),
             false => digits.product(&self.parts, &right.parts, shape),
         };
         let (rows, columns, exponent) =
@@ -356,8 +405,7 @@ impl<D: Digits> Matrix<D> {
 
     /// Whether the true norm is certainly at most `2^exponent`.
     pub fn is_below(&self, exponent: i64) -> bool {
-        let size = (self.norm + self.error * unit(self.digits.bits())) * SLACK;
-        size <= 2f64.powi(exponent.saturating_sub(self.exponent).clamp(-1100, 1000) as i32)
+        self.size() <= 2f64.powi(exponent.saturating_sub(self.exponent).clamp(-1100, 1000) as i32)
     }
 
     /// The only entry divided by `2^exponent`, if its bounds are of modest size.
@@ -367,7 +415,8 @@ impl<D: Digits> Matrix<D> {
         }
         let shift = self.exponent.saturating_sub(exponent);
         let [re, im] = [0, 1].map(|part| {
-            let value = self.digits.value(&self.parts[part][..self.digits.words()]);
+            let words = self.parts[part].get(..self.digits.words());
+            let value = words.map(|words| self.digits.value(words)).unwrap_or_default();
             value.scaled(shift.saturating_add(balls.bits.into())).to_integer(Rounding::Nearest)
         });
         let finer =

@@ -6,6 +6,7 @@
 //! by heuristics; the bounds hold for any choice. proofs/inversion.md derives them.
 
 mod ball;
+mod circle;
 mod contour;
 mod matrix;
 mod tilt;
@@ -49,17 +50,21 @@ impl Precision {
         }
     }
 
+    /// About the work of the generating function at one root.
+    fn point(self, total: &Total) -> f64 {
+        let (states, runs) = (total.graph.states as f64, total.lengths.len() as f64);
+        let words = self.bits.map_or(0.0, |bits| f64::from(bits) / 56.0 + 1.0);
+        let product = states * (states + 4.0) * (states + runs) * (5.0 + 30.0 * words * words)
+            + 6000.0 * (1.0 + runs);
+        (total.steps() as f64 + 2.0).log2() * product
+            + 5000.0 * (total.graph.edges.len() as f64 + 10.0) * (1.0 + words)
+    }
+
     /// About the work of one circle, for a distribution with this standard deviation.
     fn work(self, total: &Total, deviation: f64) -> f64 {
-        let (states, runs) = (total.graph.states as f64, total.lengths.len() as f64);
-        let squarings = (total.steps() as f64 + 2.0).log2();
-        let products = squarings * (states * states * (states + runs) + 1500.0 * (1.0 + runs));
-        let entries = 1e4 * (total.graph.edges.len() as f64 + 10.0);
-        let words = self.bits.map_or(0.0, |bits| f64::from(bits) / 56.0 + 1.0);
-        let near = 0.7
-            * f64::from(self.target)
-            * (products * (4.0 + 40.0 * words * words) + entries * (1.0 + words));
-        near + (30.0 + 10.0 * deviation.sqrt()) * (4.0 * products + entries) + 200.0 * products
+        let in_doubles = Self { bits: None, ..self }.point(total);
+        0.7 * f64::from(self.target) * self.point(total)
+            + (80.0 + 10.0 * deviation.sqrt()) * in_doubles
     }
 
     /// The work of all circles and sums for some spans of cells, guessed before any is drawn.

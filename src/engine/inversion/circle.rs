@@ -1,0 +1,224 @@
+//! The generating function at roots of unity on one circle, and over whole arcs of them.
+
+use std::f64::consts::TAU;
+
+use rustc_hash::FxHashMap;
+
+use super::ball::{Ball, Balls, Roots, unit};
+use super::matrix::{Digits, Hardware, Matrix};
+use super::tilt::Tilts;
+use crate::algebra::Rounding::{Nearest, Up};
+use crate::algebra::{Dyadic, Weight};
+use crate::error::Result;
+
+/// A matrix whose entries are sums of `coefficient * w^shift` for a `w` on the unit circle.
+struct Family {
+    /// The index of the entry, the shift, and the coefficient divided by `2^exponent`.
+    terms: Vec<(usize, i64, Ball)>,
+    rows: usize,
+    columns: usize,
+    exponent: i64,
+    /// For each row, a bound on the summed derivatives by the angle of `w`, in the same unit.
+    slopes: Vec<f64>,
+}
+
+impl Family {
+    /// The coefficients are right to `balls.bits + 2` significant bits.
+    fn new(balls: Balls, [rows, columns]: [usize; 2], terms: Vec<(usize, i64, Dyadic)>) -> Self {
+        let mut sums = vec![Dyadic::default(); rows];
+        for (index, _, coefficient) in &terms {
+            sums[index / columns] = sums[index / columns].add(coefficient, 32, Up);
+        }
+        let exponent = sums.iter().max().map_or(0, Dyadic::magnitude) + 1;
+        let scale = |(index, shift, coefficient): (usize, i64, Dyadic)| {
+            (index, shift, balls.real(&coefficient.scaled(-exponent)))
+        };
+        let (terms, mut slopes): (Vec<_>, _) =
+            (terms.into_iter().map(scale).collect(), vec![0.0; rows]);
+        for (index, shift, coefficient) in &terms {
+            slopes[index / columns] += (balls.size(coefficient) + unit(balls.bits)) * *shift as f64;
+        }
+        Self { terms, rows, columns, exponent, slopes }
+    }
+
+    /// The matrix at a root of unity.
+    fn at<D: Digits>(&self, digits: D, roots: &Roots, index: u64) -> Matrix<D> {
+        let (balls, mut phases) = (roots.balls, FxHashMap::default());
+        let mut entries = vec![Ball::default(); self.rows * self.columns];
+        for (place, shift, coefficient) in &self.terms {
+            entries[*place] = match *shift {
+                0 => balls.add(&entries[*place], coefficient),
+                _ => {
+                    let phase = phases.entry(shift).or_insert_with(|| roots.power(index, *shift));
+                    balls.add(&entries[*place], &balls.mul(coefficient, phase))
+                }
+            };
+        }
+        Matrix::new(digits, balls, &entries, self.columns, self.exponent)
+    }
+}
+
+/// `G(r w)` as a start row, a step and a closing column, balanced so that the step's rows have
+/// about equal sums.
+pub(super) struct Circle<'a> {
+    tilts: &'a Tilts<'a>,
+    roots: &'a Roots,
+    families: [Family; 3],
+    /// For each number of squarings, that power of the step at `w = 1`, and how fast it can change.
+    levels: Vec<(Matrix<Hardware>, Slope)>,
+}
+
+/// A bound `size * 2^exponent` on the norm of a matrix's derivative by the angle.
+#[derive(Clone, Copy)]
+struct Slope {
+    size: f64,
+    exponent: i64,
+}
+
+impl Slope {
+    fn of(rows: &[f64], exponent: i64) -> Self {
+        // What is not a number must not be lost in taking the largest.
+        let size = if rows.iter().any(|row| row.is_nan()) {
+            f64::INFINITY
+        } else {
+            rows.iter().copied().fold(0.0, f64::max)
+        };
+        Self { size: size * 1.001, exponent }
+    }
+}
+
+impl<'a> Circle<'a> {
+    pub fn new(tilts: &'a Tilts, roots: &'a Roots, r: &Dyadic, size: &Dyadic) -> Result<Self> {
+        // A coefficient meets under 2^34 roundings, nearly all in the power of the radius.
+        let (total, balls, bits) = (tilts.total, roots.balls, roots.balls.bits + 40);
+        let (graph, states, scales) = (&total.graph, total.graph.states, tilts.scales(r, size)?);
+        let float = |w: &Weight| {
+            w.as_rational().map(|w| Dyadic::from_rational(w, bits, Nearest)).unwrap_or_default()
+        };
+        let over = |a: &Dyadic, state: u32| {
+            a.div(&scales[state as usize], bits, Nearest).unwrap_or_default()
+        };
+        let times = |a: &Dyadic, b: &Dyadic| a.mul(b, bits, Nearest);
+        let weights: Vec<_> = graph.weights.iter().map(float).collect();
+        let start = graph
+            .start
+            .iter()
+            .map(|(state, w)| (*state as usize, 0, times(&float(w), &scales[*state as usize])));
+        let step = graph.edges.iter().map(|edge| {
+            let tilted =
+                times(&weights[edge.weight as usize], &r.pow(edge.action as u64, bits, Nearest));
+            let balanced = over(&times(&tilted, &scales[edge.to as usize]), edge.from);
+            (edge.from as usize * states + edge.to as usize, edge.action.into(), balanced)
+        });
+        let closing = total.groups.iter().zip(&total.closing).flat_map(|(group, &cells)| {
+            let power = r.pow(cells as u64, bits, Nearest);
+            group.iter().map(move |&state| (state as usize, cells, over(&power, state)))
+        });
+        let families = [
+            Family::new(balls, [1, states], start.collect()),
+            Family::new(balls, [states, states], step.collect()),
+            Family::new(balls, [states, 1], closing.collect()),
+        ];
+
+        // The derivative of a square is A'A + AA', and no entry is larger anywhere than at w = 1.
+        let step = &families[1];
+        let (mut power, mut rates, mut exponent) =
+            (step.at(Hardware, roots, 0), step.slopes.clone(), step.exponent);
+        let mut levels = Vec::new();
+        for _ in 0..=total.lengths[total.lengths.len() - 1].max(1).ilog2() {
+            let (slope, square) = (Slope::of(&rates, exponent), power.times(&power));
+            let (scale, doubled) = power.doubled_rates(&rates);
+            let top = Dyadic::from_f64(Slope::of(&doubled, 0).size)
+                .map_or(0, |size| size.magnitude().max(-500));
+            rates = doubled.iter().map(|rate| rate * 2f64.powi(-top as i32)).collect();
+            exponent += scale + top;
+            levels.push((std::mem::replace(&mut power, square), slope));
+        }
+        Ok(Self { tilts, roots, families, levels })
+    }
+
+    /// `G` at a root, as a matrix of one entry.
+    pub fn at<D: Digits>(&self, digits: D, index: u64) -> Matrix<D> {
+        let matrices = self.families.each_ref().map(|family| family.at(digits, self.roots, index));
+        self.product(matrices, |_, _| None)
+    }
+
+    /// Bounds that cover `G` at the roots from `index - reach` to `index + reach`.
+    fn over(&self, index: u64, reach: u64) -> Matrix<Hardware> {
+        let angle = TAU * reach as f64 / self.roots.order() as f64;
+        let widen = |matrix: &Matrix<Hardware>, slope: Slope| {
+            matrix.widened(slope.size * angle, slope.exponent)
+        };
+        let [start, step, closing] =
+            self.families.each_ref().map(|family| family.at(Hardware, self.roots, index));
+        let closing =
+            widen(&closing, Slope::of(&self.families[2].slopes, self.families[2].exponent));
+        // A power moves with the angle only by the increments that it expects, which are few. So the
+        // squares stay those of the middle root until they have shrunk, and then only norms go on.
+        let mut shrunk = false;
+        self.product([start, step, closing], |level, power| {
+            if shrunk {
+                return None;
+            }
+            let wide = widen(power, self.levels[level].1);
+            shrunk = wide.has_shrunk_from(&self.levels[level].0);
+            if shrunk {
+                *power = wide.without_entries();
+                return None;
+            }
+            Some(wide)
+        })
+    }
+
+    /// Start times step to each length times closing, over all runs. `factor` sees each square, and
+    /// may give another matrix for the rows to be multiplied by.
+    fn product<D: Digits>(
+        &self,
+        [start, mut power, closing]: [Matrix<D>; 3],
+        mut factor: impl FnMut(usize, &mut Matrix<D>) -> Option<Matrix<D>>,
+    ) -> Matrix<D> {
+        let total = self.tilts.total;
+        let mut rows = vec![start; total.lengths.len()];
+        // As in doubling, a few more products with the rows replace the last squares.
+        let spared = (total.graph.states / (2 * rows.len())).max(1).ilog2() as usize;
+        let squarings = (self.levels.len() - 1).saturating_sub(spared);
+        for bit in 0..=squarings {
+            let other = factor(bit, &mut power);
+            for (row, length) in rows.iter_mut().zip(&total.lengths) {
+                for _ in 0..if bit == squarings { length >> bit } else { length >> bit & 1 } {
+                    *row = row.times(other.as_ref().unwrap_or(&power));
+                }
+            }
+            if bit < squarings {
+                power = power.times(&power);
+            }
+        }
+        let mut factors =
+            rows.iter().zip(&total.counts).map(|(row, &count)| row.times(&closing).power(count));
+        let first = factors.next().unwrap_or(closing.clone());
+        factors.fold(first, |product, factor| product.times(&factor))
+    }
+
+    /// The roots in the upper half of the circle at which `|G|` may exceed `2^floor`. Whole arcs
+    /// are dismissed at once where their bound allows.
+    pub fn significant(&self, floor: i64, check: impl Fn(usize) -> Result<()>) -> Result<Vec<u64>> {
+        let half = self.roots.order() / 2;
+        // Near the real axis nothing can be dismissed, and arcs may grow with their distance from it.
+        let mut arcs: Vec<_> =
+            (3..half.ilog2().max(3)).map(|bit| ((1 << bit) + 1, 2 << bit)).collect();
+        let (mut points, mut tested): (Vec<u64>, _) = ((0..=half.min(8)).collect(), 0);
+        while let Some((first, last)) = arcs.pop() {
+            tested += 1;
+            check(tested)?;
+            let middle = u64::midpoint(first, last);
+            if self.over(middle, last - middle).is_below(floor) {
+                continue;
+            } else if first == last {
+                points.push(first);
+            } else {
+                arcs.extend([(first, middle), (middle + 1, last)]);
+            }
+        }
+        Ok(points)
+    }
+}
