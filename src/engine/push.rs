@@ -97,8 +97,20 @@ impl Schedule {
         const PIECE: usize = 1 << 12;
         let (base, stride) = (self.padding + column, self.stride);
         let (mut terms, mut tasks) = (&self.terms[..], Vec::new());
+        if !parallel && width < 64 {
+            let mut first = base;
+            for &Group { degree, rows } in &self.groups {
+                let own;
+                (own, terms) = terms.split_at(rows * degree);
+                let job = Gather { weights, source, base, terms: own, rows, degree, width, stride };
+                s.gather(&mut target[first..], &job);
+                first += rows * stride;
+            }
+            return;
+        }
+        // Wide rows go in several passes, so few are taken at once, to stay in the cache.
         for &Group { degree, mut rows } in &self.groups {
-            let most = if parallel || width >= 64 { TASK / (width * degree.max(1)) } else { rows };
+            let most = TASK / (width * degree.max(1));
             while rows > 0 {
                 let taken = if width > PIECE { 1 } else { most.clamp(1, rows) };
                 let (cells, own);

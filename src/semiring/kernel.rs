@@ -212,8 +212,9 @@ pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gat
         degree: usize,
         column: usize,
     ) {
-        for (cells, terms) in target.chunks_mut(job.stride).zip(job.terms.chunks_exact(degree)) {
-            cells[column..][..B].copy_from_slice(&s.block::<B>(job, terms, column));
+        for row in 0..job.rows {
+            let sums = s.block::<B>(job, &job.terms[row * degree..][..degree], column);
+            target[row * job.stride + column..][..B].copy_from_slice(&sums);
         }
     }
 
@@ -224,8 +225,6 @@ pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gat
         }
     }
 
-    // A copy that no store can alias stays in registers.
-    let job = &Gather { ..*job };
     match (job.stride, job.width, job.degree) {
         (_, _, 0) => return gather(s, target, job),
         // A constant degree unrolls the loop over a row's terms.
@@ -233,6 +232,7 @@ pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gat
         (1, 1, 2) => return cells::<S, 2>(s, target, job),
         (1, 1, 3) => return cells::<S, 3>(s, target, job),
         (1, 1, 4) => return cells::<S, 4>(s, target, job),
+        (_, 1, degree) => return columns::<S, 1>(s, target, job, degree, 0),
         _ => {}
     }
     let mut done = 0;

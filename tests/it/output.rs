@@ -25,7 +25,11 @@ fn curves_are_drawn() {
         assert!(plot(line).contains("sensitivity"));
     }
     // One point, a certain value and a value of zero all have an axis.
-    for line in ["count A -n 0", "count A -n 5 --model A=1", "count AC -n 1 --at-least 1 --model A=p,C=1-p --at p=1..1:1"] {
+    for line in [
+        "count A -n 0",
+        "count A -n 5 --model A=1",
+        "count AC -n 1 --at-least 1 --model A=p,C=1-p --at p=1..1:1",
+    ] {
         assert!(plot(line).contains("</svg>"));
     }
 }
@@ -35,7 +39,9 @@ fn a_failed_run_keeps_the_old_plot() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("old.svg");
     std::fs::write(&path, "old").unwrap();
-    for line in ["count A! -n 5", "count A -n 5 --at-least 1", "count A -n 1e5 --max 1e5 --max-memory 1kB"] {
+    for line in
+        ["count A! -n 5", "count A -n 5 --at-least 1", "count A -n 1e5 --max 1e5 --max-memory 1kB"]
+    {
         assert_ne!(paa(&format!("{line} --plot {}", path.display())).status, 0);
         assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
     }
@@ -58,7 +64,11 @@ fn names_stay_text() {
 fn only_tables_are_shortened() {
     let line = "count A -n 500 --max 500 --exact";
     let table = paa(line).stdout;
-    assert!(table.lines().count() < 100 && table.lines().all(|line| line.len() < 260) && table.contains("Shortened"));
+    assert!(
+        table.lines().count() < 100
+            && table.lines().all(|line| line.len() < 260)
+            && table.contains("Shortened")
+    );
     let tsv = paa(&format!("{line} --format tsv")).stdout;
     assert_eq!(tsv.lines().filter(|line| !line.starts_with('#')).count(), 502);
     assert!(tsv.ends_with(&format!("\t{}\n", weight("1/4").pow(500))));
@@ -80,8 +90,10 @@ fn leaves(command: &str) -> Vec<String> {
     let Some((_, listed)) = help.split_once("Commands:\n") else {
         return vec![command.to_owned()];
     };
-    let names = listed.lines().take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
-    let names = names.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help");
+    let names =
+        listed.lines().take_while(|line| !line.is_empty()).filter(|line| !line.starts_with("   "));
+    let names =
+        names.filter_map(|line| line.split_whitespace().next()).filter(|&name| name != "help");
     names.flat_map(|name| leaves(format!("{command} {name}").trim())).collect()
 }
 
@@ -92,11 +104,19 @@ fn every_command_has_an_example_that_works_and_completes() {
     for command in commands {
         assert!(script.contains(command.rsplit(' ').next().unwrap()));
         let help = paa(&format!("{command} --help")).stdout;
-        let example = help.split_once("Example").and_then(|(_, rest)| rest.split_once(":\n")).expect(&command).1;
+        let example = help
+            .split_once("Example")
+            .and_then(|(_, rest)| rest.split_once(":\n"))
+            .expect(&command)
+            .1;
         // A long example is wrapped onto lines that are indented further or not at all.
-        let first = example.trim_start().split("\n  paa").next().unwrap().split("\n\n").next().unwrap();
+        let first =
+            example.trim_start().split("\n  paa").next().unwrap().split("\n\n").next().unwrap();
         let words = shlex::split(first).unwrap();
         let output = Command::new(env!("CARGO_BIN_EXE_paa")).args(&words[1..]).output().unwrap();
-        assert!(first.starts_with(&format!("paa {command}")) && output.status.success(), "{first}: {output:?}");
+        assert!(
+            first.starts_with(&format!("paa {command}")) && output.status.success(),
+            "{first}: {output:?}"
+        );
     }
 }

@@ -9,7 +9,8 @@ fn verify(claims: &[[&str; 3]], options: &str) -> (i32, Vec<Value>) {
     let claim = |[command, select, printed]: &[&str; 3]| {
         format!("[[claim]]\ncommand = '{command}'\nselect = '{select}'\nprinted = '{printed}'\n")
     };
-    let (_file, path) = file(format!("format = 1\n{}", claims.iter().map(claim).collect::<String>()));
+    let (_file, path) =
+        file(format!("format = 1\n{}", claims.iter().map(claim).collect::<String>()));
     let outcome = paa(&format!("verify {path} --format json {options}"));
     let report: Value = serde_json::from_str(&outcome.stdout).expect(&outcome.stderr);
     (outcome.status, report["rows"].as_array().unwrap().clone())
@@ -39,14 +40,20 @@ fn a_last_digit_off_by_one_is_rejected() {
 fn boundaries_are_settled_exactly() {
     let count = "count AA -n 3 --max 2";
     let claims = [
-        [count, "P(>=1)", "0.10938"], [count, "P(>0)", "0.10937"], [count, "P(>=1)", "7/64"], [count, "P(<=1)", "63/64"],
-        [count, "mean", "12.5%"], [count, "states", "3"], ["count AA -n 3 --max 5", "P(3)", "0"],
+        [count, "P(>=1)", "0.10938"],
+        [count, "P(>0)", "0.10937"],
+        [count, "P(>=1)", "7/64"],
+        [count, "P(<=1)", "63/64"],
+        [count, "mean", "12.5%"],
+        [count, "states", "3"],
+        ["count AA -n 3 --max 5", "P(3)", "0"],
         ["count GATC -n 1e8 --at-most 0", "p_value", "< 1e-170000"],
     ];
     let (status, rows) = verify(&claims, "--check");
     assert_eq!((status, verdicts(&rows)), (0, vec!["correct"; 8]));
     assert_eq!(rows[0]["results"]["value"]["exact"], "7/64");
-    let (status, rows) = verify(&[[count, "P(>=1)", "< 0.109375"], [count, "P(>=1)", "0.1093"]], "");
+    let (status, rows) =
+        verify(&[[count, "P(>=1)", "< 0.109375"], [count, "P(>=1)", "0.1093"]], "");
     assert_eq!((status, verdicts(&rows)), (1, vec!["wrong", "truncated"]));
 }
 
@@ -62,17 +69,29 @@ fn a_broken_claim_stops_no_other() {
         (["verify claims.toml", "mean", "0.1"], "compute"),
         (["count AA -n 3 --model -", "mean", "0.1"], "standard input"),
         (["seed polynomial 11 -n 3", "sensitivity", "0.1"], "--at"),
-        ([&format!("model fit examples/patterns/contigs.fasta --order 0 --output {path}"), "mean", "0.1"], "write"),
+        (
+            [
+                &format!("model fit examples/patterns/contigs.fasta --order 0 --output {path}"),
+                "mean",
+                "0.1",
+            ],
+            "write",
+        ),
     ];
-    let claims: Vec<_> = broken.iter().map(|case| case.0).chain([["paa count AA -n 3", "mean", "0.125"]]).collect();
+    let claims: Vec<_> =
+        broken.iter().map(|case| case.0).chain([["paa count AA -n 3", "mean", "0.125"]]).collect();
     let (status, rows) = verify(&claims, "");
     for (row, (_, word)) in rows.iter().zip(&broken) {
         let error = row["error"].as_str().unwrap();
-        assert!(row["verdict"] == "error" && error.contains(word) && error.contains("line"), "{row}");
+        assert!(
+            row["verdict"] == "error" && error.contains(word) && error.contains("line"),
+            "{row}"
+        );
     }
     assert_eq!((status, verdicts(&rows)[broken.len()]), (2, "correct"));
     assert_eq!(std::fs::read_to_string(kept).unwrap(), "untouched");
-    let (status, rows) = verify(&[["count ANNNNNNNNC -n 50 --max 3", "mean", "2.6"]], "--max-states 10");
+    let (status, rows) =
+        verify(&[["count ANNNNNNNNC -n 50 --max 3", "mean", "2.6"]], "--max-states 10");
     assert_eq!((status, verdicts(&rows)), (3, vec!["undecided"]));
 }
 
@@ -80,7 +99,8 @@ fn a_broken_claim_stops_no_other() {
 fn the_paper_has_two_wrong_figures() {
     let outcome = paa("verify examples/claims/paper.toml --format json");
     let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
-    let others = report["rows"].as_array().unwrap().iter().filter(|row| row["verdict"] != "correct");
+    let others =
+        report["rows"].as_array().unwrap().iter().filter(|row| row["verdict"] != "correct");
     let others: Vec<_> = others.map(|row| [&row["printed"], &row["verdict"]]).collect();
     assert_eq!(others, [[r"3.5\cdot 10^{-5}", "wrong"], [r"2.2\cdot 10^{-7}", "wrong"]]);
     assert_eq!(outcome.status, 1);

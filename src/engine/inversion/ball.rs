@@ -8,17 +8,22 @@ use crate::algebra::{Dyadic, Rounding};
 /// What a bound that was computed in doubles is multiplied by, to cover their own rounding.
 pub(super) const SLACK: f64 = 1.0 + 1e-13;
 
+/// `2^exponent`; zero below the normal doubles, and infinite above them.
+pub(super) fn two_to(exponent: i64) -> f64 {
+    f64::from_bits(((exponent.clamp(-1023, 1024) + 1023) as u64) << 52)
+}
+
 /// An upper bound on `2^-bits` that is a normal double.
 pub(super) fn unit(bits: u32) -> f64 {
-    f64::from_bits(u64::from(1023 - bits.min(400)) << 52)
+    two_to(-i64::from(bits.min(400)))
 }
 
 /// `value * 2^-bits`, to within 2^-50 of itself or 2^-400.
 pub(super) fn approximate(value: &BigInt, bits: u32) -> f64 {
     let (mut words, skipped) =
         (value.iter_u64_digits().rev(), value.iter_u64_digits().len().saturating_sub(2));
-    let top = words.by_ref().take(2).fold(0.0, |sum, word| sum * 2f64.powi(64) + word as f64);
-    let size = top * 2f64.powi((64 * skipped as i64 - i64::from(bits)).clamp(-900, 900) as i32);
+    let top = words.by_ref().take(2).fold(0.0, |sum, word| sum * two_to(64) + word as f64);
+    let size = top * two_to((64 * skipped as i64 - i64::from(bits)).max(-900));
     if value.sign() == num_bigint::Sign::Minus { -size } else { size }
 }
 

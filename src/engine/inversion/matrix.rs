@@ -4,7 +4,7 @@
 
 use num_bigint::BigInt;
 
-use super::ball::{Ball, Balls, SLACK, approximate, unit};
+use super::ball::{Ball, Balls, SLACK, approximate, two_to, unit};
 use crate::algebra::{Dyadic, Rounding};
 use crate::semiring::vectorised;
 
@@ -61,23 +61,19 @@ vectorised! {
         let [b_re, b_im] = [b[0].as_chunks::<LANES>().0, b[1].as_chunks::<LANES>().0];
         let [c_re, c_im] = parts.each_mut().map(|part| part.as_chunks_mut::<LANES>().0);
         for row in 0..shape.rows {
-            let (c_re, c_im) = (&mut c_re[row * blocks..][..blocks], &mut c_im[row * blocks..][..blocks]);
-            for k in 0..shape.inner {
-                let (x, y) = (a[0][row * shape.left + k], a[1][row * shape.left + k]);
-                if x == 0.0 && y == 0.0 {
-                    continue;
-                }
-                let (b_re, b_im) = (&b_re[k * blocks..][..blocks], &b_im[k * blocks..][..blocks]);
-                for block in 0..blocks {
-                    let (u, v, mut re, mut im) = (b_re[block], b_im[block], c_re[block], c_im[block]);
+            let (a_re, a_im) = (&a[0][row * shape.left..][..shape.inner], &a[1][row * shape.left..][..shape.inner]);
+            for block in 0..blocks {
+                let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
+                for k in 0..shape.inner {
+                    let (x, y, u, v) = (a_re[k], a_im[k], b_re[k * blocks + block], b_im[k * blocks + block]);
                     for lane in 0..LANES {
                         re[lane] += x * u[lane] - y * v[lane];
                         im[lane] += x * v[lane] + y * u[lane];
                     }
-                    (c_re[block], c_im[block]) = (re, im);
-                    // Keeps the compiler from vectorising across blocks in place of lanes.
+                    // Keeps the compiler from vectorising across terms in place of lanes.
                     std::hint::black_box(());
                 }
+                (c_re[row * blocks + block], c_im[row * blocks + block]) = (re, im);
             }
         }
         parts
@@ -337,14 +333,13 @@ impl<D: Digits> Matrix<D> {
         } else {
             self.parts.iter_mut().for_each(|part| digits.scale(part, shift as u32));
         }
-        let (factor, exponent) =
-            (f64::from_bits(((1023 + shift) as u64) << 52), self.exponent.saturating_sub(shift));
+        let (factor, exponent) = (two_to(shift), self.exponent.saturating_sub(shift));
         Self { norm: self.norm * factor, error: self.error * factor, exponent, ..self }
     }
 
     /// Zero, with an error that covers this matrix. Products with it cost nothing.
     pub fn without_entries(self) -> Self {
-        let error = self.size() * 2f64.powi(self.digits.bits().min(1100) as i32);
+        let error = self.size() * two_to(self.digits.bits().into());
         Self { parts: Default::default(), error, norm: 0.0, terms: 0, ..self }
     }
 
@@ -352,14 +347,14 @@ impl<D: Digits> Matrix<D> {
     pub fn widened(&self, amount: f64, exponent: i64) -> Self {
         let finer =
             exponent.saturating_sub(self.exponent).saturating_add(self.digits.bits().into());
-        let error = (self.error + amount * 2f64.powi(finer.clamp(-900, 1100) as i32)) * SLACK;
+        let error = (self.error + amount * two_to(finer.max(-900))) * SLACK;
         Self { error, ..self.clone() }
     }
 
     /// Whether the norm is well below that of `other`, roughly.
     pub fn has_shrunk_from(&self, other: &Self) -> bool {
         let shift = self.exponent.saturating_sub(other.exponent).clamp(-100, 100);
-        self.size() * 2f64.powi(shift as i32) < 0.4 * other.size()
+        self.size() * two_to(shift) < 0.4 * other.size()
     }
 
     /// For a square matrix, its exponent, and in those units an upper bound on `(|A| + norm) v`.
@@ -405,7 +400,7 @@ impl<D: Digits> Matrix<D> {
 
     /// Whether the true norm is certainly at most `2^exponent`.
     pub fn is_below(&self, exponent: i64) -> bool {
-        self.size() <= 2f64.powi(exponent.saturating_sub(self.exponent).clamp(-1100, 1000) as i32)
+        self.size() <= two_to(exponent.saturating_sub(self.exponent).min(1000))
     }
 
     /// The only entry divided by `2^exponent`, if its bounds are of modest size.
@@ -421,6 +416,6 @@ impl<D: Digits> Matrix<D> {
         });
         let finer =
             shift.saturating_add((balls.bits - self.digits.bits()).into()).clamp(-900, 1100);
-        Some(Ball { re, im, error: self.error * 2f64.powi(finer as i32) + 1.0 })
+        Some(Ball { re, im, error: self.error * two_to(finer) + 1.0 })
     }
 }

@@ -159,7 +159,8 @@ impl Solver {
         let words = precision.bits.map_or(1.0, |bits| f64::from(bits) / 56.0 + 1.0);
         let cells =
             (total.graph.states as f64 + 8.0) * (total.graph.states + total.lengths.len()) as f64;
-        self.limits().check_memory(WHAT, cells * (200.0 + 100.0 * words))?;
+        let squares = 16.0 * (total.steps() as f64 + 2.0).log2();
+        self.limits().check_memory(WHAT, cells * (200.0 + 100.0 * words + squares))?;
         self.limits().check_work(WHAT, precision.estimate(total, spans))?;
         let tilts = Tilts::new(total, self.limits())?;
         let batch = |spans: &[(i128, i128)]| {
