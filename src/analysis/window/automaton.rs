@@ -109,6 +109,24 @@ impl CostAutomaton {
         self.0.sum(text)
     }
 
+    /// The largest cost on any text of `length` letters.
+    ///
+    /// # Errors
+    /// Past a limit; the work is the length times the transitions.
+    pub fn worst(&self, length: u64, limits: &Limits) -> Result<i64> {
+        let machine = &self.0;
+        limits.check_work("the worst case", 30.0 * length as f64 * machine.moves.len() as f64)?;
+        let end = |state| machine.closing.get(state).map_or(0, |&cost| i64::from(cost));
+        let mut ahead: Vec<_> = (0..machine.states()).map(end).collect();
+        for _ in 0..length {
+            let then =
+                |&(next, cost): &(u32, i32)| ahead[next as usize].saturating_add(cost.into());
+            let worst = |state| machine.row(state).iter().map(then).max().unwrap_or(0);
+            ahead = (0..machine.states()).map(worst).collect();
+        }
+        Ok(ahead[0])
+    }
+
     /// The automaton whose value after `n` steps is the cost on `n` random letters.
     ///
     /// # Errors

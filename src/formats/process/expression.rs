@@ -1,5 +1,7 @@
 //! Expressions on 64-bit integers and tuples of them, and their values.
 
+use std::ops::RangeInclusive;
+
 use num_integer::Integer;
 
 /// Why an expression has no value.
@@ -97,14 +99,19 @@ impl Expression {
     }
 
     pub fn uses_value(&self) -> bool {
-        match self {
-            Self::Constant(_) | Self::Emission(_) | Self::State => false,
-            Self::Value(_) => true,
-            Self::Abs(inner) | Self::Ones(inner) => inner.uses_value(),
-            Self::Binary(_, parts) | Self::Equal(parts) => parts.iter().any(Self::uses_value),
-            Self::If(parts) => parts.iter().any(Self::uses_value),
-            Self::Tuple(parts) => parts.iter().any(Self::uses_value),
-        }
+        self.any(&|part| matches!(part, Self::Value(_)))
+    }
+
+    /// Whether a constant or name in this has a property.
+    fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        let parts: &[Self] = match self {
+            Self::Abs(inner) | Self::Ones(inner) => std::slice::from_ref(inner),
+            Self::Binary(_, parts) | Self::Equal(parts) => &**parts,
+            Self::If(parts) => &**parts,
+            Self::Tuple(parts) => parts,
+            _ => return test(self),
+        };
+        parts.iter().any(|part| part.any(test))
     }
 
     /// The value of an expression of width 1.
@@ -144,6 +151,28 @@ impl Expression {
     /// The `k` for which this is `v + k` whatever `v` is, if there is one that its form shows.
     pub fn increment(&self, at: Bindings) -> Option<i64> {
         self.line(at).filter(|line| line.0 == 1).map(|line| line.1)
+    }
+
+    /// The values for which this holds, if it compares `v` with a constant.
+    pub fn range(&self) -> Option<RangeInclusive<i64>> {
+        let (sides, gap) = match self {
+            Self::Equal(sides) => (sides, None),
+            Self::Binary(Operator::AtMost, sides) => (sides, Some(0)),
+            Self::Binary(Operator::Less, sides) => (sides, Some(1)),
+            _ => return None,
+        };
+        let (bound, below) = match &**sides {
+            [Self::Value(0), other] => (other, true),
+            [other, Self::Value(0)] => (other, false),
+            _ => return None,
+        };
+        let varies = bound.any(&|part| matches!(part, Self::Value(_) | Self::State));
+        let bound = (!varies).then(|| bound.number(Bindings::default()).ok())??;
+        Some(match gap {
+            None => bound..=bound,
+            Some(gap) if below => i64::MIN..=bound.checked_sub(gap)?,
+            Some(gap) => bound.checked_add(gap)?..=i64::MAX,
+        })
     }
 
     /// The `(a, b)` for which this is `a v + b`.

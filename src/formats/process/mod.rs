@@ -9,6 +9,8 @@ pub use automaton::read_automaton;
 pub(crate) use automaton::read_leaving;
 pub use graphviz::{counter_to_graphviz, to_graphviz};
 
+use std::ops::RangeInclusive;
+
 use crate::engine::{Paa, StateId};
 use crate::error::{Error, Result};
 use expression::{Bindings, Expression};
@@ -73,6 +75,11 @@ impl Formula {
     /// Whether it looks at the value, and not only at the state.
     pub fn uses_value(&self) -> bool {
         self.expression.uses_value()
+    }
+
+    /// The values for which it holds, if it only compares a number `v` with a constant.
+    pub fn range(&self) -> Option<RangeInclusive<i64>> {
+        self.expression.range().filter(|_| self.width == 1)
     }
 
     /// Its result for a state and the components of a value.

@@ -111,6 +111,8 @@ proptest! {
         let cost = |index: usize, text: &[usize]| search(ALGORITHMS[index], &pattern, text);
         let found = solver.distribution(&one.on(&model, &limits)?, length as u64)?;
         prop_assert_eq!(exactly(&found), enumerate(&model, length, |text| cost(first, text)));
+        let worst = texts(3, length).map(|text| cost(first, &text)).max();
+        prop_assert_eq!(Some(one.worst(length as u64, &limits)?), worst);
         let difference = one.minus(&other, &limits)?;
         for text in texts(3, length) {
             prop_assert_eq!(difference.cost(text.clone())?, cost(first, &text) - cost(second, &text));

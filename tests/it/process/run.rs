@@ -27,6 +27,16 @@ fn the_dice_game_has_its_known_values() {
 }
 
 #[test]
+fn the_mean_wait_for_a_score_is_that_of_its_distribution() {
+    let report = run("dice", "--until v>=20 -n 200");
+    let number = |n: &Value| n["decimal"].as_str().unwrap().parse::<f64>().unwrap();
+    let term = |e: &Value| e["value"].as_f64().unwrap() * number(&e["probability"]);
+    let mean: f64 = report["distribution"].as_array().unwrap().iter().map(term).sum();
+    assert!((mean / number(&report["results"]["mean"]) - 1.0).abs() < 1e-8);
+    assert_eq!(results(&report, ["never"]), ["0"]);
+}
+
+#[test]
 fn the_highest_die_has_its_closed_forms() {
     // A 20 shows with chance 1/60 in each draw.
     assert_eq!(results(&run("dice-max", "-n 2 --at-least 20 --exact"), ["p_value"]), ["119/3600"]);

@@ -181,6 +181,23 @@ fn gamblers_ruin_has_its_closed_forms() {
 }
 
 #[test]
+fn a_drifting_sum_has_a_whole_wait() {
+    for arithmetic in BOUNDED {
+        let wait = |up, range| Solver::new(arithmetic).wait(&walk(0, up), &Target::within(range));
+        // Each level takes 1 / (p - q) steps, with variance 4pq / (p - q)^3.
+        for (up, range) in [("0.7", 4..=4), ("0.3", i64::MIN..=-4)] {
+            let found = wait(up, range).unwrap();
+            let moments = found.moments.unwrap();
+            assert!(found.never.is_zero() && holds(&moments.mean, &weight("10")));
+            assert!(holds(&moments.variance, &weight("4 * 4 * 0.21 / 0.4^3")));
+            assert!(moments.mean.decimal(2).is_some());
+        }
+        // Against the drift, each level is reached with chance p / q.
+        assert!(holds(&wait("0.3", 4..=i64::MAX).unwrap().never, &weight("1 - (3/7)^4")));
+    }
+}
+
+#[test]
 fn endless_values_pass_a_limit() {
     let solver = Solver::default().with_limits(paa::Limits::default().with_states(500));
     let (paa, target) = (walk(0, "1/2"), Target::values(|&v| v == 1));

@@ -15,6 +15,8 @@ use crate::text::Alphabet;
 
 /// Up to this length of text times length of pattern, a distribution is given whole.
 const WHOLE: u64 = 2000;
+/// The work, a few hundredths of a second, that finding the worst case is worth.
+const WORST_CASE_WORK: u64 = 500_000_000;
 
 #[derive(Args)]
 #[command(after_help = "Example:\n  paa cost horspool,sunday ACAGC -n 100")]
@@ -67,14 +69,17 @@ impl Cost {
                 .field("second", second.row_name(1));
             searches = vec![(report, left.minus(right, limits)?)];
         }
-        let join = |(report, automaton): (Report, CostAutomaton)| {
-            Ok((report.field("states", automaton.states()), automaton.on(&model, limits)?))
-        };
-        let searches: Vec<_> = searches.into_iter().map(join).collect::<Result<_>>()?;
         let Some(length) = self.length.filter(|_| !self.dot) else {
-            let file = Some(searches.iter().map(|search| to_graphviz(&search.1)).collect());
+            let draw = |search: &(_, CostAutomaton)| Ok(to_graphviz(&search.1.on(&model, limits)?));
+            let file = Some(searches.iter().map(draw).collect::<Result<String>>()?);
             return Ok(Box::new(move |_| Ok(Report { file: file.clone(), ..Report::default() })));
         };
+        let join = |(report, automaton): (Report, CostAutomaton)| {
+            // The worst case is mostly far below a full comparison at each letter, and ends the rows.
+            let worst = automaton.worst(length, &limits.with_work(WORST_CASE_WORK)).ok();
+            Ok((report.field("states", automaton.states()), automaton.on(&model, limits)?, worst))
+        };
+        let searches: Vec<_> = searches.into_iter().map(join).collect::<Result<_>>()?;
 
         let longest =
             self.patterns.iter().map(|pattern| pattern.chars().count()).max().unwrap_or(0);
@@ -86,8 +91,9 @@ impl Cost {
         };
         let common = Report::default().field("model", name).field("n", length);
         Ok(Box::new(move |solver| {
-            let rows =
-                searches.iter().map(|(report, paa)| asked.answer(report.clone(), paa, solver));
+            let rows = searches
+                .iter()
+                .map(|(report, paa, worst)| asked.answer(report.clone(), paa, *worst, solver));
             Ok(side_by_side(common.clone(), rows.collect::<Result<_>>()?))
         }))
     }
@@ -101,13 +107,22 @@ struct Asked {
 }
 
 impl Asked {
-    fn answer(&self, report: Report, paa: &Paa, solver: &Solver) -> Result<Report> {
-        let Self { question, length, .. } = *self;
+    fn answer(
+        &self,
+        report: Report,
+        paa: &Paa,
+        worst: Option<i64>,
+        solver: &Solver,
+    ) -> Result<Report> {
+        let Self { mut question, length, .. } = *self;
         let quantity = if self.difference { "difference" } else { "accesses" };
         let is_tail = question.at_least.or(question.at_most).is_some();
         let whole =
             !is_tail && question.max.is_none() && (self.short || solver.is_symbolic(paa)?);
-        let mut report = if whole {
+        if let Some(worst) = worst.filter(|_| whole || question.max.is_some()) {
+            question.max = Some(question.max.unwrap_or(i64::MAX).min(worst.saturating_add(1)));
+        }
+        let mut report = if whole && worst.is_none() {
             let distribution = solver.distribution(paa, length)?;
             with_moments(report, solver.moments(paa, length)?).distribution(quantity, &distribution)
         } else {

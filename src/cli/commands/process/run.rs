@@ -128,7 +128,11 @@ impl Asked<'_> {
         for (key, condition) in [("until", &run.until), ("return", &run.return_to)] {
             if let Some(text) = condition {
                 let formula = self.formula(key, text)?;
-                return self.waiting(report.field(key, text.as_str()), paa, &formula);
+                let report = report.field(key, text.as_str());
+                return match numbers.zip(formula.range()).filter(|_| run.until.is_some()) {
+                    Some((numbers, range)) => self.wait(report, numbers, &Target::within(range)),
+                    None => self.waiting(report, paa, &formula),
+                };
             }
         }
         let view = run.value.as_ref().map(|text| self.formula("value", text)).transpose()?;
