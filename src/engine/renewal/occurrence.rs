@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 
 use super::layers::Layers;
-use super::rows::Windows;
+use super::rows::{Buffers, Windows};
 use super::{Parts, Renewal, Tails, pairs, pushed};
 use crate::algebra::Weight;
 use crate::engine::plan::{Costs, Method, Plan, RESULT_BYTES};
@@ -82,25 +82,27 @@ impl Occurrence {
         parallel: bool,
         (shared, own): (&mut Vec<S::Elem>, &mut [Vec<S::Elem>]),
     ) {
-        let parts = &self.parts;
+        let (parts, zero, mut buffers) = (&self.parts, s.zero(), Buffers::default());
         let seeds = parts.cuts[opening].iter().map(|e| (e, weights[e.weight as usize].clone()));
         self.layers.walk(s, weights, seeds, parallel, |layer| {
             shared.extend_from_slice(layer.spilled);
             let mut rest = vec![[(); OWN].map(|()| s.zero()); own.len()];
             for (state, closing) in parts.closing.iter().enumerate().skip(1) {
-                let split = |amount| self.windows.split(s, amount, layer.row(state), &s.zero());
-                let mut sides = split(closing.end);
-                for ([miss, hit, _], [inside, outside]) in rest.iter_mut().zip(&sides) {
-                    (*miss, *hit) = (s.add(miss, outside), s.add(hit, inside));
+                let row = (layer.row(state), &zero);
+                let mut split = self.windows.split(s, closing.end, row, &mut buffers);
+                let sides = split.inside(s).zip(split.outside(s));
+                for ([miss, hit, _], (inside, outside)) in rest.iter_mut().zip(sides) {
+                    (*miss, *hit) = (s.add(miss, &outside), s.add(hit, &inside));
                 }
                 if !parts.is_opening(state) {
                     continue;
                 } else if closing.cut != closing.end {
-                    sides = split(closing.cut);
+                    split = self.windows.split(s, closing.cut, row, &mut buffers);
                 }
-                for ((own, rest), [inside, outside]) in own.iter_mut().zip(&mut rest).zip(&sides) {
-                    own.push(s.add(outside, &layer.spilled[state]));
-                    s.add_product(&mut rest[2], inside, &weights[parts.leaving[state]]);
+                let sides = split.inside(s).zip(split.outside(s));
+                for ((own, rest), (inside, outside)) in own.iter_mut().zip(&mut rest).zip(sides) {
+                    own.push(s.add(&outside, &layer.spilled[state]));
+                    s.add_product(&mut rest[2], &inside, &weights[parts.leaving[state]]);
                 }
             }
             own.iter_mut().zip(rest).for_each(|(own, rest)| own.extend(rest));

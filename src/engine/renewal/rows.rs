@@ -12,42 +12,30 @@ pub(super) const SUM_ROUNDINGS: f64 = 80.0;
 /// Running sums restart after this many terms, which keeps their roundings few.
 const RUN: usize = 128;
 
-/// The sum of a slice, by halves.
+/// The sum of a slice.
+#[inline]
 pub(super) fn sum<S: Semiring>(s: &S, cells: &[S::Elem]) -> S::Elem {
-    let fold = |first: &S::Elem, rest: &[S::Elem]| {
-        rest.iter().fold(first.clone(), |sum, cell| s.add(&sum, cell))
-    };
-    match cells.len() {
-        0 => s.zero(),
-        1..16 => fold(&cells[0], &cells[1..]),
-        16..=256 => {
-            let (chunks, rest) = cells.as_chunks::<8>();
-            let mut lanes = chunks[0].clone();
-            for chunk in &chunks[1..] {
-                lanes.iter_mut().zip(chunk).for_each(|(lane, cell)| *lane = s.add(lane, cell));
-            }
-            fold(&fold(&lanes[0], &lanes[1..]), rest)
+    match cells {
+        [] => s.zero(),
+        [first, rest @ ..] if rest.len() < 16 => {
+            rest.iter().fold(first.clone(), |sum, cell| s.add(&sum, cell))
         }
-        length => s.add(&sum(s, &cells[..length / 2]), &sum(s, &cells[length / 2..])),
+        _ => long_sum(s, cells),
     }
 }
 
-/// `first`, and then its sum with each prefix of `terms`.
-fn running<'a, S: Semiring<Elem: 'a>>(
-    s: &S,
-    first: S::Elem,
-    terms: impl ExactSizeIterator<Item = &'a S::Elem>,
-) -> Vec<S::Elem> {
-    let (mut sums, mut base, mut local) = (Vec::with_capacity(terms.len() + 1), first, s.zero());
-    sums.push(base.clone());
-    for (index, term) in terms.enumerate() {
-        local = s.add(&local, term);
-        sums.push(s.add(&base, &local));
-        if index % RUN == RUN - 1 {
-            (base, local) = (sums[index + 1].clone(), s.zero());
-        }
+/// By halves, and in the end by eight sums side by side.
+fn long_sum<S: Semiring>(s: &S, cells: &[S::Elem]) -> S::Elem {
+    if cells.len() > 256 {
+        let (left, right) = cells.split_at(cells.len() / 2);
+        return s.add(&long_sum(s, left), &long_sum(s, right));
     }
-    sums
+    let (chunks, rest) = cells.as_chunks::<8>();
+    let mut lanes = chunks[0].clone();
+    for chunk in &chunks[1..] {
+        lanes.iter_mut().zip(chunk).for_each(|(lane, cell)| *lane = s.add(lane, cell));
+    }
+    s.add(&sum(s, &lanes), &sum(s, rest))
 }
 
 /// Where rows lie in a table. Each has `shift` zeros on both sides, so that no move needs a test.
@@ -121,6 +109,29 @@ pub(super) struct Windows {
     by_closing: BTreeMap<i32, Segments>,
 }
 
+/// Memory that one [`Windows::split`] after another uses.
+pub(super) type Buffers<E> = [Vec<E>; 3];
+
+/// The weights of the segments of a row, and of all below and above each bound.
+pub(super) struct Split<'a, E> {
+    spans: &'a [Range<usize>],
+    sums: &'a [E],
+    below: &'a [E],
+    above: &'a [E],
+}
+
+impl<E> Split<'_, E> {
+    /// The weight in each window.
+    pub fn inside<S: Semiring<Elem = E>>(&self, s: &S) -> impl Iterator<Item = E> {
+        self.spans.iter().map(|span| sum(s, &self.sums[span.clone()]))
+    }
+
+    /// The weight outside each window.
+    pub fn outside<S: Semiring<Elem = E>>(&self, s: &S) -> impl Iterator<Item = E> {
+        self.spans.iter().map(|span| s.add(&self.below[span.start], &self.above[span.end]))
+    }
+}
+
 impl Windows {
     pub fn new(parts: &Parts, windows: &[RangeInclusive<i64>], width: usize) -> Self {
         let segments = |closing: i32| {
@@ -145,22 +156,34 @@ impl Windows {
         Self { count: windows.len(), by_closing }
     }
 
-    /// For each window, the weight of a row inside it, and that outside it together with `beyond`.
-    pub fn split<S: Semiring>(
-        &self,
+    /// Sums a row in a way that tells its weight in and out of every window. `beyond` is outside all.
+    pub fn split<'a, S: Semiring>(
+        &'a self,
         s: &S,
         closing: i32,
-        row: &[S::Elem],
-        beyond: &S::Elem,
-    ) -> Vec<[S::Elem; 2]> {
-        let Segments { bounds, spans } = &self.by_closing[&closing];
-        let sums: Vec<_> = bounds.windows(2).map(|ends| sum(s, &row[ends[0]..ends[1]])).collect();
-        let below = running(s, s.zero(), sums.iter());
-        let above = running(s, beyond.clone(), sums.iter().rev());
-        let both = |span: &Range<usize>| {
-            [sum(s, &sums[span.clone()]), s.add(&below[span.start], &above[sums.len() - span.end])]
-        };
-        spans.iter().map(both).collect()
+        (row, beyond): (&[S::Elem], &S::Elem),
+        buffers: &'a mut Buffers<S::Elem>,
+    ) -> Split<'a, S::Elem> {
+        let (Segments { bounds, spans }, [sums, below, above]) =
+            (&self.by_closing[&closing], buffers);
+        sums.clear();
+        sums.extend(bounds.windows(2).map(|ends| sum(s, &row[ends[0]..ends[1]])));
+        let count = sums.len();
+        below.resize(count + 1, s.zero());
+        above.resize(count + 1, s.zero());
+        above[count] = beyond.clone();
+        for done in (0..count).step_by(RUN) {
+            let (run, left) = (RUN.min(count - done), count - done);
+            let bases = (below[done].clone(), above[left].clone());
+            let rising = below[done + 1..][..run].iter_mut().zip(&sums[done..]);
+            let falling = above[left - run..left].iter_mut().zip(&sums[left - run..left]).rev();
+            let mut local = (s.zero(), s.zero());
+            for ((below, up), (above, down)) in rising.zip(falling) {
+                local = (s.add(&local.0, up), s.add(&local.1, down));
+                (*below, *above) = (s.add(&bases.0, &local.0), s.add(&bases.1, &local.1));
+            }
+        }
+        Split { spans, sums, below, above }
     }
 
     /// The most roundings that [`Self::split`] puts on a cell.
@@ -171,6 +194,6 @@ impl Windows {
     /// The additions of one [`Self::split`], weighed against those of a vector kernel.
     pub fn work(&self, width: usize) -> f64 {
         let spans = self.by_closing.values().take(1).flat_map(|segments| &segments.spans);
-        2.0 * width as f64 + spans.map(|span| 60.0 + 2.0 * span.len() as f64).sum::<f64>()
+        2.0 * width as f64 + spans.map(|span| 30.0 + 2.0 * span.len() as f64).sum::<f64>()
     }
 }

@@ -8,9 +8,10 @@
 //! the product `(1 + x)(1 + x^2)(1 + x^4)...`, taken until the rest is below the precision. Exact
 //! runs divide. They have no common denominator, and so work in fractions throughout.
 
+use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
-use super::rows::{Layout, SUM_ROUNDINGS, Windows};
+use super::rows::{Buffers, Layout, SUM_ROUNDINGS, Windows};
 use super::{Parts, Renewal, Tails, pairs, pushed};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::engine::plan::{Costs, Method, Plan, RESULT_BYTES};
@@ -18,7 +19,7 @@ use crate::engine::run::{Computation, Input, Outcome};
 use crate::engine::{Edge, Solver};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
-use crate::semiring::{Doubles, Semiring, Term};
+use crate::semiring::{Doubles, Semiring, Support, Term};
 
 /// The most visits to one state that are expected once it is reached.
 const MOST_VISITS: f64 = 1e6;
@@ -234,21 +235,96 @@ impl Stopping {
         star: &impl Fn(&S::Elem) -> S::Elem,
     ) {
         let (s, openings) = (work.s, &self.blocks[block].openings);
-        let mut misses = Vec::new();
+        let (mut misses, mut buffers) = (Vec::<Vec<_>>::new(), Buffers::default());
         for &from in openings {
             self.pass(work, &self.parts.cuts[from], block..block + 1, |to, row, beyond| {
                 if !self.stops[to] {
-                    misses.push(self.windows.split(s, self.parts.closing[to].cut, row, beyond));
+                    let split =
+                        self.windows.split(s, self.closing(to), (row, beyond), &mut buffers);
+                    misses.push(split.outside(s).collect());
                 }
             });
         }
         for window in 0..self.windows.count {
-            let mut paths: Vec<_> = misses.iter().map(|sides| sides[window][1].clone()).collect();
+            let mut paths: Vec<_> = misses.iter().map(|weights| weights[window].clone()).collect();
             let mut entering: Vec<_> =
                 openings.iter().map(|&q| reached[q][window].clone()).collect();
             close(s, &mut paths, star);
             spread(s, &paths, &mut entering);
             openings.iter().zip(entering).for_each(|(&q, weight)| reached[q][window] = weight);
+        }
+    }
+
+    fn closing(&self, state: usize) -> i32 {
+        let closing = self.parts.closing[state];
+        if self.stops[state] { closing.end } else { closing.cut }
+    }
+
+    /// The seed of the first stretch.
+    fn start(&self) -> Edge {
+        Edge { from: 0, to: 0, action: 0, weight: self.parts.one as u32 }
+    }
+
+    fn workspace<'a, S: Semiring>(
+        &self,
+        s: &'a S,
+        weights: &'a [S::Elem],
+        star: &impl Fn(&S::Elem) -> S::Elem,
+    ) -> Workspace<'a, S> {
+        let paths_within = |Block { states, .. }: &Block| {
+            let mut paths =
+                matrix(s, weights, states, self.arrivals[states.clone()].iter().flatten());
+            close(s, &mut paths, star);
+            paths
+        };
+        let mut table = self.layout.table(s, self.ring + 1);
+        table[self.layout.row(self.ring).start] = s.one();
+        Workspace { s, weights, paths: self.blocks.iter().map(paths_within).collect(), table }
+    }
+
+    /// For each window, whether any stretch can end there. That takes one pass for all openings.
+    fn possible(&self) -> Vec<bool> {
+        let (weights, mut buffers) = (vec![true; self.parts.weights.len()], Buffers::default());
+        let seeds: Vec<_> =
+            self.parts.cuts.iter().flatten().copied().chain([self.start()]).collect();
+        let mut possible = vec![false; self.windows.count];
+        let work = &mut self.workspace(&Support, &weights, &|_| true);
+        self.pass(work, &seeds, 0..self.blocks.len(), |state, row, beyond| {
+            let split =
+                self.windows.split(&Support, self.closing(state), (row, beyond), &mut buffers);
+            possible.iter_mut().zip(split.inside(&Support)).for_each(|(any, here)| *any |= here);
+        });
+        possible
+    }
+
+    /// Takes the weight that arrives at an opening of `block` through the stretch that follows it.
+    fn hand_on<S: Semiring>(
+        &self,
+        work: &mut Workspace<'_, S>,
+        (seeds, block, arrived): (&[Edge], usize, &[S::Elem]),
+        reached: &mut [Vec<S::Elem>],
+        [hit, miss]: &mut [Vec<S::Elem>; 2],
+    ) {
+        let (s, weights, mut buffers) = (work.s, work.weights, Buffers::default());
+        let add =
+            |sum: &mut _, (arrived, weight): (_, S::Elem)| s.add_product(sum, arrived, &weight);
+        // Where a hit ends does not matter, so its rows are added before they are split.
+        let mut ended = BTreeMap::new();
+        self.pass(work, seeds, block..self.blocks.len(), |to, row, beyond| {
+            let all = ended.entry(self.closing(to)).or_insert_with(|| vec![s.zero(); row.len()]);
+            let leaving = &weights[self.parts.leaving[to]];
+            all.iter_mut().zip(row).for_each(|(sum, cell)| s.add_product(sum, leaving, cell));
+            if self.stops[to] || to >= self.blocks[block].states.end {
+                let split = self.windows.split(s, self.closing(to), (row, beyond), &mut buffers);
+                let sums = if self.stops[to] { &mut *miss } else { &mut reached[to] };
+                sums.iter_mut()
+                    .zip(arrived.iter().zip(split.outside(s)))
+                    .for_each(|t| add(t.0, t.1));
+            }
+        });
+        for (closing, row) in ended {
+            let split = self.windows.split(s, closing, (&row, &s.zero()), &mut buffers);
+            hit.iter_mut().zip(arrived.iter().zip(split.inside(s))).for_each(|t| add(t.0, t.1));
         }
     }
 
@@ -258,49 +334,29 @@ impl Stopping {
         weights: &[S::Elem],
         star: &impl Fn(&S::Elem) -> S::Elem,
     ) -> Vec<S::Elem> {
-        let (parts, count) = (&self.parts, self.windows.count);
-        let paths_within = |Block { states, .. }: &Block| {
-            let mut paths =
-                matrix(s, weights, states, self.arrivals[states.clone()].iter().flatten());
-            close(s, &mut paths, star);
-            paths
-        };
-        let paths = self.blocks.iter().map(paths_within).collect();
-        let mut work = Workspace { s, weights, paths, table: self.layout.table(s, self.ring + 1) };
-        work.table[self.layout.row(self.ring).start] = s.one();
-
+        let (parts, count, work) =
+            (&self.parts, self.windows.count, &mut self.workspace(s, weights, star));
         // For each opening and window, the weight that gets there with only misses.
         let row = |state| vec![s.zero(); if parts.is_opening(state) { count } else { 0 }];
         let mut reached: Vec<_> = (0..parts.states).map(row).collect();
-        let mut tails = vec![[s.zero(), s.zero()]; count];
-        let mut hand_on =
-            |work: &mut _, reached: &mut [Vec<_>], seeds, block: usize, from: Vec<_>| {
-                self.pass(work, seeds, block..self.blocks.len(), |to, row, beyond| {
-                    let (closing, leaving) = (parts.closing[to], &weights[parts.leaving[to]]);
-                    let amount = if self.stops[to] { closing.end } else { closing.cut };
-                    let sides = self.windows.split(s, amount, row, beyond);
-                    for (window, (from, [inside, outside])) in from.iter().zip(&sides).enumerate() {
-                        s.add_product(&mut tails[window][0], &s.mul(from, leaving), inside);
-                        if self.stops[to] {
-                            s.add_product(&mut tails[window][1], from, outside);
-                        } else if to >= self.blocks[block].states.end {
-                            s.add_product(&mut reached[to][window], from, outside);
-                        }
-                    }
-                });
-            };
-        let start = [Edge { from: 0, to: 0, action: 0, weight: parts.one as u32 }];
-        hand_on(&mut work, &mut reached, &start[..], 0, vec![s.one(); count]);
+        let mut tails = [(); 2].map(|()| vec![s.zero(); count]);
+        self.hand_on(work, (&[self.start()], 0, &vec![s.one(); count]), &mut reached, &mut tails);
         for (number, block) in self.blocks.iter().enumerate() {
             if block.back.is_some() && !block.openings.is_empty() {
-                self.return_to(&mut work, number, &mut reached, star);
+                self.return_to(work, number, &mut reached, star);
             }
             for &opening in &block.openings {
-                let from = std::mem::take(&mut reached[opening]);
-                hand_on(&mut work, &mut reached, &parts.cuts[opening], number, from);
+                let arrived = std::mem::take(&mut reached[opening]);
+                self.hand_on(
+                    work,
+                    (&parts.cuts[opening], number, &arrived),
+                    &mut reached,
+                    &mut tails,
+                );
             }
         }
-        tails.into_iter().flatten().collect()
+        let [hit, miss] = tails;
+        hit.into_iter().zip(miss).flat_map(<[_; 2]>::from).collect()
     }
 
     /// The most steps with a positive action that a stretch takes within the table.
@@ -412,6 +468,11 @@ impl Solver {
         let mut stopping = Stopping::new(parts, windows, top);
         stopping.plan(&Costs::uniform(1.0, 8.0), Method::Push, self.limits())?;
         stopping.time_loops()?;
+        // Without the true zeros, the solver need not tell them from underflow by a second run.
+        let possible = stopping.possible();
+        let kept = windows.iter().zip(&possible).filter(|entry| *entry.1);
+        let kept: Vec<_> = kept.map(|entry| entry.0.clone()).collect();
+        stopping.windows = Windows::new(&stopping.parts, &kept, stopping.layout.width);
         let stopping = std::cell::RefCell::new(stopping);
         let numbers = self.refine(|solver| {
             let stopping = &mut *stopping.borrow_mut();
@@ -420,7 +481,13 @@ impl Solver {
                 None => solver.stopping_in_fractions(stopping),
             }
         })?;
-        Ok(pairs(numbers))
+        let mut found = pairs(numbers).into_iter();
+        let tails = |possible: bool| possible.then(|| found.next()).flatten();
+        Ok(possible
+            .into_iter()
+            .map(tails)
+            .map(|both| both.unwrap_or([0.into(), 1.into()]))
+            .collect())
     }
 
     fn stopping_in_floats(&self, stopping: &mut Stopping, bits: u32) -> Result<Vec<Number>> {

@@ -186,8 +186,13 @@ impl Family {
         };
         let (digest, report) = self.weighing.apply(&self.cleavage, &resolution)?;
         let most = masses.iter().max().unwrap_or(&self.range.1);
-        let rounding =
-            self.peaks.rounding(&digest, &Alphabet::protein(), (most, &tolerance), solver)?;
+        let rounding = self.peaks.rounding(
+            &digest,
+            &Alphabet::protein(),
+            most,
+            (&tolerance, &resolution),
+            solver,
+        )?;
         let report = (report.field("rounding", rounding).field("tolerance", tolerance.to_string()))
             .field("epsilon", figure(&self.epsilon));
         let windows: Vec<_> = masses.iter().map(|mass| tolerance.around(mass)).collect();

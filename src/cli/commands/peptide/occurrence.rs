@@ -41,8 +41,13 @@ impl Occurrence {
         let (tolerance, resolution) = self.peaks.accuracy(&self.weighing, &least);
         let (digest, report) = self.weighing.apply(&self.cleavage, &resolution)?;
         let NamedModel { model, name, .. } = protein_model(&self.model, solver)?;
-        let rounding =
-            self.peaks.rounding(&digest, model.alphabet(), (&most, &tolerance), solver)?;
+        let rounding = self.peaks.rounding(
+            &digest,
+            model.alphabet(),
+            &most,
+            (&tolerance, &resolution),
+            solver,
+        )?;
         let report = (report.field("rounding", rounding).field("model", name).field("n", length))
             .field("tolerance", tolerance.to_string());
         let windows: Vec<_> = masses.iter().map(|mass| tolerance.around(mass)).collect();

@@ -179,16 +179,19 @@ impl Peaks {
         )
     }
 
-    /// The bound on rounding up to the window of `most`, with a note if it passes the tolerance.
+    /// The bound on rounding up to the window of `most`, with a note if the resolution is coarse for
+    /// the tolerance.
     pub fn rounding(
         &self,
         digest: &Digest,
         alphabet: &Alphabet,
-        (most, tolerance): (&BigRational, &Tolerance),
+        most: &BigRational,
+        (tolerance, resolution): (&Tolerance, &BigRational),
         solver: &Solver,
     ) -> Result<Field> {
         let bound = digest.rounding(alphabet, tolerance.around(most).end())?;
-        if self.tolerance.is_some() && bound > tolerance.at(most) {
+        let reach = tolerance.at(most);
+        if self.tolerance.is_some() && bound > reach && *resolution > reach * share(5) {
             solver.warn(
                 "at worst, rounding the residues moves a fragment by more than the tolerance; \
                  a finer --resolution moves it less",
