@@ -183,7 +183,8 @@ impl Digest {
             products.table.merge(&mut edges, first);
             from += 1;
             limits.check_states(WHAT, states.len())?;
-            limits.check_memory(WHAT, (100 * edges.len() + 600 * products.known.len()) as f64)?;
+            // With the copies that a question makes of each edge.
+            limits.check_memory(WHAT, (300 * edges.len() + 600 * products.known.len()) as f64)?;
         }
 
         // In the order of their places, so that silent steps lead forward.

@@ -193,7 +193,7 @@ impl Digest {
         Ok(Self { resolution, ..self })
     }
 
-    /// A bound on how far from its true mass a fragment is whose rounded mass is `mass` or less.
+    /// A bound on the distance between a fragment's true and rounded mass, if either is `mass` or less.
     ///
     /// # Errors
     /// If a letter is no residue, or the modifications are impossible.

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::chemistry::{Group, letters};
 use super::modification::Place;
@@ -155,13 +155,15 @@ impl<'a> Scale<'a> {
         Ok(Weighed { inside, first, last })
     }
 
-    /// How far a fragment of what has been weighed, with a rounded mass up to `mass`, is at most
-    /// from its true mass.
+    /// How far a fragment of what has been weighed, with a true or rounded mass up to `mass`, is at
+    /// most from its true mass.
     pub fn error(&self, mass: &BigRational) -> BigRational {
         let (mut residues, mut ends) = (mass / &self.digest.resolution, BigRational::zero());
         for (error, least) in &self.ends {
             (residues, ends) = (residues - BigInt::from(*least), ends + error);
         }
-        (residues * &self.relative + ends) * &self.digest.resolution
+        // The rounded mass may itself lie above `mass` by the error. No residue errs by over a half.
+        (residues * &self.relative + ends) / (BigRational::one() - &self.relative)
+            * &self.digest.resolution
     }
 }

@@ -121,6 +121,14 @@ impl Computation for Sums<'_> {
     }
 }
 
+/// A row times a matrix.
+fn times(row: &[Number], matrix: &[Vec<Number>]) -> Vec<Number> {
+    let terms = row.iter().zip(matrix).filter(|term| !term.0.is_zero());
+    let entry =
+        |column: usize| terms.clone().fold(0.into(), |sum, (a, b)| &sum + &(a * &b[column]));
+    (0..matrix[0].len()).map(entry).collect()
+}
+
 fn endless() -> Error {
     Error::input("there may be no cut at all from some point on")
 }
@@ -167,27 +175,31 @@ impl Parts {
         edges
     }
 
-    /// The visits to each state in the stretch that follows `cuts` stretches with these `visits`.
-    fn onward(&self, mut visits: Vec<Number>, cuts: u64, solver: &Solver) -> Result<Vec<Number>> {
-        let openings = self.openings();
-        let each = (openings.len() * self.states + 4) as f64 * NUMBER_WORK;
+    /// The visits to each state in the stretch that lies `cuts` cuts, one or more, after a stretch
+    /// with these `visits`.
+    fn onward(&self, visits: &[Number], cuts: u64, solver: &Solver) -> Result<Vec<Number>> {
+        let (openings, mut left) = (self.openings(), cuts - 1);
+        let count = openings.len() as u64;
+        let products =
+            left.min(2 * count * u64::from(cuts.ilog2())) as f64 * (count * count) as f64;
         let exact = solver.number(&Weight::one())?.exact().is_some();
-        let growth =
-            if exact { ((cuts as f64 * self.states as f64).powi(2) / 100.0).max(1.0) } else { 1.0 };
-        solver
-            .limits()
-            .check_work(format_args!("following {cuts} cuts"), cuts as f64 * each * growth)?;
+        let growth = if exact { (cuts as f64 * self.states as f64).powi(2) / 100.0 } else { 1.0 };
+        let work = products * NUMBER_WORK * growth.max(1.0);
+        solver.limits().check_work(format_args!("following {cuts} cuts"), work)?;
+
         let sojourns = self.sojourns(solver)?;
-        for _ in 0..cuts {
-            let term = |state: usize| {
-                let paths = openings.iter().zip(&sojourns);
-                paths.fold(Number::from(0), |sum, (&from, row)| {
-                    &sum + &(&visits[from] * &row[state])
-                })
-            };
-            visits = (0..self.states).map(term).collect();
+        let of_openings =
+            |row: &[Number]| openings.iter().map(|&q| row[q].clone()).collect::<Vec<_>>();
+        let mut power: Vec<_> = sojourns.iter().map(|row| of_openings(row)).collect();
+        let mut weights = of_openings(visits);
+        while left > 0 {
+            if left % 2 == 1 || left < 2 * count {
+                (weights, left) = (times(&weights, &power), left - 1);
+            } else {
+                (power, left) = (power.iter().map(|row| times(row, &power)).collect(), left / 2);
+            }
         }
-        Ok(visits)
+        Ok(times(&weights, &sojourns)[..self.states].to_vec())
     }
 
     /// The expected visits to each state in the stretch before the one that is meant. Times the
@@ -203,7 +215,7 @@ impl Parts {
             }
             (Stretch::After(cuts), _) => {
                 visits[0] = 1.into();
-                visits = self.onward(visits, cuts, solver)?;
+                visits = self.onward(&visits, cuts, solver)?;
             }
             (Stretch::Limit, _) => {
                 let mut table = WeightTable::of(&self.weights);
@@ -341,7 +353,7 @@ impl Solver {
         let mut mean = self.refine(|solver| {
             let guide = parts.guide(stretch, solver);
             let before = parts.before(stretch, &guide)?;
-            let during = parts.onward(before.clone(), 1, &guide)?;
+            let during = parts.onward(&before, 1, &guide)?;
             let mut mean = Number::from(0);
             for (visits, gain) in before.iter().zip(&next).chain(during.iter().zip(&own)) {
                 mean = &mean + &(visits * &guide.number(&(gain * &unit.clone().into()))?);

@@ -2,7 +2,7 @@
 
 use num_traits::Signed;
 
-use super::{lines, place};
+use super::{is_comment, lines, place};
 use crate::algebra::BigRational;
 use crate::analysis::peptide::number;
 use crate::error::{Error, Result, quoted};
@@ -26,6 +26,8 @@ const MASS: [&str; 14] = [
     "masstocharge",
 ];
 const CHARGE: [&str; 2] = ["z", "charge"];
+/// The mass of glycine's residue. A whole number below it counts rows or thousands.
+const LIGHTEST: u32 = 57;
 
 /// The fields of a line. A separator within quotes is none, and a space stands for any run of them.
 fn fields(line: &str, separator: char) -> Vec<&str> {
@@ -106,6 +108,20 @@ impl Header {
         Some(Self { separator, columns: headings.len(), mass, charge })
     }
 
+    /// A line that begins with `#` is a header if it has the columns of the row below it, and
+    /// more than spaces between them. The `#` may head a column of its own.
+    fn of_comment(line: &str, row: &str) -> Option<Self> {
+        let fits = |header: &Self| {
+            header.separator != ' ' && header.columns == fields(row, header.separator).len()
+        };
+        Self::of(line).filter(|header| is_comment(line) && fits(header))
+    }
+
+    /// Whether these are rather the words of a title, such as `Peptide mass list`, above single masses.
+    fn is_title(&self, row: &str) -> bool {
+        self.columns > 1 && separator(row) == ' ' && fields(row, ' ').len() == 1
+    }
+
     fn mass(&self, line: &str) -> Result<BigRational> {
         let row = fields(line, self.separator);
         let filled = row.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1);
@@ -135,6 +151,13 @@ fn first_mass(line: &str) -> Result<BigRational> {
     if tight && is_digits(row[0]) && (is_digits(row[1]) || is_grouped(&row[..2].join(","))) {
         return Err(Error::input(format!(
             "a comma in {} may be part of the mass or end it; write a point, or add a header such as mass,intensity",
+            quoted(line)
+        )));
+    }
+    let has_more = row[1..].iter().any(|field| !field.is_empty());
+    if has_more && is_digits(row[0]) && row[0].parse().is_ok_and(|first: u32| first < LIGHTEST) {
+        return Err(Error::input(format!(
+            "{} begins with too small a number for a mass; add a header that names the column of masses",
             quoted(line)
         )));
     }
@@ -194,9 +217,13 @@ pub fn read_peaks(source: &Source) -> Result<Vec<BigRational>> {
             );
         }
     }
+    let (line, row) = all[first];
+    let above = || source.text().lines().nth(line.checked_sub(2)?);
+    let header = header.map(|entry| entry.1).or_else(|| Header::of_comment(above()?, row));
+    let header = header.filter(|header| !header.is_title(row));
     let read = |&(line, text): &(usize, &str)| {
         let mass = match &header {
-            Some((_, header)) if header.columns > 1 => header.mass(text),
+            Some(header) if header.columns > 1 => header.mass(text),
             Some(_) if separator(text) == ',' => mass(text.trim().trim_end_matches(',')),
             _ => first_mass(text),
         };

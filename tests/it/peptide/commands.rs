@@ -40,6 +40,18 @@ fn the_mean_of_following_fragments_is_one_over_the_rate_of_cuts() {
     );
 }
 
+#[test]
+fn a_very_late_fragment_is_like_the_limit() {
+    let mean = |fragment: &str| {
+        let line = format!(
+            "peptide lengths --max 2 --enzyme trypsin-expasy --digits 12 --fragment {fragment}"
+        );
+        json(&line)["results"]["mean"]["decimal"].clone()
+    };
+    assert_eq!(mean("1000000000000"), mean("following"));
+    assert_ne!(mean("2"), mean("following"));
+}
+
 /// Every bond is cut, so only the protein of G alone has no fragment K: the chance is 2^-n.
 #[test]
 fn absence_keeps_its_digits_far_below_the_range_of_doubles() {
@@ -167,7 +179,7 @@ fn what_is_too_large_is_refused() {
         "occurrence --mass 2000 --resolution 1e-30 -n 500",
         "occurrence --mass 2000 -n 1e9 --exact",
         "lengths --max 1e18",
-        "lengths --fragment 1000000000000 --enzyme trypsin-expasy",
+        "lengths --fragment 1000000000000 --enzyme trypsin-expasy --exact",
         "masses --max 1e9",
         "joint --max 1e5",
         "joint --max 1e18",

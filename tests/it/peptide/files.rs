@@ -22,6 +22,8 @@ fn peak_lists_in_many_forms() {
         "842,5 10\n1045,56 20\n",
         "2024 run\nIntensity\tM/Z\tz\n10\t842.5\t1\n20\t1,045.56\t1\n",
         "\"name\",\"Mass (Da)\"\n\"a, b\",\"842,5\"\nc,\"1,045.56\"\n",
+        "Peptide mass list\n842.5\n1045.56\n",
+        "#\tm/z\n101\t842.5\n102\t1045.56\n",
         "mass\n842,5\n1045,56\n",
     ] {
         let found = read_peaks(&Source::new("peaks", text));
@@ -35,6 +37,8 @@ fn doubtful_peak_lists_are_refused() {
         ("# nothing\n", "peaks holds no masses"),
         ("842.5\n10x45\n", "line 2: '10x45' is not a mass"),
         ("842.5\n-3\n", "line 2: '-3' is not a positive mass"),
+        ("842.5\n#N/A\n", "line 2: '#N/A' is not a mass"),
+        ("1 842.5\n", "line 1: '1 842.5' begins with too small a number"),
         ("842,5\n", "line 1: a comma in '842,5' may be"),
         ("1,045.56\n", "line 1: a comma in '1,045.56' may be"),
         ("1,045;3\n", "decimal comma or a thousands separator"),
