@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use rustc_hash::FxHashSet;
 
-use super::{LetterSet, Machine, subsets};
+use super::{LetterClasses, LetterSet, Machine, Trie, subsets};
 use crate::error::{Error, Result, quoted};
 use crate::limits::Limits;
 
@@ -67,6 +67,34 @@ impl CountingDfa {
         subsets::counter(letters, strings, scheme, limits).map(Self)
     }
 
+    /// The automaton for words, none of which is empty, in time linear in their letters.
+    pub(crate) fn of_words(
+        letters: usize,
+        words: &[Vec<usize>],
+        scheme: Scheme,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let trie = Trie::new(letters, words.iter().map(|word| word.iter().copied()), limits)?;
+        let mut counts = vec![0i32; trie.nodes()];
+        for end in trie.ends.iter().map(|&end| end as usize) {
+            counts[end] = if scheme == Scheme::PerPattern { counts[end] + 1 } else { 1 };
+        }
+        for node in trie.by_depth.iter().map(|&node| node as usize) {
+            counts[node] += counts[trie.suffixes[node] as usize];
+        }
+        let classes =
+            LetterClasses::separating(letters, words.iter().flatten().map(|letter| 1 << letter))?;
+        let step = |&node: &u32, letter: usize| {
+            let next = trie.row(node)[letter];
+            match (scheme, counts[next as usize]) {
+                (Scheme::NonOverlapping, 1..) => (0, 1),
+                (Scheme::Positions, 1..) => (next, 1),
+                (_, count) => (next, count),
+            }
+        };
+        Ok(Self(Machine::explore(classes, 0, step, limits)?.0))
+    }
+
     /// The smallest automaton that gives the same counts.
     #[must_use]
     pub fn minimised(&self) -> Self {
@@ -75,7 +103,14 @@ impl CountingDfa {
 
     /// The number of states as the paper counts them, where each state has one count of matches.
     pub fn states(&self) -> usize {
-        self.0.moves.iter().chain([&(0, 0)]).collect::<FxHashSet<_>>().len()
+        let (mut plain, mut others) = (vec![false; self.0.states()], FxHashSet::default());
+        for &(next, count) in self.0.moves.iter().chain([&(0, 0)]) {
+            match count {
+                0 => plain[next as usize] = true,
+                _ => _ = others.insert((next, count)),
+            }
+        }
+        plain.iter().filter(|&&entered| entered).count() + others.len()
     }
 
     /// The matches in a text.

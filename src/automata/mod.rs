@@ -4,12 +4,22 @@
 
 mod counting;
 mod daa;
+mod determinise;
+mod expression;
 mod machine;
 mod minimise;
+mod nfa;
+mod pruning;
 mod subsets;
+mod threads;
 mod trie;
 
 pub use counting::{CountingDfa, Scheme};
 pub use daa::Daa;
+pub(crate) use determinise::{Determiniser, action};
+pub(crate) use expression::Expression;
 pub(crate) use machine::{LetterClasses, LetterSet, MOST_LETTERS, Machine};
+pub(crate) use nfa::{Nfa, Role};
+pub(crate) use pruning::{Pruned, pruned};
+pub(crate) use threads::{Found, Lists, Threads, threads};
 pub(crate) use trie::Trie;

@@ -52,6 +52,22 @@ impl TextModel {
         Ok(self)
     }
 
+    /// The model with the solver's values for its parameters.
+    pub(crate) fn at(&self, solver: &Solver) -> Result<Self> {
+        let mut model = self.clone();
+        let start = model.start.iter_mut().map(|entry| &mut entry.1);
+        for weight in start.chain(model.transitions.iter_mut().map(|t| &mut t.probability)) {
+            let value = solver.substitute(weight)?;
+            value
+                .check_probability()
+                .map_err(|error| error.at(format!("{weight} at the given parameters")))?;
+            *weight = value;
+        }
+        model.start.retain(|entry| !entry.1.is_zero());
+        model.transitions.retain(|t| !t.probability.is_zero());
+        Ok(model)
+    }
+
     /// Whether a step leaves the distribution of the first context as it is.
     fn is_stationary(&self) -> bool {
         let mut next = vec![Weight::zero(); self.contexts().len()];

@@ -50,6 +50,10 @@ impl<'a> Piece<'a> {
         self.span.letters.len() as u64
     }
 
+    pub(crate) fn alphabet(self) -> &'a Alphabet {
+        &self.sequences.alphabet
+    }
+
     /// Whether its record begins with it.
     pub fn opens_record(self) -> bool {
         self.span.opens

@@ -1,57 +1,37 @@
 //! Statistics of patterns in random texts (the paper's section 6).
+//!
+//! | question | answer |
+//! | --- | --- |
+//! | how many matches? | [`Pattern::counter`], or [`Counts`], which falls back on bounds |
+//! | how long until one? | [`Wait`] |
+//! | how many overlap? | [`Clumps`] |
+//! | how rare is a score? | [`ScoreMatrix`] |
+//! | how many in my sequences? | [`observed`], then [`Significance`] |
 
+mod automaton;
+mod clumps;
+mod counts;
 mod iupac;
+mod kinds;
+mod matrix;
+mod missed;
+mod observed;
+mod poisson;
+mod prosite;
+mod regex;
+mod significance;
+mod syntax;
+mod waiting;
 
 pub use crate::automata::Scheme;
-use crate::automata::{CountingDfa, LetterSet};
-use crate::error::{Error, Result};
-use crate::limits::Limits;
-use crate::text::Alphabet;
-
-/// Something to look for in a text.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Pattern {
-    letters: usize,
-    positions: Vec<LetterSet>,
-}
-
-impl Pattern {
-    /// A string of the alphabet's letters.
-    ///
-    /// # Errors
-    /// If it is empty or has another letter.
-    pub fn literal(text: &str, alphabet: &Alphabet) -> Result<Self> {
-        Self::new(alphabet.encode(text)?.into_iter().map(|letter| 1 << letter).collect(), alphabet)
-    }
-
-    /// A string that may have the IUPAC codes for sets of bases or of amino acids.
-    ///
-    /// # Errors
-    /// If it is empty or has a letter that is neither in the alphabet nor a code.
-    pub fn iupac(text: &str, alphabet: &Alphabet) -> Result<Self> {
-        let set = |(place, letter)| {
-            iupac::set(letter, alphabet).ok_or_else(|| alphabet.unknown(letter, place, text))
-        };
-        Self::new(text.chars().enumerate().map(set).collect::<Result<_>>()?, alphabet)
-    }
-
-    fn new(positions: Vec<LetterSet>, alphabet: &Alphabet) -> Result<Self> {
-        match positions.is_empty() {
-            true => Err(Error::input("a pattern is empty")),
-            false => Ok(Self { letters: alphabet.size(), positions }),
-        }
-    }
-
-    /// The smallest automaton that counts the matches of a set of patterns.
-    ///
-    /// # Errors
-    /// If the set is empty or mixes alphabets, or past a limit.
-    pub fn counter(patterns: &[Self], scheme: Scheme, limits: &Limits) -> Result<CountingDfa> {
-        let letters = patterns.first().ok_or_else(|| Error::input("no pattern is given"))?.letters;
-        if patterns.iter().any(|pattern| pattern.letters != letters) {
-            return Err(Error::input("the patterns have different alphabets"));
-        }
-        let strings: Vec<_> = patterns.iter().map(|pattern| pattern.positions.clone()).collect();
-        Ok(CountingDfa::of_strings(letters, &strings, scheme, limits)?.minimised())
-    }
-}
+pub use clumps::Clumps;
+pub use counts::Counts;
+pub(crate) use counts::Effort;
+pub use kinds::Pattern;
+pub use matrix::{ScoreMatrix, Threshold};
+pub use observed::observed;
+pub(crate) use poisson::CompoundPoisson;
+pub(crate) use significance::Null;
+pub use significance::Significance;
+pub use syntax::Syntax;
+pub use waiting::{Origin, Wait};

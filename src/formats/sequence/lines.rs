@@ -38,6 +38,11 @@ impl<'a> Line<'a> {
         Error::input(message).at(self.place())
     }
 
+    /// The same line with only a part of its text.
+    pub fn part(self, text: &'a str) -> Self {
+        Self { text, ..self }
+    }
+
     /// The cells before any `#`. Commas part them unless something else parts two numbers.
     pub fn cells(self) -> Vec<&'a str> {
         let text = self.text.split(" #").next().unwrap_or("").split("\t#").next().unwrap_or("");

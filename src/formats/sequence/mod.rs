@@ -4,9 +4,13 @@ mod background;
 mod fasta;
 mod lines;
 mod model;
+mod motifs;
+mod patterns;
 mod rounding;
 
 pub use fasta::{parse_sequences, read_sequences};
 pub use model::read_model;
 pub(crate) use model::{markov_text, read_model_with};
+pub use motifs::{Entries, Motif, read_motifs};
+pub use patterns::{ListedPattern, read_patterns};
 pub(crate) use rounding::Normaliser;

@@ -1,48 +1,176 @@
 //! `paa count`.
 
+use std::ops::RangeInclusive;
+
 use clap::Args;
 
-use crate::analysis::pattern::{Pattern, Scheme};
-use crate::cli::model::{ModelOptions, NamedModel};
+use super::batch::{self, Round};
+use super::selection::PatternOptions;
+use crate::algebra::Number;
+use crate::analysis::pattern::{Clumps, CompoundPoisson, Counts, Pattern, Scheme};
+use crate::cli::model::ModelOptions;
 use crate::cli::question::Question;
-use crate::cli::report::{Field, Report};
+use crate::cli::report::Report;
 use crate::cli::{Job, values};
-use crate::engine::Solver;
-use crate::error::Result;
-use crate::text::Alphabet;
+use crate::engine::{Distribution, Solver};
+use crate::error::{Error, Result};
+use crate::text::TextModel;
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  paa count GATC -n 1e4 --at-least 600 --digits 30")]
+#[command(after_help = "Examples:\n  paa count GATC -n 1e4 --at-least 600 --digits 30\n  \
+    paa count 'N-{P}-[ST]-{P}' -n 300 --at-least 1 --model swissprot")]
 pub struct Count {
-    /// Strings, which may have IUPAC codes; several form one set
-    #[arg(required = true, value_name = "PATTERN")]
-    patterns: Vec<String>,
     /// The length of the text, such as 64, 1e6 or 4,641,652
     #[arg(short = 'n', long, value_name = "N", value_parser = values::count)]
     length: u64,
-    /// overlapping, per-pattern, positions or non-overlapping
-    #[arg(long, default_value_t)]
-    scheme: Scheme,
     #[command(flatten)]
     question: Question,
+    /// Give a row for each pattern; otherwise they form one set
+    #[arg(long)]
+    each: bool,
+    /// Put the compound Poisson approximation beside the exact answer
+    #[arg(long)]
+    compound_poisson: bool,
+    #[command(flatten)]
+    patterns: PatternOptions,
     #[command(flatten)]
     model: ModelOptions,
 }
 
+/// A question on the matches in one random text.
+pub struct Asked<'a> {
+    pub model: &'a TextModel,
+    pub scheme: Scheme,
+    pub length: u64,
+    pub question: Question,
+}
+
+/// The ranges of the counts from 0 to "`max` or more".
+fn cells(max: i64, solver: &Solver) -> Result<Vec<RangeInclusive<i64>>> {
+    solver.limits().check_memory("a distribution", 4000.0 * max as f64)?;
+    Ok((0..max).map(|count| count..=count).chain([max..=i64::MAX]).collect())
+}
+
+impl Asked<'_> {
+    fn tail(&self) -> Option<RangeInclusive<i64>> {
+        self.question
+            .at_least
+            .map(|bound| bound..=i64::MAX)
+            .or(self.question.at_most.map(|bound| i64::MIN..=bound))
+    }
+
+    fn answer_by(&self, report: Report, counts: &Counts, solver: &Solver) -> Result<Report> {
+        let (report, lengths) = (report.field("states", counts.states()), [self.length]);
+        if let Some(tail) = self.tail() {
+            return Ok(
+                report.result("p_value", counts.within(&lengths, &[tail], solver)?.swap_remove(0))
+            );
+        } else if let Some(paa) = counts.exact() {
+            return self.question.answer(report, "count", paa, self.length, solver);
+        }
+        let mean = counts.mean(&lengths, solver)?;
+        let [low, high] = mean
+            .bounds()
+            .map_or([0.0; 2], |bounds| [bounds.lower().to_f64(), bounds.upper().to_f64()]);
+        // With half a match missing on average, the bounds on single counts say nothing.
+        if let Some(cause) = counts.cause().filter(|_| high - low > 0.5) {
+            return Err(cause.clone().advise("a tail (--at-least, --at-most) would get bounds"));
+        }
+        let max = self.question.max.unwrap_or((high + 6.0 * high.sqrt() + 3.0) as i64);
+        let chances = counts.within(&lengths, &cells(max, solver)?, solver)?;
+        Ok(report
+            .result("mean", mean)
+            .distribution("count", &Distribution::new((0..).zip(chances), Some(max))))
+    }
+
+    pub fn answer(
+        &self,
+        report: Report,
+        patterns: &[Pattern],
+        round: Round,
+        solver: &Solver,
+    ) -> Result<Report> {
+        let scheme = if self.question.is_presence() { Scheme::NonOverlapping } else { self.scheme };
+        let effort = round.effort(self.model, self.length, solver);
+        let answer = |counts: &Counts| {
+            self.answer_by(report.clone(), counts, solver)
+                .map(|done| round.mark_bounds(done, counts.cause(), solver))
+        };
+        let counts = Counts::with_effort(patterns, scheme, self.model, effort, solver)?;
+        match answer(&counts) {
+            Err(cause @ Error::Limit { .. })
+                if counts.is_exact() && counts.states() > 2 * effort.bounds =>
+            {
+                answer(&Counts::bounded(patterns, scheme, self.model, (effort, cause), solver)?)
+            }
+            other => other,
+        }
+    }
+
+    /// Adds the compound Poisson approximation of what `report` has.
+    pub fn approximate(
+        &self,
+        mut report: Report,
+        patterns: &[Pattern],
+        clumps: &Clumps,
+        solver: &Solver,
+    ) -> Result<Report> {
+        let mean = Counts::new(patterns, self.scheme, self.model, self.length, solver)?
+            .mean(&[self.length], solver)?;
+        let listed = report.distribution.iter().flatten().filter_map(|entry| match entry.value {
+            crate::cli::report::Field::Integer(count) => Some(count),
+            _ => None,
+        });
+        let max = self
+            .question
+            .at_least
+            .or(self.question.at_most)
+            .or(self.question.max)
+            .or(listed.max())
+            .unwrap_or(0);
+        let poisson = CompoundPoisson::new(clumps, &mean, max.unsigned_abs(), solver)?;
+        let section = Report::default()
+            .field("approximation", true)
+            .field("expected_clumps", poisson.clumps());
+        let section = match self.tail() {
+            Some(tail) => section.result("p_value", poisson.within(&tail)),
+            None => {
+                let chances: Vec<Number> =
+                    cells(max, solver)?.iter().map(|cell| poisson.within(cell)).collect();
+                section.distribution("count", &Distribution::new((0..).zip(chances), Some(max)))
+            }
+        };
+        report.sections.push(("compound_poisson".to_owned(), section));
+        Ok(report)
+    }
+}
+
 impl Count {
     pub fn prepare(&self, solver: &Solver) -> Result<Job> {
-        let (question, length) = (self.question.of_count()?, self.length);
-        let NamedModel { model, name } = self.model.load(&Alphabet::dna(), solver)?;
-        let patterns = self.patterns.iter().map(|text| Pattern::iupac(text, model.alphabet()));
-        let counter =
-            Pattern::counter(&patterns.collect::<Result<Vec<_>>>()?, self.scheme, solver.limits())?;
-        let paa = model.count(&counter, solver.limits())?;
-        let report = Report::default()
-            .field("patterns", self.patterns.iter().cloned().collect::<Field>())
-            .field("scheme", self.scheme.to_string())
-            .field("model", name)
-            .field("n", length)
-            .field("states", counter.states());
-        Ok(Box::new(move |solver| question.answer(report.clone(), "count", &paa, length, solver)))
+        let (question, &Self { length, each, compound_poisson, .. }) =
+            (self.question.of_count()?, self);
+        let selection = self.patterns.load(&self.model, solver)?;
+        let mut facts = Report::default().field("n", length);
+        for (key, bound) in [("at_least", question.at_least), ("at_most", question.at_most)] {
+            facts.fields.extend(bound.map(|bound| (key.to_owned(), bound.into())));
+        }
+        Ok(Box::new(move |solver| {
+            let asked =
+                Asked { model: &selection.model, scheme: selection.scheme, length, question };
+            batch::report(&selection, each, &facts, solver, |report, patterns, round| {
+                let report = asked.answer(report, patterns, round, solver)?;
+                if !compound_poisson {
+                    return Ok(report);
+                }
+                let clumps =
+                    Clumps::new(patterns, asked.scheme, asked.model, &round.solver(solver));
+                asked.approximate(
+                    report,
+                    patterns,
+                    &clumps.map_err(|error| error.at("--compound-poisson"))?,
+                    solver,
+                )
+            })
+        }))
     }
 }

@@ -1,0 +1,251 @@
+//! The kinds of pattern.
+
+use super::{ScoreMatrix, Syntax, iupac, prosite, regex};
+use crate::algebra::BigRational;
+use crate::automata::{Expression, LetterSet, Nfa};
+use crate::error::{Error, Result, quoted};
+use crate::text::Alphabet;
+
+/// Something to look for in a text.
+///
+/// ```
+/// use paa::analysis::pattern::{Pattern, Scheme};
+/// use paa::text::Alphabet;
+///
+/// let protein = Alphabet::protein();
+/// let site = Pattern::prosite("N-{P}-[ST]-{P}", &protein)?;
+/// let counter = Pattern::counter(&[site], Scheme::Overlapping, &Default::default())?;
+/// assert_eq!(counter.count(protein.encode("MNNSTANPSA")?)?, 2);
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Pattern {
+    pub(super) alphabet: Alphabet,
+    pub(super) kind: Kind,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Expression(Expression),
+    /// A set at each position, and how many positions may miss theirs.
+    Near(Vec<LetterSet>, usize),
+    /// How often each letter occurs.
+    Abelian(Vec<u32>),
+    /// The words that fall short of the top score by at most this.
+    Matrix(ScoreMatrix, i128),
+}
+
+impl Pattern {
+    /// A pattern in any syntax.
+    ///
+    /// # Errors
+    /// If it is malformed, has a letter that the alphabet lacks, or matches the empty string.
+    pub fn parse(text: &str, syntax: Syntax, alphabet: &Alphabet) -> Result<Self> {
+        if text.is_empty() {
+            return Err(Error::input("a pattern is empty"));
+        }
+        let code = |(place, letter)| {
+            iupac::set(letter, alphabet).ok_or_else(|| alphabet.unknown(letter, place, text))
+        };
+        let expression = match syntax {
+            Syntax::Literal => {
+                Expression::string(alphabet.encode(text)?.into_iter().map(|letter| 1 << letter))
+            }
+            Syntax::Iupac => {
+                Expression::string(text.chars().enumerate().map(code).collect::<Result<Vec<_>>>()?)
+            }
+            Syntax::Prosite => prosite::parse(text, alphabet)?,
+            Syntax::Regex => regex::parse(text, alphabet)?,
+        };
+        if expression.lengths().0 == 0 {
+            return Err(Error::input(format!(
+                "{} matches the empty string; a match needs a letter",
+                quoted(text)
+            )));
+        }
+        Ok(Self { alphabet: alphabet.clone(), kind: Kind::Expression(expression) })
+    }
+
+    /// A string of the alphabet's letters.
+    ///
+    /// # Errors
+    /// If it is empty or has another letter.
+    pub fn literal(text: &str, alphabet: &Alphabet) -> Result<Self> {
+        Self::parse(text, Syntax::Literal, alphabet)
+    }
+
+    /// A string that may have the IUPAC codes for sets of bases or of amino acids.
+    ///
+    /// # Errors
+    /// If it is empty or has a letter that is neither in the alphabet nor a code.
+    pub fn iupac(text: &str, alphabet: &Alphabet) -> Result<Self> {
+        Self::parse(text, Syntax::Iupac, alphabet)
+    }
+
+    /// A pattern as PROSITE writes them.
+    ///
+    /// # Errors
+    /// As [`Self::parse`].
+    pub fn prosite(text: &str, alphabet: &Alphabet) -> Result<Self> {
+        Self::parse(text, Syntax::Prosite, alphabet)
+    }
+
+    /// A regular expression.
+    ///
+    /// # Errors
+    /// As [`Self::parse`].
+    pub fn regex(text: &str, alphabet: &Alphabet) -> Result<Self> {
+        Self::parse(text, Syntax::Regex, alphabet)
+    }
+
+    /// The words that score `threshold` or more.
+    pub fn matrix(matrix: &ScoreMatrix, threshold: &BigRational) -> Self {
+        Self {
+            alphabet: matrix.alphabet().clone(),
+            kind: Kind::Matrix(matrix.clone(), matrix.slack(threshold)),
+        }
+    }
+
+    /// The words that differ from a match of this pattern in at most `mismatches` positions.
+    ///
+    /// # Errors
+    /// If this pattern is more than a set of letters at each position.
+    pub fn with_mismatches(&self, mismatches: usize) -> Result<Self> {
+        let refusal = || {
+            Error::input("mismatches need a pattern of one length, with no anchor or alternative")
+        };
+        Ok(self.of_kind(Kind::Near(self.positions().ok_or_else(refusal)?, mismatches)))
+    }
+
+    /// The words that have the letters of this one in any order.
+    ///
+    /// # Errors
+    /// If this pattern is not one word.
+    pub fn abelian(&self) -> Result<Self> {
+        let word = self
+            .word()
+            .ok_or_else(|| Error::input("an abelian pattern is one word of plain letters"))?;
+        let mut counts = vec![0; self.alphabet.size()];
+        word.into_iter().for_each(|letter| counts[letter] += 1);
+        Ok(self.of_kind(Kind::Abelian(counts)))
+    }
+
+    /// The pattern whose matches are this one's on the other strand.
+    ///
+    /// # Errors
+    /// If the alphabet is not that of DNA or RNA.
+    pub fn reverse_complement(&self) -> Result<Self> {
+        let partner = |letter: &char| {
+            let place = "ACGTU".find(letter.to_ascii_uppercase())?;
+            self.alphabet.observed(char::from(b"TGCAA"[place]))
+        };
+        let partners: Option<Vec<_>> = self.alphabet.letters().iter().map(partner).collect();
+        let refusal =
+            || Error::input(format!("the alphabet {} has no second strand", self.alphabet));
+        Ok(self.mirrored(&partners.filter(|_| self.alphabet.is_nucleic()).ok_or_else(refusal)?))
+    }
+
+    pub(super) fn reversed(&self) -> Self {
+        self.mirrored(&Vec::from_iter(0..self.alphabet.size()))
+    }
+
+    /// The pattern read backward, with each letter and its partner swapped.
+    fn mirrored(&self, partners: &[usize]) -> Self {
+        let swap = |set: LetterSet| {
+            partners
+                .iter()
+                .enumerate()
+                .fold(0, |all, (l, &partner)| all | (set >> l & 1) << partner)
+        };
+        let leaf = |leaf: &Expression| match leaf {
+            Expression::Set(set) => Expression::Set(swap(*set)),
+            anchor => anchor.clone(),
+        };
+        self.of_kind(match &self.kind {
+            Kind::Expression(expression) => Kind::Expression(expression.mapped(true, &leaf)),
+            Kind::Near(sets, most) => {
+                Kind::Near(sets.iter().rev().map(|&set| swap(set)).collect(), *most)
+            }
+            Kind::Abelian(counts) => {
+                Kind::Abelian(partners.iter().map(|&partner| counts[partner]).collect())
+            }
+            Kind::Matrix(matrix, slack) => Kind::Matrix(matrix.mirrored(partners), *slack),
+        })
+    }
+
+    /// Whether it refers to the start of the text, and whether to the end.
+    pub(super) fn anchors(&self) -> [bool; 2] {
+        let has = |anchor| matches!(&self.kind, Kind::Expression(expression) if expression.contains(&anchor));
+        [has(Expression::Start), has(Expression::End)]
+    }
+
+    /// The pattern for a piece of a text, which has the text's start and its end or lacks them.
+    pub(super) fn in_piece(&self, [opens, closes]: [bool; 2]) -> Self {
+        let Kind::Expression(expression) = &self.kind else { return self.clone() };
+        let leaf = |leaf: &Expression| match (leaf, opens, closes) {
+            (Expression::Start, false, _) | (Expression::End, _, false) => Expression::Set(0),
+            _ => leaf.clone(),
+        };
+        self.of_kind(Kind::Expression(expression.mapped(false, &leaf)))
+    }
+
+    fn of_kind(&self, kind: Kind) -> Self {
+        Self { alphabet: self.alphabet.clone(), kind }
+    }
+
+    fn positions(&self) -> Option<Vec<LetterSet>> {
+        match &self.kind {
+            Kind::Expression(expression) => expression.positions(),
+            _ => None,
+        }
+    }
+
+    /// Its letters, if it is one word.
+    pub(super) fn word(&self) -> Option<Vec<usize>> {
+        self.positions()?
+            .iter()
+            .map(|set| set.is_power_of_two().then(|| set.trailing_zeros() as usize))
+            .collect()
+    }
+
+    /// The least and the greatest length of a match; `u64::MAX` if there is no greatest.
+    pub(super) fn lengths(&self) -> (u64, u64) {
+        let length = match &self.kind {
+            Kind::Expression(expression) => return expression.lengths(),
+            Kind::Near(sets, _) => sets.len(),
+            Kind::Abelian(counts) => counts.iter().sum::<u32>() as usize,
+            Kind::Matrix(matrix, _) => matrix.width(),
+        };
+        (length as u64, length as u64)
+    }
+
+    /// Adds this pattern to those of `nfa`. A matrix that needs more than `nodes` is rounded if that
+    /// is allowed, and else refused.
+    pub(super) fn add_to(&self, nfa: &mut Nfa, nodes: usize, may_round: bool) -> Result<()> {
+        match &self.kind {
+            Kind::Expression(expression) => expression.add_to(nfa),
+            Kind::Near(sets, most) => {
+                let step = |place: usize, &spare: &usize, letter: usize| {
+                    let spare = spare.checked_sub(usize::from(sets[place] >> letter & 1 == 0))?;
+                    Some(spare.min(sets.len() - place - 1))
+                };
+                nfa.add_layers(sets.len(), *most, step, |_| Nfa::MATCH)
+            }
+            Kind::Abelian(counts) => {
+                // The letters that are still to come, as the digits of one number.
+                let mut units = vec![1u64];
+                for &count in counts {
+                    let unit = units[units.len() - 1].saturating_mul(u64::from(count) + 1);
+                    units.push(unit);
+                }
+                let all = units[counts.len()];
+                nfa.grow(all.min(u32::MAX.into()) as usize)?;
+                let step = |_, &left: &u64, letter: usize| {
+                    (left % units[letter + 1] >= units[letter]).then(|| left - units[letter])
+                };
+                nfa.add_layers(self.lengths().0 as usize, all - 1, step, |_| Nfa::MATCH)
+            }
+            Kind::Matrix(matrix, slack) => matrix.add_to(nfa, *slack, nodes, may_round),
+        }
+    }
+}

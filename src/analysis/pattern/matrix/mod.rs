@@ -1,0 +1,264 @@
+//! Position weight matrices.
+//!
+//! Scores are whole multiples of one unit. A letter's deficit is how far it falls short of the best
+//! in its column, so a word reaches a threshold if its deficits sum to at most some slack.
+
+mod diagram;
+mod grid;
+mod search;
+
+use std::sync::Arc;
+
+use num_bigint::BigInt;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+
+use crate::algebra::{BigRational, Dyadic, Number, rational};
+use crate::engine::Solver;
+use crate::error::{Error, Result};
+use crate::text::{Alphabet, TextModel};
+pub use search::Threshold;
+
+const MOST_COLUMNS: usize = 10_000;
+/// The bits of a score in units, so that sums over all columns fit 128.
+const MOST_BITS: u64 = 96;
+/// The decimal places of log-odds scores.
+const PLACES: u64 = 6;
+
+/// A score for each letter at each position of a word.
+///
+/// ```
+/// use paa::analysis::pattern::ScoreMatrix;
+/// use paa::algebra::BigRational;
+/// use paa::text::{Alphabet, TextModel};
+/// use paa::{Arithmetic, Solver};
+///
+/// let (dna, whole) = (Alphabet::dna(), |score: i32| BigRational::from_integer(score.into()));
+/// let column = [2, 1, 0, -1].map(|score| Some(whole(score))).to_vec();
+/// let matrix = ScoreMatrix::new(&dna, &[column.clone(), column])?;
+/// let p = matrix.p_value(&whole(3), &TextModel::uniform(&dna), &Solver::new(Arithmetic::Exact))?;
+/// assert_eq!(p.to_string(), "3/16");
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScoreMatrix {
+    alphabet: Alphabet,
+    /// The units in a score of 1.
+    scale: BigInt,
+    top: i128,
+    /// The largest deficit of a word with a finite score. A forbidden letter has one more.
+    spread: i128,
+    /// By column, then letter.
+    deficits: Arc<[i128]>,
+    /// The most nodes of an exact answer, and about the cells of a rounded one.
+    effort: usize,
+}
+
+impl ScoreMatrix {
+    /// The effort that takes about a second.
+    pub(crate) const USUAL_EFFORT: usize = 3_000_000;
+
+    /// The matrix with these scores, by position and then letter. `None` is minus infinity.
+    ///
+    /// # Errors
+    /// If there is no position, if one has the wrong number of scores or none that is finite, or
+    /// if there are more than 10,000 positions or the scores need more than 28 digits.
+    pub fn new(alphabet: &Alphabet, scores: &[Vec<Option<BigRational>>]) -> Result<Self> {
+        let unusable = |column: &Vec<Option<_>>| {
+            column.len() != alphabet.size() || column.iter().all(Option::is_none)
+        };
+        if scores.is_empty() || scores.iter().any(unusable) {
+            return Err(Error::input(format!(
+                "a matrix needs positions, each with scores for {alphabet} of which one is finite"
+            )));
+        } else if scores.len() > MOST_COLUMNS {
+            return Err(Error::too_large(format!(
+                "a matrix is over the limit of {MOST_COLUMNS} positions"
+            )));
+        }
+        let too_fine = || {
+            Error::too_large(
+                "the scores of a matrix need more than 28 digits on a common scale; round them",
+            )
+        };
+        let widen = |scale: BigInt, score: &BigRational| {
+            Some(rational::lcm(&scale, score.denom())).filter(|s| s.bits() <= MOST_BITS)
+        };
+        let scale = scores
+            .iter()
+            .flatten()
+            .flatten()
+            .try_fold(BigInt::one(), widen)
+            .ok_or_else(too_fine)?;
+        let units = |score: &BigRational| {
+            let units = Some(score.numer() * (&scale / score.denom()))
+                .filter(|units| units.bits() <= MOST_BITS);
+            units.and_then(|units| units.to_i128()).ok_or_else(too_fine)
+        };
+        let (mut top, mut spread, mut deficits) = (0, 0, Vec::new());
+        for column in scores {
+            let column = column
+                .iter()
+                .map(|score| score.as_ref().map(units).transpose())
+                .collect::<Result<Vec<_>>>()?;
+            let finite = || column.iter().flatten().copied();
+            let (best, worst) = (finite().max().unwrap_or(0), finite().min().unwrap_or(0));
+            (top, spread) = (top + best, spread + best - worst);
+            deficits.extend(column.iter().map(|score| score.map(|score| best - score)));
+        }
+        let deficits = deficits.into_iter().map(|deficit| deficit.unwrap_or(spread + 1)).collect();
+        Ok(Self {
+            alphabet: alphabet.clone(),
+            scale,
+            top,
+            spread,
+            deficits,
+            effort: Self::USUAL_EFFORT,
+        })
+    }
+
+    /// The log-odds scores `log2((count + pseudocount * b) / (total + pseudocount) / b)`, rounded to
+    /// six decimals, where `b` is the letter's share in `background`. From there on they are exact.
+    ///
+    /// # Errors
+    /// If a count or the pseudocount is negative, a position has no counts, a share is not
+    /// positive, or as [`Self::new`].
+    pub fn log_odds(
+        alphabet: &Alphabet,
+        counts: &[Vec<BigRational>],
+        pseudocount: &BigRational,
+        background: &[BigRational],
+    ) -> Result<Self> {
+        if pseudocount.is_negative() {
+            return Err(Error::input("a pseudocount cannot be negative"));
+        } else if background.len() != alphabet.size() || !background.iter().all(Signed::is_positive)
+        {
+            return Err(Error::input(
+                "log-odds scores need a background in which every letter occurs",
+            ));
+        }
+        let log = |value: &BigRational| {
+            Dyadic::new(value.numer().clone(), 0).log2()
+                - Dyadic::new(value.denom().clone(), 0).log2()
+        };
+        let mut scores = Vec::new();
+        for (position, column) in (1..).zip(counts) {
+            let total =
+                column.iter().fold(BigRational::zero(), |sum, count| rational::add(&sum, count));
+            if column.len() != alphabet.size()
+                || total.is_zero()
+                || column.iter().any(Signed::is_negative)
+            {
+                return Err(Error::input(format!(
+                    "position {position} needs counts for {alphabet}, none negative and not all zero"
+                )));
+            }
+            let whole = log(&rational::add(&total, pseudocount));
+            let score = |(count, share): (&BigRational, &BigRational)| {
+                let part = Some(rational::add(count, &rational::mul(pseudocount, share)))
+                    .filter(|part| !part.is_zero())?;
+                let units =
+                    ((log(&part) - whole - log(share)) * 10f64.powi(PLACES as i32)).round() as i64;
+                Some(rational::reduced(units.into(), rational::power_of_ten(PLACES)))
+            };
+            scores.push(column.iter().zip(background).map(score).collect());
+        }
+        Self::new(alphabet, &scores)
+    }
+
+    /// Sets the most nodes that an exact answer may take; the default is three million. Past it,
+    /// scores are rounded and a p-value is a pair of bounds.
+    #[must_use]
+    pub fn with_effort(self, nodes: usize) -> Self {
+        Self { effort: nodes, ..self }
+    }
+
+    /// The alphabet.
+    pub fn alphabet(&self) -> &Alphabet {
+        &self.alphabet
+    }
+
+    /// The number of positions.
+    pub fn width(&self) -> usize {
+        self.deficits.len() / self.alphabet.size()
+    }
+
+    /// About the most nodes that an exact answer takes.
+    pub(crate) fn most_nodes(&self) -> usize {
+        let half = self.alphabet.size().saturating_pow(self.width().div_ceil(2) as u32);
+        half.saturating_mul(2).min(self.effort)
+    }
+
+    /// The score of the best word.
+    pub fn top_score(&self) -> BigRational {
+        self.score_at(0)
+    }
+
+    /// The probability that the first letters of a random text score `threshold` or more.
+    ///
+    /// Where that takes more than the effort allows, the answer is a pair of bounds. They are within
+    /// 1% of each other unless a limit or many near ties prevent it.
+    ///
+    /// # Errors
+    /// If the alphabets differ in size, or past a limit.
+    pub fn p_value(
+        &self,
+        threshold: &BigRational,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<Number> {
+        Ok(self.chance(self.slack(threshold), model, solver)?.0)
+    }
+
+    /// The chance of a deficit of at most `slack`, and whether it has the full precision.
+    pub(crate) fn chance(
+        &self,
+        slack: i128,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<(Number, bool)> {
+        match self.exact_chance(slack, model, solver) {
+            Err(cause @ Error::Limit { .. }) if model.in_doubles(solver)?.is_none() => {
+                Err(cause.advise("with values for the parameters (--at) there would be bounds"))
+            }
+            Err(Error::Limit { .. }) => Ok((self.rounded_chance(slack, model, solver)?, false)),
+            exact => Ok((exact?, true)),
+        }
+    }
+
+    /// The largest deficit that reaches a score; negative if none does.
+    pub(crate) fn slack(&self, threshold: &BigRational) -> i128 {
+        let needed = (threshold * &self.scale).ceil().to_integer();
+        (self.top - needed).clamp((-1).into(), self.spread.into()).to_i128().unwrap_or(-1)
+    }
+
+    fn score_at(&self, deficit: i128) -> BigRational {
+        rational::reduced((self.top - deficit).into(), self.scale.clone())
+    }
+
+    fn columns(&self) -> impl DoubleEndedIterator<Item = &[i128]> + ExactSizeIterator {
+        self.deficits.chunks(self.alphabet.size())
+    }
+
+    fn column(&self, place: usize) -> &[i128] {
+        &self.deficits[place * self.alphabet.size()..][..self.alphabet.size()]
+    }
+
+    /// Whether a word has a deficit of at most `slack`.
+    #[inline]
+    pub(super) fn admits(&self, word: &[u8], mut slack: i128) -> bool {
+        self.columns().zip(word).all(|(column, &letter)| {
+            slack -= column[usize::from(letter)];
+            slack >= 0
+        })
+    }
+
+    /// The matrix read backward, with each letter and its partner swapped.
+    pub(super) fn mirrored(&self, partners: &[usize]) -> Self {
+        let deficits = self
+            .columns()
+            .rev()
+            .flat_map(|column| partners.iter().map(|&partner| column[partner]))
+            .collect();
+        Self { deficits, ..self.clone() }
+    }
+}

@@ -1,0 +1,253 @@
+//! The threshold for a p-value. Plain doubles find it, and the engine then says what it reaches.
+
+use num_traits::{One, Signed};
+
+use super::ScoreMatrix;
+use super::grid::{CELLS, Grid, TOLERANCE, finer};
+use crate::algebra::{BigRational, Number};
+use crate::engine::{Arithmetic, Solver};
+use crate::error::{Error, Result};
+use crate::text::{ModelInDoubles, TextModel};
+
+/// Doubles decide a comparison with the p-value unless it is relatively closer than this.
+const MARGIN: f64 = 1e-9;
+const LEAST_P_VALUE: f64 = 1e-280;
+/// The most cells of the engine's table for a rounded matrix.
+const MOST_TABLE: usize = 30_000_000;
+
+/// A score threshold, and the p-value that it really has.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Threshold {
+    /// The lowest score of a word whose p-value is at most the one asked for; or, if there is no
+    /// such word, the highest score.
+    pub score: BigRational,
+    /// The probability of `score` or more.
+    pub p_value: Number,
+    /// Whether that is at most the p-value asked for.
+    pub reached: bool,
+    /// Whether scores were rounded. Then `p_value` is a pair of bounds, and a score slightly below
+    /// `score` may also do.
+    pub rounded: bool,
+}
+
+/// By context, deficits in rising order with their chances.
+type Lists = Vec<Vec<(i128, f64)>>;
+
+/// The prefixes by their last context, and the suffixes by their first, with running sums.
+struct Halves(Lists, Lists);
+
+impl Halves {
+    /// The chance of a deficit of at most `slack`, and the largest such deficit.
+    fn up_to(&self, slack: i128) -> (f64, Option<i128>) {
+        let (mut chance, mut largest) = (0.0, None);
+        for (prefixes, suffixes) in self.0.iter().zip(&self.1) {
+            let mut fitting = &suffixes[..];
+            for &(deficit, weight) in prefixes {
+                while let [rest @ .., last] = fitting
+                    && last.0 > slack - deficit
+                {
+                    fitting = rest;
+                }
+                let Some(last) = fitting.last() else { break };
+                (chance, largest) = (chance + weight * last.1, largest.max(Some(deficit + last.0)));
+            }
+        }
+        (chance, largest)
+    }
+}
+
+/// The last number from `low` to `high` that passes a test. `low` does, untested.
+fn last_passing(
+    mut low: i128,
+    mut high: i128,
+    mut passes: impl FnMut(i128) -> Result<bool>,
+) -> Result<i128> {
+    while low < high {
+        let middle = high - (high - low) / 2;
+        if passes(middle)? { low = middle } else { high = middle - 1 }
+    }
+    Ok(low)
+}
+
+/// For each cell of a grid, the chance of it or a lower one.
+fn cumulative(grid: &Grid, letters: usize, model: &ModelInDoubles) -> Vec<f64> {
+    let (width, mut reach) = (grid.last + 1, 1);
+    let (mut table, mut next) =
+        (vec![0.0; width * model.start.len()], vec![0.0; width * model.start.len()]);
+    table.chunks_mut(width).zip(&model.start).for_each(|(row, &chance)| row[0] = chance);
+    for column in grid.cells.chunks(letters) {
+        next.chunks_mut(width).for_each(|row| row[..reach].fill(0.0));
+        for &(from, letter, to, chance) in &model.transitions {
+            let target = &mut next[to * width..][column[letter]..width];
+            target
+                .iter_mut()
+                .zip(&table[from * width..][..reach])
+                .for_each(|(sum, term)| *sum += chance * term);
+        }
+        reach = width.min(reach + column.iter().max().unwrap_or(&0));
+        std::mem::swap(&mut table, &mut next);
+    }
+    let mut sum = 0.0;
+    let running = |cell| {
+        sum += table[cell..].iter().step_by(width).sum::<f64>();
+        sum
+    };
+    (0..width).map(running).collect()
+}
+
+impl ScoreMatrix {
+    /// Every deficit up to `slack` of the two halves of a word, unless there are more than `most`.
+    fn halves(&self, slack: i128, model: &ModelInDoubles, most: usize) -> Option<Halves> {
+        let mut sides: [Lists; 2] = [
+            model
+                .start
+                .iter()
+                .map(|&chance| Vec::from_iter((chance > 0.0).then_some((0, chance))))
+                .collect(),
+            vec![vec![(0, 1.0)]; model.start.len()],
+        ];
+        let size = |lists: &Lists| lists.iter().map(Vec::len).sum::<usize>();
+        let (mut columns, mut total) = (self.columns(), 0);
+        loop {
+            let side = usize::from(size(&sides[1]) < size(&sides[0]));
+            let Some(column) = (if side == 0 { columns.next() } else { columns.next_back() })
+            else {
+                break;
+            };
+            let (mut longer, mut pushed) = (vec![Vec::new(); model.start.len()], 0);
+            for &(from, letter, to, chance) in &model.transitions {
+                let (source, target) = if side == 0 { (from, to) } else { (to, from) };
+                let entries = sides[side][source]
+                    .iter()
+                    .map(|entry| (entry.0 + column[letter], entry.1 * chance));
+                longer[target]
+                    .extend(entries.take_while(|entry| entry.0 <= slack).inspect(|_| pushed += 1));
+                if pushed > most.saturating_mul(2) {
+                    return None;
+                }
+            }
+            for list in &mut longer {
+                list.sort_by_key(|entry: &(i128, f64)| entry.0);
+                list.dedup_by(|later, kept| {
+                    kept.1 += if later.0 == kept.0 { later.1 } else { 0.0 };
+                    later.0 == kept.0
+                });
+            }
+            (total, sides[side]) = (total + size(&longer), longer);
+            if total > most {
+                return None;
+            }
+        }
+        let [prefixes, mut suffixes] = sides;
+        for list in &mut suffixes {
+            (1..list.len()).for_each(|index| list[index].1 += list[index - 1].1);
+        }
+        Some(Halves(prefixes, suffixes))
+    }
+
+    /// The lowest threshold whose p-value is at most `p_value`.
+    ///
+    /// # Errors
+    /// If `p_value` is not from 1e-280 to 1, if the model has parameters without values or another
+    /// number of letters, or past a limit.
+    pub fn threshold(
+        &self,
+        p_value: &BigRational,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<Threshold> {
+        let wanted = Number::from(p_value.clone());
+        let p = wanted.to_f64().unwrap_or(0.0);
+        if !p_value.is_positive() || *p_value > BigRational::one() {
+            return Err(Error::input("a p-value lies above 0 and is at most 1"));
+        } else if p < LEAST_P_VALUE {
+            return Err(Error::too_large(format!(
+                "thresholds are limited to p-values of {LEAST_P_VALUE:e} or more"
+            )));
+        } else if model.alphabet().size() != self.alphabet.size() {
+            return Err(Error::input("the matrix and the text model have different alphabets"));
+        }
+        let symbolic = || {
+            Error::input(
+                "the threshold for a p-value needs numbers; give the parameters values with --at",
+            )
+        };
+        let doubles = model.in_doubles(solver)?.ok_or_else(symbolic)?;
+        let (contexts, limits) = (doubles.start.len(), solver.limits());
+        let most = (self.effort / contexts.min(4))
+            .min(limits.states())
+            .min(limits.memory() as usize / 200);
+        let finest = (MOST_TABLE.min(limits.memory() as usize / 40) / (self.width() * contexts))
+            .clamp(16, CELLS.1);
+        let finish = |slack, reached| {
+            let (p_value, exact) = self.chance(slack, model, solver)?;
+            Ok(Threshold { score: self.score_at(slack), p_value, reached, rounded: !exact })
+        };
+
+        // The chance of a deficit up to `ceiling` is above p, unless that is the largest there is.
+        let (mut ceiling, mut cells, mut tried) = (self.spread, CELLS.0.min(finest), None);
+        loop {
+            let grid = self.grid(ceiling, cells);
+            let chances = cumulative(&grid, self.alphabet.size(), &doubles);
+            let over = chances.partition_point(|&chance| chance <= p * (1.0 + MARGIN));
+            ceiling = ceiling.min(over as i128 * grid.step + grid.error);
+
+            let is_new = tried.is_none_or(|tried| ceiling < tried / 2);
+            if let Some(halves) = is_new.then(|| self.halves(ceiling, &doubles, most)).flatten() {
+                let last =
+                    |bound| last_passing(-1, ceiling, |slack| Ok(halves.up_to(slack).0 <= bound));
+                let mut slack = last(p * (1.0 + MARGIN))?;
+                if halves.up_to(slack).0 > p * (1.0 - MARGIN) {
+                    let exact = solver.aside(Arithmetic::Exact);
+                    let passes = |slack| {
+                        Ok(self
+                            .chance(slack, model, &exact)?
+                            .0
+                            .compare(&wanted)
+                            .is_some_and(|order| order.is_le()))
+                    };
+                    if !p_value.is_one() && !passes(slack)? {
+                        slack = last_passing(last(p * (1.0 - MARGIN))?, slack - 1, passes)?;
+                    }
+                }
+                return match halves.up_to(slack).1 {
+                    Some(attained) => finish(attained, true),
+                    None => {
+                        let empty =
+                            last_passing(-1, ceiling, |slack| Ok(halves.up_to(slack).1.is_none()))?;
+                        finish((empty + 1).min(self.spread), false)
+                    }
+                };
+            }
+            tried = if is_new { Some(ceiling) } else { tried };
+            if p_value.is_one() {
+                return finish(self.spread, true);
+            }
+
+            let under = chances.partition_point(|&chance| chance <= p * (1.0 - MARGIN));
+            let slack = (under as i128 * grid.step - 1).min(ceiling);
+            let chance = |cell: i128| usize::try_from(cell).map_or(0.0, |cell| chances[cell]);
+            let (lower, upper) =
+                (chance(grid.certain(slack).into()), chance(slack.div_euclid(grid.step)));
+            let is_finest = cells >= finest || grid.error == 0;
+            if is_finest && upper == 0.0 {
+                return finish(ceiling, false);
+            } else if is_finest
+                || (cells >= self.first_cells(model)
+                    && lower > 0.0
+                    && upper <= lower * (1.0 + TOLERANCE))
+            {
+                let p_value = grid.chance(slack, model, solver)?;
+                return Ok(Threshold {
+                    score: self.score_at(slack),
+                    p_value,
+                    reached: true,
+                    rounded: true,
+                });
+            }
+            let needed = finer((ceiling / grid.step) as usize + 1, lower, upper);
+            cells = needed.max(self.first_cells(model)).max(cells + cells / 8).min(finest);
+        }
+    }
+}

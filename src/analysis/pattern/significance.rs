@@ -1,0 +1,177 @@
+//! An observed count against random texts that are cut into the same pieces.
+
+use std::collections::BTreeMap;
+
+use super::observed::ends;
+use super::{Counts, Effort, Pattern, Scheme, automaton};
+use crate::algebra::Number;
+use crate::engine::Solver;
+use crate::error::{Error, Result};
+use crate::text::{Piece, TextModel};
+
+/// How surprising a count is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Significance {
+    /// The expected count.
+    pub expected: Number,
+    /// The probability of the count or more.
+    pub p_over: Number,
+    /// The probability of the count or fewer.
+    pub p_under: Number,
+}
+
+impl Significance {
+    /// That of `observed` matches, if each piece is replaced by an independent random text of its
+    /// length. The numbers are bounds where those of [`Counts`] are.
+    ///
+    /// # Errors
+    /// As [`Counts::new`].
+    pub fn new(
+        patterns: &[Pattern],
+        scheme: Scheme,
+        model: &TextModel,
+        pieces: &[Piece],
+        observed: u64,
+        solver: &Solver,
+    ) -> Result<Self> {
+        let effort = Effort::new(
+            model,
+            pieces.iter().map(|piece| piece.length()).sum(),
+            false,
+            solver.limits(),
+        );
+        Null::new(patterns, scheme, model, effort).test(pieces, observed, solver)
+    }
+}
+
+/// The null hypothesis for a set of patterns. It builds automata as pieces call for them.
+pub(crate) struct Null<'a> {
+    patterns: &'a [Pattern],
+    scheme: Scheme,
+    model: &'a TextModel,
+    effort: Effort,
+    /// By the ends of its record that a piece has.
+    counts: BTreeMap<[bool; 2], Counts>,
+}
+
+impl<'a> Null<'a> {
+    pub fn new(
+        patterns: &'a [Pattern],
+        scheme: Scheme,
+        model: &'a TextModel,
+        effort: Effort,
+    ) -> Self {
+        Self { patterns, scheme, model, effort, counts: BTreeMap::new() }
+    }
+
+    /// Why answers have been only bounds.
+    pub fn cause(&self) -> Option<&Error> {
+        self.counts.values().find_map(Counts::cause)
+    }
+
+    pub fn test(
+        &mut self,
+        pieces: &[Piece],
+        observed: u64,
+        solver: &Solver,
+    ) -> Result<Significance> {
+        let (anchors, mut groups) =
+            (automaton::anchors(self.patterns), BTreeMap::<_, Vec<_>>::new());
+        pieces.iter().for_each(|&piece| {
+            groups.entry(ends(piece, anchors)).or_default().push(piece.length())
+        });
+        let patterns =
+            |kind| self.patterns.iter().map(|pattern| pattern.in_piece(kind)).collect::<Vec<_>>();
+        for &kind in groups.keys() {
+            if !self.counts.contains_key(&kind) {
+                let counts = Counts::with_effort(
+                    &patterns(kind),
+                    self.scheme,
+                    self.model,
+                    self.effort,
+                    solver,
+                )?;
+                self.counts.insert(kind, counts);
+            }
+        }
+        let cause = match self.compare(&groups, observed as i64, solver) {
+            Err(cause @ Error::Limit { .. })
+                if self
+                    .counts
+                    .values()
+                    .any(|c| c.is_exact() && c.states() > 2 * self.effort.bounds) =>
+            {
+                cause
+            }
+            answer => return answer,
+        };
+        for (&kind, counts) in &mut self.counts {
+            *counts = Counts::bounded(
+                &patterns(kind),
+                self.scheme,
+                self.model,
+                (self.effort, cause.clone()),
+                solver,
+            )?;
+        }
+        self.compare(&groups, observed as i64, solver)
+    }
+
+    fn compare(
+        &self,
+        groups: &BTreeMap<[bool; 2], Vec<u64>>,
+        observed: i64,
+        solver: &Solver,
+    ) -> Result<Significance> {
+        let groups: Vec<_> =
+            groups.iter().map(|(kind, lengths)| (&self.counts[kind], &lengths[..])).collect();
+        let sums = |solver: &Solver| {
+            let [p_over, p_under] = match groups[..] {
+                [(counts, lengths)] => {
+                    let mut tails = counts.within(
+                        lengths,
+                        &[observed..=i64::MAX, i64::MIN..=observed],
+                        solver,
+                    )?;
+                    [tails.remove(0), tails.remove(0)]
+                }
+                _ => convolved(&groups, observed, solver)?,
+            };
+            let means = groups.iter().map(|(counts, lengths)| counts.mean(lengths, solver));
+            Ok(vec![p_under, p_over, means.collect::<Result<Vec<_>>>()?.iter().sum()])
+        };
+        let combines = groups.len() > 1 && self.cause().is_none();
+        let mut numbers = if combines { solver.refine(sums)? } else { sums(solver)? };
+        Ok(Significance {
+            expected: numbers.remove(2),
+            p_over: numbers.remove(1),
+            p_under: numbers.remove(0),
+        })
+    }
+}
+
+/// Both tails of a sum over groups of pieces that need different automata.
+fn convolved(groups: &[(&Counts, &[u64])], observed: i64, solver: &Solver) -> Result<[Number; 2]> {
+    solver
+        .limits()
+        .check_work("an anchored pattern in split records", 1e5 * (observed as f64).powi(2))?;
+    // The last cell stands for every count above the observed one.
+    let last = observed as usize + 1;
+    let cells: Vec<_> =
+        (0..=observed).map(|count| count..=count).chain([observed + 1..=i64::MAX]).collect();
+    let mut total: Vec<Number> = (0..=last).map(|count| i64::from(count == 0).into()).collect();
+    for (counts, lengths) in groups {
+        let (own, mut next) =
+            (counts.within(lengths, &cells, solver)?, vec![Number::from(0); last + 1]);
+        for (before, earlier) in total.iter().enumerate().filter(|cell| !cell.1.is_zero()) {
+            for (more, chance) in own.iter().enumerate() {
+                let cell = &mut next[last.min(before + more)];
+                *cell = &*cell + &(earlier * chance);
+            }
+        }
+        total = next;
+    }
+    Ok([&total[last - 1..], &total[..last]]
+        .map(|cells| cells.iter().sum::<Number>().into_probability()))
+}

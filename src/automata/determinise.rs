@@ -1,0 +1,145 @@
+//! The subset construction, in instalments, so that two automata can race.
+
+use hashbrown::HashTable;
+
+use super::{Found, LetterClasses, Machine, Threads};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// A set of more words than this counts as several states, since it takes as long.
+const WORDS_IN_STATE: usize = 24;
+
+/// Numbered sets of threads in one arena.
+#[derive(Default)]
+pub(super) struct Sets {
+    arena: Vec<u64>,
+    ends: Vec<usize>,
+    /// The high half of each set's hash, and its number.
+    numbers: HashTable<(u32, u32)>,
+}
+
+fn spread(tag: u32) -> u64 {
+    u64::from(tag).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+impl Sets {
+    /// The hash of a set with one more word. That of the empty set is 0.
+    #[inline]
+    pub fn extend_hash(hash: u64, word: u64) -> u64 {
+        let product = u128::from(hash ^ word ^ 0x243f_6a88_85a3_08d3) * 0xf135_7aea_2e62_a9c5;
+        (product >> 64) as u64 ^ product as u64
+    }
+
+    pub fn count(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub fn words(&self) -> usize {
+        self.arena.len()
+    }
+
+    #[inline]
+    pub fn get(&self, number: usize) -> &[u64] {
+        &self.arena[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
+    }
+
+    #[inline]
+    pub fn find(&self, set: &[u64], hash: u64) -> Option<u32> {
+        let tag = (hash >> 32) as u32;
+        let same = |entry: &(u32, u32)| entry.0 == tag && self.get(entry.1 as usize) == set;
+        self.numbers.find(spread(tag), same).map(|entry| entry.1)
+    }
+
+    /// The number of a set, which is added if it is new.
+    #[inline]
+    pub fn number(&mut self, set: &[u64]) -> u32 {
+        let hash = set.iter().fold(0, |hash, &word| Self::extend_hash(hash, word));
+        self.find(set, hash).unwrap_or_else(|| {
+            let entry = ((hash >> 32) as u32, self.count() as u32);
+            self.numbers.insert_unique(spread(entry.0), entry, |entry| spread(entry.0));
+            self.arena.extend_from_slice(set);
+            self.ends.push(self.arena.len());
+            entry.1
+        })
+    }
+}
+
+/// A count as the action of a transition.
+pub(crate) fn action(count: u32) -> Result<i32> {
+    count.try_into().map_err(|_| {
+        Error::too_large("more than 2^31 matches can end at one letter; take another scheme")
+    })
+}
+
+/// What `closing` of a machine holds, for these sets.
+pub(super) fn closings<'a>(
+    threads: &dyn Threads,
+    sets: impl Iterator<Item = &'a [u64]>,
+) -> Result<Vec<i32>> {
+    let closing: Vec<_> = sets.map(|set| action(threads.closing(set))).collect::<Result<_>>()?;
+    Ok(if closing.iter().all(|&count| count == 0) { Vec::new() } else { closing })
+}
+
+pub(crate) struct Determiniser<'a> {
+    threads: Box<dyn Threads + 'a>,
+    classes: LetterClasses,
+    sets: Sets,
+    moves: Vec<(u32, i32)>,
+}
+
+impl<'a> Determiniser<'a> {
+    pub fn new(threads: Box<dyn Threads + 'a>, classes: LetterClasses) -> Self {
+        let mut sets = Sets::default();
+        sets.number(&threads.start());
+        Self { threads, classes, sets, moves: Vec::new() }
+    }
+
+    /// The states that have been found and wait for their moves.
+    pub fn waiting(&self) -> usize {
+        self.sets.count() - self.moves.len() / self.classes.count()
+    }
+
+    /// The states that have been found.
+    pub fn states(&self) -> usize {
+        self.sets.count()
+    }
+
+    /// Gives up to `states` more states their moves, and says whether all have them.
+    pub fn advance(
+        &mut self,
+        states: usize,
+        mut act: impl FnMut(Found) -> Result<i32>,
+        limits: &Limits,
+    ) -> Result<bool> {
+        let (mut next, done) = (Vec::new(), self.moves.len() / self.classes.count());
+        for state in done..done.saturating_add(states) {
+            if state == self.sets.count() {
+                break;
+            }
+            for class in 0..self.classes.count() {
+                let found = self.threads.step(self.sets.get(state), class, &mut next);
+                self.moves.push((
+                    self.sets.number(&next),
+                    if found.count == 0 { 0 } else { act(found)? },
+                ));
+            }
+            let (count, words) = (self.sets.count(), self.sets.words());
+            limits.check_states(
+                "the automaton",
+                count.max((words / WORDS_IN_STATE).saturating_sub(100_000)),
+            )?;
+            limits.check_memory(
+                "the automaton",
+                (12 * (words + self.moves.len()) + 32 * count) as f64,
+            )?;
+        }
+        Ok(self.waiting() == 0)
+    }
+
+    /// The automaton, once no state is waiting.
+    pub fn finish(self) -> Result<Machine> {
+        let closing =
+            closings(&*self.threads, (0..self.sets.count()).map(|state| self.sets.get(state)))?;
+        Ok(Machine { classes: self.classes, moves: self.moves, closing })
+    }
+}

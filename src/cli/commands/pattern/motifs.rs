@@ -1,0 +1,224 @@
+//! The options that choose weight matrices and their thresholds.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use rustc_hash::FxHashSet;
+
+use crate::algebra::{BigRational, Weight};
+use crate::analysis::pattern::{ScoreMatrix, Threshold};
+use crate::cli::report::Report;
+use crate::cli::values;
+use crate::engine::{Arithmetic, Solver};
+use crate::error::{Error, Result, quoted};
+use crate::formats::Source;
+use crate::formats::sequence::{Entries, Motif, Normaliser, read_motifs};
+use crate::limits::Limits;
+use crate::text::{Alphabet, TextModel};
+
+/// The nodes that the matrices of a file share, and the least that each gets.
+const SHARED_EFFORT: usize = 40_000_000;
+const LEAST_EFFORT: usize = 20_000;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Background {
+    /// Equally likely letters
+    #[default]
+    Uniform,
+    /// The probabilities of the text model's first letter
+    Model,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Weight matrices")]
+pub struct MotifOptions {
+    /// A file of matrices: JASPAR, MEME, TRANSFAC, HOMER, or a bare table
+    #[arg(long, value_name = "FILE", requires = "cutoff")]
+    motifs: Option<PathBuf>,
+    /// A word matches if it scores S or more
+    #[arg(long, value_name = "S", value_parser = values::rational, allow_hyphen_values = true, group = "cutoff", requires = "motifs")]
+    score: Option<BigRational>,
+    /// Take the lowest threshold that a random word reaches with a probability of at most P
+    #[arg(long, alias = "p-value", value_name = "P", value_parser = values::rational, group = "cutoff", requires = "motifs")]
+    pvalue: Option<BigRational>,
+    /// counts, probabilities, or scores to be taken as they are [default: by the format and the entries]
+    #[arg(long, value_name = "ENTRIES", requires = "motifs")]
+    matrix: Option<Entries>,
+    /// The pseudocount of each position, which its letters share
+    #[arg(long, value_name = "C", value_parser = values::rational, default_value = "1")]
+    motif_pseudocount: BigRational,
+    /// What the log odds of counts and probabilities are taken against
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    odds_against: Background,
+    /// Take only the entries of a file that have these names
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    name: Vec<String>,
+}
+
+#[derive(Clone)]
+pub enum Cutoff {
+    Score(BigRational),
+    PValue(BigRational),
+}
+
+pub struct Scored {
+    pub name: String,
+    description: String,
+    pub matrix: ScoreMatrix,
+    pub cutoff: Cutoff,
+}
+
+pub struct Matrices {
+    pub all: Vec<Scored>,
+    /// What a report says of them.
+    pub facts: Report,
+}
+
+fn brief(value: &BigRational) -> String {
+    Weight::from(value.clone()).brief()
+}
+
+impl MotifOptions {
+    pub fn wants(&self, names: &[&String]) -> bool {
+        self.name.is_empty()
+            || self
+                .name
+                .iter()
+                .any(|wanted| names.iter().any(|name| name.eq_ignore_ascii_case(wanted)))
+    }
+
+    pub fn check_names<'a>(&self, names: impl Iterator<Item = &'a String>) -> Result<()> {
+        let names: FxHashSet<_> = names.map(|name| name.to_ascii_lowercase()).collect();
+        match self.name.iter().find(|wanted| !names.contains(&wanted.to_ascii_lowercase())) {
+            Some(missing) => Err(Error::input(format!(
+                "--name: the file has nothing called {}",
+                quoted(missing)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    pub fn read(&self, given: Option<&Alphabet>, solver: &Solver) -> Result<Vec<Motif>> {
+        let Some(path) = &self.motifs else { return Ok(Vec::new()) };
+        let mut motifs = read_motifs(&Source::read(path)?, given)?;
+        motifs.retain(|motif| self.wants(&[&motif.name, &motif.description]));
+        motifs.iter_mut().for_each(|motif| motif.entries = self.matrix.or(motif.entries));
+        if let Some(square) = motifs.iter().find(|motif| motif.layout_assumed) {
+            solver.warn(format!(
+                "{}: a square matrix with no labels is read with a row for each position; if its rows are letters, begin each with its letter",
+                square.place
+            ));
+        }
+        Ok(motifs)
+    }
+
+    pub fn scored(&self, motifs: &[Motif], model: &TextModel, solver: &Solver) -> Result<Matrices> {
+        let alphabet = model.alphabet();
+        let share = |letter| match self.odds_against {
+            Background::Uniform => Weight::share(alphabet.size()).as_rational().cloned(),
+            Background::Model => model.probability([letter]).as_rational().cloned(),
+        };
+        let background: Option<Vec<_>> = (0..alphabet.size()).map(share).collect();
+        let background = background
+            .ok_or_else(|| Error::input("--odds-against model needs a model with no parameters"))?;
+        let (cutoff, mut facts) = match (&self.score, &self.pvalue) {
+            (Some(score), _) => {
+                (Cutoff::Score(score.clone()), Report::default().field("score", brief(score)))
+            }
+            (_, Some(p)) => {
+                (Cutoff::PValue(p.clone()), Report::default().field("pvalue", brief(p)))
+            }
+            _ => return Err(Error::input("--motifs needs --score or --pvalue")),
+        };
+        // Whoever asks for exactness or sets a limit gets all that the limits allow.
+        let is_usual = !matches!(solver.arithmetic(), Arithmetic::Exact | Arithmetic::Digits(_))
+            && solver.limits().states() == Limits::default().states();
+        let effort = match is_usual {
+            true => (SHARED_EFFORT / motifs.len()).clamp(LEAST_EFFORT, ScoreMatrix::USUAL_EFFORT),
+            false => solver.limits().states(),
+        };
+        let (mut normaliser, mut all) = (Normaliser::default(), Vec::new());
+        for motif in motifs {
+            let matrix = motif.scores_with(
+                alphabet,
+                (&self.motif_pseudocount, &background),
+                &mut normaliser,
+            )?;
+            let (name, description) = (motif.name.clone(), motif.description.clone());
+            all.push(Scored {
+                name,
+                description,
+                matrix: matrix.with_effort(effort),
+                cutoff: cutoff.clone(),
+            });
+        }
+        normaliser.note().into_iter().for_each(|note| solver.warn(note));
+        let against = if self.odds_against == Background::Model { "the model" } else { "uniform" };
+        let odds =
+            format!("log2 odds against {against}, pseudocount {}", brief(&self.motif_pseudocount));
+        facts = facts.field(
+            "scores",
+            match motifs.iter().filter(|motif| motif.kind() == Entries::Scores).count() {
+                0 => odds,
+                given if given == motifs.len() => "as in the file".to_owned(),
+                _ => format!("as in the file, or {odds}"),
+            },
+        );
+        Ok(Matrices { all, facts })
+    }
+}
+
+impl Matrices {
+    /// The alphabet that a motif calls for, in the usual order if it has one.
+    pub fn alphabet(motif: &Motif) -> Alphabet {
+        let own = &motif.alphabet;
+        let same = |usual: &Alphabet| {
+            usual.size() == own.size() && own.set(&usual.to_string()) == own.all()
+        };
+        [Alphabet::dna(), Alphabet::rna(), Alphabet::protein()]
+            .into_iter()
+            .find(same)
+            .unwrap_or_else(|| own.clone())
+    }
+}
+
+impl Scored {
+    /// The beginning of its row.
+    pub fn row(&self) -> Report {
+        let row = Report::default().field("name", self.name.as_str());
+        if self.description.is_empty() {
+            row
+        } else {
+            row.field("description", self.description.as_str())
+        }
+    }
+
+    /// The threshold for a p-value, with a note if that is out of reach.
+    pub fn search(
+        &self,
+        p_value: &BigRational,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<Threshold> {
+        let threshold = self.matrix.threshold(p_value, model, solver)?;
+        if !threshold.reached {
+            solver.warn(format!(
+                "a matrix cannot reach p = {}, since even its best word is more likely; its threshold is the top score",
+                brief(p_value)
+            ));
+        }
+        Ok(threshold)
+    }
+
+    pub fn threshold(&self, model: &TextModel, solver: &Solver) -> Result<BigRational> {
+        match &self.cutoff {
+            Cutoff::Score(score) => Ok(score.clone()),
+            Cutoff::PValue(p_value) => {
+                let aside = solver.aside(Arithmetic::Float);
+                let found = self.search(p_value, &model.at(solver)?, &aside)?;
+                aside.warnings().into_iter().for_each(|note| solver.warn(note));
+                Ok(found.score)
+            }
+        }
+    }
+}

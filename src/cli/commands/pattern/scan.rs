@@ -1,0 +1,136 @@
+//! `paa scan`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use rayon::prelude::*;
+
+use super::batch::{self, Round};
+use super::selection::{PatternOptions, Selection};
+use crate::algebra::Number;
+use crate::analysis::pattern::{Null, Pattern, Significance, observed};
+use crate::cli::Job;
+use crate::cli::model::{ModelOptions, load_sequences};
+use crate::cli::report::Report;
+use crate::engine::Solver;
+use crate::error::{Error, Result};
+use crate::text::{Piece, Sequences};
+
+#[derive(Args)]
+#[command(after_help = "Without --model or --fit, the model is fitted to the input.\n\n\
+    Example:\n  paa scan GATC GCTGGTGG --in examples/patterns/contigs.fasta --order 1")]
+pub struct Scan {
+    /// A FASTA or FASTQ file, which may be gzipped
+    #[arg(long = "in", value_name = "SEQUENCES")]
+    input: PathBuf,
+    /// Give a row for each pattern and record; otherwise the records are summed
+    #[arg(long)]
+    per_record: bool,
+    /// Every pattern has its own row in any case
+    #[arg(long, hide = true)]
+    each: bool,
+    #[command(flatten)]
+    patterns: PatternOptions,
+    #[command(flatten)]
+    model: ModelOptions,
+}
+
+/// Bonferroni's correction for both tails of `tests` tests. Formulas have none.
+fn adjusted(significance: &Significance, tests: usize) -> Option<Number> {
+    let smaller = |a: Number, b: Number| match a.compare(&b) {
+        Some(order) => Some(if order.is_le() { a } else { b }),
+        None => {
+            let (x, y, bits) = (a.enclose(128)?, b.enclose(128)?, a.bits().max(b.bits())?);
+            let end = |side| x.end(side).min(y.end(side)).clone();
+            Some(Number::enclosed(crate::algebra::Enclosure::outward(end), bits))
+        }
+    };
+    let least = smaller(significance.p_over.clone(), significance.p_under.clone())?;
+    smaller(&least * &(2 * tests as i64).into(), 1.into())
+}
+
+/// A pattern with its matches in each text.
+struct Seen {
+    row: Report,
+    outcome: Result<(Vec<Pattern>, Vec<u64>)>,
+}
+
+fn scan(
+    selection: &Selection,
+    sequences: &Sequences,
+    per_record: bool,
+    solver: &Solver,
+) -> Result<Vec<Report>> {
+    let (names, texts): (Vec<_>, Vec<Vec<Piece>>) = match per_record {
+        true => sequences.records().unzip(),
+        false => (Vec::new(), vec![sequences.pieces().collect()]),
+    };
+    let tests = selection.items.len() * texts.len();
+    solver
+        .limits()
+        .check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)?;
+    let resolved: Vec<_> =
+        selection.items.par_chunks(1).map(|item| selection.patterns(item, solver)).collect();
+    let sets: Vec<_> =
+        resolved.iter().map(|set| set.as_ref().map_or(Vec::new(), |set| set.0.clone())).collect();
+    let counts = observed(&sets, selection.scheme, &texts, solver.limits());
+    let mut seen = Vec::new();
+    for ((item, resolved), counts) in selection.items.iter().zip(resolved).zip(counts) {
+        let threshold = resolved.iter().filter_map(|set| set.1.clone());
+        let row = threshold.fold(item.row(), |row, score| row.field("threshold", score));
+        seen.push(Seen { row, outcome: resolved.and_then(|set| Ok((set.0, counts?))) });
+    }
+
+    let answer = |seen: &Seen, round: Round| {
+        let (patterns, counts) = seen.outcome.as_ref().map_err(Error::clone)?;
+        let effort = round.effort(&selection.model, sequences.length(), solver);
+        let (mut null, mut rows) =
+            (Null::new(patterns, selection.scheme, &selection.model, effort), Vec::new());
+        for (text, (pieces, &count)) in texts.iter().zip(counts).enumerate() {
+            let significance = null.test(pieces, count, solver)?;
+            let adjusted = adjusted(&significance, tests);
+            let row = names
+                .get(text)
+                .into_iter()
+                .fold(seen.row.clone(), |row, &name| row.field("record", name));
+            let row = (round.mark_bounds(row.field("observed", count), null.cause(), solver))
+                .result("expected", significance.expected)
+                .result("p_over", significance.p_over)
+                .result("p_under", significance.p_under);
+            rows.push(adjusted.into_iter().fold(row, |row, p| row.result("p_adjusted", p)));
+        }
+        Ok(Report { rows, ..Report::default() })
+    };
+    let refused = |seen: &Seen| match &seen.outcome {
+        Ok((_, counts)) => seen.row.clone().field("observed", counts.iter().sum::<u64>()),
+        Err(_) => seen.row.clone(),
+    };
+    let groups = batch::rows(&seen, solver, refused, answer)?;
+    Ok(groups
+        .into_iter()
+        .flat_map(|group| if group.rows.is_empty() { vec![group] } else { group.rows })
+        .collect())
+}
+
+impl Scan {
+    pub fn prepare(&self, solver: &Solver) -> Result<Job> {
+        let (written, alphabet) = self.patterns.read(self.model.alphabet.as_ref(), solver)?;
+        let is_own = self.model.model.is_none()
+            && self.model.fit.as_ref().is_none_or(|path| *path == self.input);
+        let given = (!is_own).then(|| self.model.load(&alphabet, solver)).transpose()?;
+        let sequences = load_sequences(
+            &self.input,
+            given.as_ref().map_or(&alphabet, |named| named.model.alphabet()),
+            solver,
+        )?;
+        let named = given.map_or_else(|| self.model.fitted(&sequences, &self.input, solver), Ok)?;
+        let (selection, per_record) =
+            (self.patterns.select(written, named, solver)?, self.per_record);
+        let facts = (selection.facts().field("records", sequences.records().len()))
+            .field("pieces", sequences.pieces().len())
+            .field("letters", sequences.length());
+        Ok(Box::new(move |solver| {
+            Ok(Report { rows: scan(&selection, &sequences, per_record, solver)?, ..facts.clone() })
+        }))
+    }
+}

@@ -1,0 +1,72 @@
+//! `paa score`.
+
+use clap::Args;
+
+use super::batch::{self, Round};
+use super::motifs::{Cutoff, Matrices, MotifOptions, Scored};
+use crate::cli::Job;
+use crate::cli::model::{ModelOptions, NamedModel};
+use crate::cli::report::Report;
+use crate::engine::Solver;
+use crate::error::{Error, Result};
+use crate::text::TextModel;
+
+/// Matrices that may take more nodes than this wait for the second round, unless they have few words.
+const FIRST_ROUND_NODES: usize = 300_000;
+
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  paa score --motifs examples/patterns/motifs.jaspar --pvalue 1e-3"
+)]
+#[command(mut_arg("motifs", |motifs| motifs.required(true)))]
+pub struct Score {
+    #[command(flatten)]
+    matrices: MotifOptions,
+    #[command(flatten)]
+    model: ModelOptions,
+}
+
+fn row(scored: &Scored, model: &TextModel, solver: &Solver) -> Result<Report> {
+    let (matrix, mut row) = (&scored.matrix, scored.row().field("width", scored.matrix.width()));
+    let (threshold, p_value, rounded) = match &scored.cutoff {
+        Cutoff::Score(score) => {
+            let (p_value, exact) = matrix.chance(matrix.slack(score), model, solver)?;
+            (score.clone(), p_value, !exact)
+        }
+        Cutoff::PValue(p_value) => {
+            let found = scored.search(p_value, model, solver)?;
+            row = row.field("reached", found.reached);
+            (found.score, found.p_value, found.rounded)
+        }
+    };
+    if rounded {
+        solver.warn(
+            "rows marked 'bounds_only' have a lower and an upper bound, because their scores had to be rounded; \
+             --exact, --digits or --max-states allows more work",
+        );
+        row = row.field("bounds_only", true);
+    }
+    Ok(row.result("threshold", threshold.into()).result("p_value", p_value))
+}
+
+impl Score {
+    pub fn prepare(&self, solver: &Solver) -> Result<Job> {
+        let motifs = self.matrices.read(self.model.alphabet.as_ref(), solver)?;
+        self.matrices
+            .check_names(motifs.iter().flat_map(|motif| [&motif.name, &motif.description]))?;
+        let usual =
+            Matrices::alphabet(motifs.first().ok_or_else(|| Error::input("give --motifs FILE"))?);
+        let NamedModel { model, name } = self.model.load(&usual, solver)?;
+        let Matrices { all, facts } = self.matrices.scored(&motifs, &model, solver)?;
+        let facts = facts.field("model", name);
+        Ok(Box::new(move |solver| {
+            let answer = |scored: &Scored, round| match round {
+                Round::First if scored.matrix.most_nodes() > FIRST_ROUND_NODES => {
+                    Err(Error::too_large("the matrix is large"))
+                }
+                _ => row(scored, &model, solver),
+            };
+            Ok(Report { rows: batch::rows(&all, solver, Scored::row, answer)?, ..facts.clone() })
+        }))
+    }
+}

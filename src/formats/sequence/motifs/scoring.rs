@@ -1,0 +1,127 @@
+//! From the entries of a file to scores.
+
+use std::str::FromStr;
+
+use num_traits::{One, Signed};
+
+use super::Motif;
+use crate::algebra::{BigRational, Weight, rational};
+use crate::analysis::pattern::ScoreMatrix;
+use crate::error::{Error, Result, quoted};
+use crate::formats::sequence::Normaliser;
+use crate::text::Alphabet;
+
+/// The sites behind probabilities if a file does not say, as in MEME.
+const USUAL_SITES: i64 = 20;
+
+/// What the entries of a matrix are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Entries {
+    /// How many sites have each letter.
+    Counts,
+    /// The share of the sites that has each letter.
+    Probabilities,
+    /// Scores, to be taken as they are.
+    Scores,
+}
+
+impl FromStr for Entries {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.to_ascii_lowercase().as_str() {
+            "counts" => Ok(Self::Counts),
+            "probabilities" => Ok(Self::Probabilities),
+            "scores" => Ok(Self::Scores),
+            _ => Err(Error::input(format!(
+                "a matrix has counts, probabilities or scores, not {}",
+                quoted(text)
+            ))),
+        }
+    }
+}
+
+impl Motif {
+    /// What the entries are: as the format says; else scores if one is negative, probabilities if
+    /// all are at most 1 and not all are whole, and else counts.
+    pub fn kind(&self) -> Entries {
+        let all = || self.rows.iter().flatten();
+        self.entries.unwrap_or_else(|| {
+            if all().any(|entry| entry.as_ref().is_none_or(Signed::is_negative)) {
+                Entries::Scores
+            } else if all().flatten().all(|entry| entry.numer() <= entry.denom())
+                && !all().flatten().all(BigRational::is_integer)
+            {
+                Entries::Probabilities
+            } else {
+                Entries::Counts
+            }
+        })
+    }
+
+    /// The scores over `alphabet`: the entries if they are scores, and else their
+    /// [log odds](ScoreMatrix::log_odds) against equally likely letters with a pseudocount of 1.
+    /// Probabilities that miss 1 by rounding are divided by their sum.
+    ///
+    /// # Errors
+    /// If the letters differ from the motif's, or the entries are not of its [kind](Self::kind).
+    pub fn scores(&self, alphabet: &Alphabet) -> Result<ScoreMatrix> {
+        let uniform = vec![BigRational::new(1.into(), alphabet.size().into()); alphabet.size()];
+        self.scores_with(alphabet, (&BigRational::one(), &uniform), &mut Normaliser::default())
+    }
+
+    pub(crate) fn scores_with(
+        &self,
+        alphabet: &Alphabet,
+        (pseudocount, background): (&BigRational, &[BigRational]),
+        normaliser: &mut Normaliser,
+    ) -> Result<ScoreMatrix> {
+        let order: Option<Vec<_>> =
+            alphabet.letters().iter().map(|&letter| self.alphabet.observed(letter)).collect();
+        let size = self.alphabet.size();
+        let Some(order) = order
+            .filter(|order| order.len() == size && self.rows.iter().all(|row| row.len() == size))
+        else {
+            return Err(self.error(format!(
+                "its letters are {}, but those of the text are {alphabet}",
+                self.alphabet
+            )));
+        };
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| order.iter().map(|&letter| row[letter].clone()).collect::<Vec<_>>());
+        let (kind, mut counts) = (self.kind(), Vec::new());
+        if kind == Entries::Scores {
+            return ScoreMatrix::new(alphabet, &rows.collect::<Vec<_>>())
+                .map_err(|error| self.locate(error));
+        }
+        let sites =
+            self.sites.clone().unwrap_or_else(|| BigRational::from_integer(USUAL_SITES.into()));
+        for (position, row) in (1..).zip(rows) {
+            let negative = || {
+                self.error(format!(
+                    "position {position} has a negative entry; for scores give --matrix scores"
+                ))
+            };
+            let row: Option<Vec<_>> =
+                row.into_iter().map(|entry| entry.filter(|value| !value.is_negative())).collect();
+            let mut row = row.ok_or_else(negative)?;
+            if kind == Entries::Probabilities {
+                let mut shares: Vec<Weight> = row.into_iter().map(Into::into).collect();
+                normaliser.apply(&mut shares, || {
+                    format!("{}, motif {}, position {position}", self.place, quoted(&self.name))
+                })?;
+                row = shares
+                    .iter()
+                    .filter_map(Weight::as_rational)
+                    .map(|share| rational::mul(share, &sites))
+                    .collect();
+            }
+            counts.push(row);
+        }
+        ScoreMatrix::log_odds(alphabet, &counts, pseudocount, background)
+            .map_err(|error| self.locate(error))
+    }
+}

@@ -1,0 +1,34 @@
+//! A text model in plain doubles, for searches and estimates.
+
+use super::TextModel;
+use crate::algebra::{Number, Weight};
+use crate::engine::Solver;
+use crate::error::Result;
+
+pub(crate) struct ModelInDoubles {
+    /// By context.
+    pub start: Vec<f64>,
+    /// The context, the letter, the next context, and a probability that is not zero.
+    pub transitions: Vec<(usize, usize, usize, f64)>,
+}
+
+impl TextModel {
+    /// The model at the solver's parameters. `None` if one of them has no value.
+    pub(crate) fn in_doubles(&self, solver: &Solver) -> Result<Option<ModelInDoubles>> {
+        let model = self.at(solver)?;
+        let double =
+            |weight: &Weight| Some(Number::from(weight.clone()).to_f64()?.max(f64::MIN_POSITIVE));
+        let convert = || {
+            let mut start = vec![0.0; self.contexts().len()];
+            for (context, weight) in &model.start {
+                start[*context as usize] += double(weight)?;
+            }
+            let transitions = model
+                .transitions
+                .iter()
+                .map(|t| Some((t.from, t.letter, t.to, double(&t.probability)?)));
+            Some(ModelInDoubles { start, transitions: transitions.collect::<Option<_>>()? })
+        };
+        Ok(convert())
+    }
+}
