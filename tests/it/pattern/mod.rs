@@ -1,3 +1,12 @@
 //! Patterns, text models and their files.
 
+mod bounds;
 mod count;
+mod files;
+mod kinds;
+mod matrices;
+mod models;
+mod oracle;
+mod public_data;
+mod questions;
+mod scan;

@@ -1,0 +1,48 @@
+//! Known values on published files.
+
+use crate::common::*;
+
+#[test]
+#[ignore = "needs the public data files"]
+fn phage_lambda_avoids_gatc() {
+    let row =
+        json(&format!("scan GATC --in {} --digits 14", data("dna/phage_lambda.fasta")))["rows"][0]
+            .clone();
+    assert_eq!(row["observed"], 116);
+    rounds_to(&row["results"]["expected"], "188.71882436547");
+    rounds_to(&row["results"]["p_under"], "5.4500500211392e-9");
+}
+
+#[test]
+#[ignore = "needs the public data files"]
+fn matrices_at_a_score_of_ten() {
+    for (name, chance) in
+        [("SRF12.pwm", "778/4^12"), ("SRF.pfm", "778/4^12"), ("REST20.pwm", "14258010/4^20")]
+    {
+        let found =
+            json(&format!("score --motifs {} --score 10 --exact", data(&format!("motifs/{name}"))));
+        assert_eq!(found["rows"][0]["results"]["p_value"]["exact"], weight(chance).to_string());
+    }
+}
+
+#[test]
+#[ignore = "needs the public data files"]
+fn every_file_is_read() {
+    let files = |folder| {
+        std::fs::read_dir(data(folder))
+            .unwrap()
+            .map(|entry| entry.unwrap().path().display().to_string())
+    };
+    for path in files("motifs") {
+        assert!(
+            json(&format!("score --motifs {path} --score 1000"))["rows"][0]["width"].as_u64()
+                >= Some(4)
+        );
+    }
+    for path in files("background") {
+        assert_eq!(json(&format!("count AC -n 5 --model {path}"))["model"], path);
+    }
+    for path in files("reads").chain(files("dna")) {
+        assert!(json(&format!("scan GATC --in {path}"))["letters"].as_u64() >= Some(75));
+    }
+}

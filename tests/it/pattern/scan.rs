@@ -1,0 +1,105 @@
+//! Observed counts, and their significance.
+
+use paa::analysis::pattern::{Significance, observed};
+use paa::text::{Alphabet, Sequences};
+use paa::{Arithmetic, Limits, Solver, Weight};
+use proptest::prelude::*;
+
+use super::oracle::*;
+use crate::common::*;
+
+fn ab() -> Alphabet {
+    "AB".parse().unwrap()
+}
+
+/// The pieces of records, each with whether it has its record's start and end.
+fn pieces(records: &[String]) -> Vec<(Vec<usize>, [bool; 2])> {
+    let of = |record: &String| {
+        let last = record.matches('N').count();
+        let piece = |(index, text)| (ab().encode(text).unwrap(), [index == 0, index == last]);
+        record.split('N').enumerate().map(piece).collect::<Vec<_>>()
+    };
+    records.iter().flat_map(of).collect()
+}
+
+fn count(
+    set: &[Case],
+    (text, whole): (&[usize], [bool; 2]),
+    scheme: paa::analysis::pattern::Scheme,
+) -> u64 {
+    counted(set.iter().flat_map(|case| case.matches(text, whole)).collect(), scheme).len() as u64
+}
+
+fn sequences(records: &[String]) -> Sequences {
+    let mut sequences = Sequences::new(&ab());
+    records.iter().for_each(|record| sequences.add("", record));
+    sequences
+}
+
+proptest! {
+    #![proptest_config(cases(100))]
+    #[test]
+    fn observed_counts_agree_with_the_matcher(
+        sets in prop::collection::vec(prop::collection::vec(case(&ab(), 4), 1..3), 1..5),
+        scheme in 0usize..4, records in prop::collection::vec("[AAABBBab]{0,12}N?[AB]{0,5}N?", 1..4), states in prop_oneof![Just(12usize), Just(10_000)],
+    ) {
+        let (scheme, all) = (scheme_for(&sets.concat(), scheme), sequences(&records));
+        let compiled: Vec<_> = sets.iter().map(|set| patterns(set, &ab())).collect();
+        let found = observed(&compiled, scheme, &[all.pieces().collect()], &Limits::default().with_states(states));
+        for (set, found) in sets.iter().zip(found).filter(|pair| states > 12 || pair.1.is_ok()) {
+            let expected: u64 = pieces(&records).iter().map(|piece| count(set, (&piece.0, piece.1), scheme)).sum();
+            prop_assert_eq!(found.unwrap(), [expected]);
+        }
+    }
+
+    #[test]
+    fn significance_agrees_with_enumeration(
+        one in case(&ab(), 3), scheme in 0usize..4, model in models(&ab()),
+        records in prop::collection::vec("A{1,4}(NA{0,3})?", 1..3), seen in 0u64..4,
+    ) {
+        let (set, all) = ([one], sequences(&records));
+        let (scheme, mut total) = (scheme_for(&set, scheme), tally([(0, Weight::one())]));
+        for (piece, whole) in pieces(&records) {
+            let own = enumerate(&model, piece.len(), |text| count(&set, (text, whole), scheme));
+            total = tally(total.iter().flat_map(|(a, p)| own.iter().map(move |(b, q)| (a + b, p * q))));
+        }
+        let (pieces, solver): (Vec<_>, _) = (all.pieces().collect(), Solver::new(Arithmetic::Exact));
+        let found = Significance::new(&patterns(&set, &ab()), scheme, &model, &pieces, seen, &solver).unwrap();
+        let mean = total.iter().fold(Weight::zero(), |sum, (&k, p)| &sum + &(p * &(k as i64).into()));
+        prop_assert_eq!(found.expected, mean.into());
+        prop_assert_eq!(found.p_over, total.range(seen..).map(|cell| cell.1).sum::<Weight>().into());
+        prop_assert_eq!(found.p_under, total.range(..=seen).map(|cell| cell.1).sum::<Weight>().into());
+    }
+}
+
+#[test]
+fn lower_case_matches_and_ambiguous_letters_split() {
+    let (_file, path) = file(">a\nttgatcaa\n>b\nGANTCRGA\nTC\n");
+    let line = format!("scan GATC GANTC --in {path} --model uniform --exact");
+    let found = json(&line);
+    let (rows, results) = (&found["rows"], &found["rows"][0]["results"]);
+    assert_eq!([&rows[0]["observed"], &rows[1]["observed"], &found["pieces"]], [2, 0, 4]);
+    assert_eq!(results["expected"]["exact"], "3/128");
+    let exact = |key: &str| weight(results[key]["exact"].as_str().unwrap());
+    assert_eq!(exact("p_adjusted"), &exact("p_over") * &4.into());
+    assert_eq!(rows[1]["results"]["p_adjusted"]["exact"], "1");
+
+    let by_record = json(&format!("{line} --per-record"));
+    assert_eq!(
+        (&by_record["rows"][1]["record"], &by_record["rows"][1]["results"]["expected"]["exact"]),
+        (&"b".into(), &"1/256".into())
+    );
+}
+
+#[test]
+fn the_model_is_fitted_to_the_input() {
+    let (_file, path) = file(">a\nAAAC\n");
+    let found = json(&format!("scan AC --in {path} --exact"));
+    assert_eq!(found["model"], format!("order 0 fitted to {path}"));
+    assert_eq!(found["rows"][0]["results"]["expected"]["exact"], "9/16");
+    let symbolic = json(&format!("scan AC --in {path} --model A=p,C=1-p"));
+    assert_eq!(
+        weight(symbolic["rows"][0]["results"]["expected"]["symbolic"]["text"].as_str().unwrap()),
+        weight("3*p*(1-p)")
+    );
+}
