@@ -1,1 +1,0 @@
-//! Real roots of polynomials in one variable.

@@ -1,0 +1,116 @@
+//! Which of two sets of seeds is the more sensitive, for every value of a parameter.
+
+use std::cmp::Ordering;
+
+use super::{Criterion, Seed, probabilities};
+use crate::algebra::roots::{Domain, Root};
+use crate::algebra::{Number, Weight};
+use crate::engine::{Arithmetic, Solver};
+use crate::error::{Error, Result};
+use crate::text::TextModel;
+
+/// An open interval of the parameter on which one set is the better throughout.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stretch {
+    /// Its lower end.
+    pub from: Number,
+    /// Its upper end.
+    pub to: Number,
+    /// How the sensitivity of the first set compares with that of the second.
+    pub order: Ordering,
+}
+
+/// The answer of [`compare`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The name of the parameter.
+    pub parameter: String,
+    /// All values at which the model is valid, cut wherever the sensitivities are equal. Two
+    /// neighbours have the same order where the curves touch without crossing.
+    pub stretches: Vec<Stretch>,
+}
+
+/// The range of the one parameter that `solver` leaves open in `probabilities`; none if it leaves none.
+pub(crate) fn domain(probabilities: &[Weight], solver: &Solver) -> Result<Option<Domain>> {
+    let bind = |weight: &Weight| {
+        let value = solver.substitute(weight)?;
+        value.check_probability().map_err(|e| e.at(format!("{weight} at the given parameters")))?;
+        Ok(value)
+    };
+    let weights = probabilities.iter().map(bind).collect::<Result<Vec<_>>>()?;
+    let mut names: Vec<_> = weights.iter().flat_map(Weight::parameters).collect();
+    names.sort();
+    names.dedup();
+    match &names[..] {
+        [] => Ok(None),
+        [name] => Domain::of(name, &weights, solver.limits()).map(Some),
+        _ => Err(Error::input(format!(
+            "only one parameter can stay open here; give values to all but one of {}",
+            names.join(", ")
+        ))),
+    }
+}
+
+/// The parameter's values at roots, with the digits that the solver promises.
+pub(crate) fn values_at(domain: &Domain, roots: &[Root], solver: &Solver) -> Result<Vec<Number>> {
+    let values = solver.refine(|solver| {
+        let like = solver.number(&Weight::share(3))?;
+        roots.iter().map(|root| domain.number(root, &like, solver.limits())).collect()
+    })?;
+    if solver.arithmetic() == Arithmetic::Exact && values.iter().any(|v| v.exact().is_none()) {
+        solver
+            .warn("a root that is no short fraction is given by its bounds; --digits narrows them");
+    }
+    Ok(values)
+}
+
+/// The sensitivity as an exact value or formula.
+pub(super) fn formula(
+    criterion: Criterion,
+    seeds: &[Seed],
+    model: &TextModel,
+    length: u64,
+    solver: &Solver,
+) -> Result<Weight> {
+    let chance = criterion.chance(seeds, model, length, &solver.aside(Arithmetic::Exact))?;
+    chance.exact().cloned().ok_or_else(|| Error::input("the sensitivity has no exact form"))
+}
+
+/// Compares two sets of seeds under a model with one parameter. The answer is a proof: the real
+/// roots of the difference of the two formulas are isolated in exact arithmetic.
+///
+/// ```
+/// use paa::analysis::seed::{self, Criterion};
+///
+/// let (spaced, plain) = (["11*1".parse()?], ["111".parse()?]);
+/// let model = seed::ungapped(&"p".parse()?)?;
+/// let found = seed::compare([&spaced, &plain], Criterion::default(), &model, 20, &Default::default())?;
+/// assert!(found.stretches[0].order.is_lt() && found.stretches[1].order.is_gt());
+/// # Ok::<(), paa::Error>(())
+/// ```
+///
+/// # Errors
+/// Unless exactly one parameter has no value, or past a limit.
+pub fn compare(
+    sets: [&[Seed]; 2],
+    criterion: Criterion,
+    model: &TextModel,
+    length: u64,
+    solver: &Solver,
+) -> Result<Comparison> {
+    let domain = domain(&probabilities(model), solver)?
+        .ok_or_else(|| Error::input("the model has no parameter to compare along"))?;
+    let first = formula(criterion, sets[0], model, length, solver)?;
+    let second = formula(criterion, sets[1], model, length, solver)?;
+    let signs = domain.signs(&(&first - &second), solver.limits())?;
+    let ends = values_at(&domain, &signs.points, solver)?;
+    let stretch = |(ends, order): (&[Number], _)| Stretch {
+        from: ends[0].clone(),
+        to: ends[1].clone(),
+        order,
+    };
+    let stretches = ends.windows(2).zip(signs.between).map(stretch).collect();
+    Ok(Comparison { parameter: domain.name, stretches })
+}

@@ -1,0 +1,75 @@
+//! The automaton that counts the columns which lie under a match symbol of some hit.
+//!
+//! A state has the hits that have begun, and the recent columns that are covered already. Of those
+//! it keeps only the ones that a begun hit could cover again.
+
+use super::notation::Column;
+use super::states::{States, each_common, hash, insert};
+use crate::automata::{LetterClasses, Machine};
+use crate::error::Result;
+use crate::limits::Limits;
+
+/// Shifts a set by one bit.
+fn advance(target: &mut [u64], source: &[u64]) {
+    let mut carry = 0;
+    for (new, old) in target.iter_mut().zip(source) {
+        (*new, carry) = (old << 1 | carry, old >> 63);
+    }
+}
+
+pub(super) fn machine(strings: &[Vec<Column>], letters: usize, limits: &Limits) -> Result<Machine> {
+    let classes = LetterClasses::separating(letters, strings.iter().flatten().map(|c| c.letters))?;
+    let columns = strings.iter().map(Vec::len).sum::<usize>();
+    let words = columns.div_ceil(64).max(1);
+    let recent = strings.iter().map(Vec::len).max().unwrap_or(1).div_ceil(64);
+    limits.check_memory("the automaton", 8.0 * (columns * recent) as f64)?;
+
+    // For each column of a string, the columns up to it that the string covers, the newest first.
+    let (mut covers, mut first, mut last) = (Vec::new(), vec![0; words], vec![0; words]);
+    let (mut accepting, mut bit) = (vec![0; words * classes.count()], 0);
+    for string in strings {
+        let mut covered = vec![0; recent];
+        insert(&mut first, bit);
+        insert(&mut last, bit + string.len() - 1);
+        for column in string {
+            let before = covered.clone();
+            advance(&mut covered, &before);
+            covered[0] |= u64::from(column.covers);
+            covers.extend_from_slice(&covered);
+            for (class, letter) in classes.examples.iter().enumerate() {
+                accepting[class * words + bit / 64] |= (column.letters >> letter & 1) << (bit % 64);
+            }
+            bit += 1;
+        }
+    }
+
+    let (mut states, mut moves, mut state) = (States::new(), Vec::new(), 0);
+    let (mut key, mut open) = (vec![0; words + recent], vec![0; recent]);
+    states.number(&key, hash(&key));
+    while state < states.count {
+        for accepting in accepting.chunks(words) {
+            let old = &states.keys[state * key.len()..][..key.len()];
+            let (begun, covered) = key.split_at_mut(words);
+            advance(begun, &old[..words]);
+            advance(covered, &old[words..]);
+            (0..words).for_each(|word| begun[word] = (begun[word] | first[word]) & accepting[word]);
+            let mut gained = 0;
+            each_common(begun, &last, |bit| {
+                for (word, new) in covered.iter_mut().zip(&covers[bit * recent..]) {
+                    gained += (new & !*word).count_ones();
+                    *word |= new;
+                }
+            });
+            begun.iter_mut().zip(&last).for_each(|(word, ended)| *word &= !ended);
+            open.fill(0);
+            each_common(begun, begun, |bit| {
+                open.iter_mut().zip(&covers[bit * recent..]).for_each(|(word, new)| *word |= new);
+            });
+            covered.iter_mut().zip(&open).for_each(|(word, open)| *word &= open);
+            moves.push((states.number(&key, hash(&key)), gained as i32));
+        }
+        state += 1;
+        states.check(key.len() + 8, &classes, limits)?;
+    }
+    Ok(Machine { classes, moves, closing: Vec::new() })
+}

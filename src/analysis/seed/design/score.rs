@@ -1,0 +1,115 @@
+//! Sensitivity in plain doubles, for screening many candidates.
+
+use super::Design;
+use crate::algebra::{Number, Weight};
+use crate::analysis::seed::notation::Reading;
+use crate::analysis::seed::{Criterion, Seed, Sensitivity, first_hit};
+use crate::automata::Machine;
+use crate::engine::{Arithmetic, Solver};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+
+/// Below this, underflow may have changed a score.
+const FLOOR: f64 = 1e-250;
+
+/// Gives scores, of which the lower is the better: the chance of a miss, or where hits are rare,
+/// minus that of a hit.
+pub(super) struct Scorer<'a> {
+    design: &'a Design,
+    reading: Reading<'a>,
+    solver: Solver,
+    /// The probability of each letter, if [`Self::screen`] applies.
+    letters: Option<Vec<f64>>,
+    by_hit: bool,
+    /// The share of matches at the start of an alignment.
+    pub identity: f64,
+}
+
+impl<'a> Scorer<'a> {
+    /// `example` is a seed of the design, by which it decides whether hits are rare.
+    pub fn new(design: &'a Design, example: &[u8], solver: &Solver) -> Result<Self> {
+        let (model, solver) = (&design.model, solver.aside(Arithmetic::F64));
+        let double = |weight: &Weight| {
+            let open = || Error::input("this search needs values for the model's parameters");
+            Number::from(solver.substitute(weight)?).to_f64().ok_or_else(open)
+        };
+        let mut letters = vec![0.0; model.alphabet().size()];
+        for transition in &model.transitions {
+            letters[transition.letter] += double(&transition.probability)?;
+        }
+        let chance = |seeds: &[Seed], length| {
+            Ok(design.criterion.chance(seeds, model, length, &solver)?.to_f64().unwrap_or(0.0))
+        };
+        let by_hit = chance(&design.set([example]), design.length)? < 1e-3;
+        let one = Criterion::default().chance(&[design.symbols.seed(b"1")], model, 1, &solver)?;
+        let plain = model.contexts().len() == 1 && design.criterion == Criterion::default();
+        let letters = (plain && !by_hit && design.length <= 100_000).then_some(letters);
+        let identity = one.to_f64().unwrap_or(0.0);
+        Ok(Self { design, reading: Reading::of(model), solver, letters, by_hit, identity })
+    }
+
+    pub fn sensitivity(&self, score: f64) -> f64 {
+        if self.by_hit { -score } else { 1.0 - score }
+    }
+
+    /// A set that scores above this is worse than one with `score`, whatever the rounding.
+    pub fn margin(&self, score: f64) -> f64 {
+        score + score.abs() * (1e-8 + 1e-12 * self.design.length as f64) + FLOOR
+    }
+
+    /// The score, or infinity if that is sure to be above `cutoff`, and the automaton's states.
+    pub fn score(&self, seeds: &[Seed], cutoff: f64, limits: &Limits) -> Result<(f64, usize)> {
+        let Design { model, length, criterion, .. } = self.design;
+        let Some(letters) = &self.letters else {
+            let (paa, least) = criterion.automaton(seeds, model, limits)?;
+            let found = Sensitivity::of(&paa, least, *length, &self.solver)?;
+            let score = if self.by_hit { -&found.hit } else { found.miss };
+            return Ok((score.to_f64().unwrap_or(0.0), paa.states()));
+        };
+        let strings = self.reading.strings(seeds)?;
+        let machine = first_hit::machine(&strings, letters.len(), false, limits)?;
+        limits.check_work("one candidate", 10.0 * machine.moves.len() as f64 * *length as f64)?;
+        let mut weights = vec![0.0; machine.classes.count()];
+        machine.classes.of.iter().zip(letters).for_each(|(&c, p)| weights[usize::from(c)] += p);
+        let span = strings.iter().map(Vec::len).max().unwrap_or(0) as u64;
+        let score = match weights.len() {
+            2 => self.screen(&machine, &weights[..2], span, cutoff),
+            3 => self.screen(&machine, &weights[..3], span, cutoff),
+            _ => self.screen(&machine, &weights, span, cutoff),
+        };
+        Ok((score, machine.states()))
+    }
+
+    /// The chance of a miss from each state, for ever more columns to come.
+    ///
+    /// The step is linear and non-negative. So once it shrinks no state's chance by more than some
+    /// factor, no later step does, and most candidates are given up soon after `span` steps.
+    #[inline(always)]
+    fn screen(&self, machine: &Machine, weights: &[f64], span: u64, cutoff: f64) -> f64 {
+        let (states, length) = (machine.states(), self.design.length);
+        let target = |&(next, hit): &(u32, i32)| if hit == 0 { next } else { states as u32 };
+        let targets: Vec<_> = machine.moves.iter().map(target).collect();
+        // A size that is a power of two lets a mask stand for the check of an index.
+        let mask = (states + 1).next_power_of_two() - 1;
+        let (mut old, mut new) = (vec![0.0; mask + 1], vec![0.0; mask + 1]);
+        old[..states].fill(1.0);
+        for step in 1..=length {
+            let source = &old[..=mask];
+            for (chance, row) in new.iter_mut().zip(targets.chunks_exact(weights.len())) {
+                let term = |class: usize| weights[class] * source[row[class] as usize & mask];
+                *chance = (1..weights.len()).fold(term(0), |sum, class| sum + term(class));
+            }
+            if new[0] < FLOOR {
+                return new[0];
+            } else if step >= span && step < length && cutoff < new[0] {
+                let slack = 1.0 + 1e-13 * step as f64;
+                let factor = (cutoff / new[0]).powf(1.0 / (length - step) as f64) * slack;
+                if new[..states].iter().zip(&old).all(|(new, old)| *new >= factor * old) {
+                    return f64::INFINITY;
+                }
+            }
+            std::mem::swap(&mut old, &mut new);
+        }
+        old[0]
+    }
+}

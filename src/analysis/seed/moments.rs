@@ -1,0 +1,32 @@
+//! Mean and variance on long alignments.
+//!
+//! Hits and coverage are sums of terms that each depend on a window of columns. If columns are
+//! independent, distant terms are too, and from some length on each further column adds the same
+//! to the mean and to the variance.
+
+use super::Seed;
+use crate::algebra::Number;
+use crate::engine::{Paa, Solver};
+use crate::error::Result;
+use crate::text::TextModel;
+
+/// A length from which the moments of coverage, and of hits that may overlap, are linear.
+pub(crate) fn linear_from(seeds: &[Seed], model: &TextModel) -> Option<u64> {
+    let span = seeds.iter().map(Seed::span).max()? as u64;
+    (model.contexts().len() == 1).then_some(4 * span)
+}
+
+/// The mean and the variance at `length`, given that they are linear from `from` on.
+pub(crate) fn extrapolated(
+    paa: &Paa,
+    from: u64,
+    length: u64,
+    solver: &Solver,
+) -> Result<Vec<Number>> {
+    let further = Number::from((length - from) as i64);
+    solver.refine(|solver| {
+        let (near, next) = (solver.moments(paa, from)?, solver.moments(paa, from + 1)?);
+        let line = |a: &Number, b: &Number| a + &(&further * &(b - a));
+        Ok(vec![line(&near.mean, &next.mean), line(&near.variance, &next.variance)])
+    })
+}

@@ -1,0 +1,258 @@
+//! Seeds as people write them, and the strings of letter sets that they stand for.
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::automata::LetterSet;
+use crate::error::{Error, Result, quoted};
+use crate::text::{Alphabet, TextModel};
+
+/// The most columns in all the strings of a set of seeds together.
+const MOST_COLUMNS: usize = 100_000;
+
+/// What the symbols of seeds accept.
+///
+/// | symbol | column |
+/// | --- | --- |
+/// | `1` `#` | a match |
+/// | `*` `0` `-` `_` | any but a gap |
+/// | `@` `T` `t` | a match or a transition |
+/// | `?` | any, or none; two in a row do not take gaps of both kinds |
+///
+/// Further symbols make subset seeds over any alignment alphabet:
+///
+/// ```
+/// use paa::analysis::seed::Symbols;
+///
+/// let symbols = Symbols::default().with('s', "1ab")?;
+/// assert_eq!(symbols.parse("1s*s1")?.span(), 5);
+/// # Ok::<(), paa::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Symbols(Option<Arc<Vec<(u8, String)>>>);
+
+impl Symbols {
+    /// Lets `symbol` accept the columns `letters`, also in place of its usual meaning.
+    ///
+    /// # Errors
+    /// If the symbol is `?`, a comma, no printable ASCII or already defined, or `letters` is empty.
+    pub fn with(self, symbol: char, letters: &str) -> Result<Self> {
+        let cause = if !symbol.is_ascii_graphic() || "?,".contains(symbol) {
+            "cannot be defined; take a letter, a digit or a sign other than ? and the comma"
+        } else if self.own(symbol as u8).is_some() {
+            "is defined twice"
+        } else if letters.is_empty() {
+            "accepts no letter"
+        } else {
+            let mut all = self.0.map(Arc::unwrap_or_clone).unwrap_or_default();
+            all.push((symbol as u8, letters.to_owned()));
+            return Ok(Self(Some(Arc::new(all))));
+        };
+        Err(Error::input(format!("the symbol {symbol:?} {cause}")))
+    }
+
+    fn own(&self, symbol: u8) -> Option<&str> {
+        self.0.as_ref()?.iter().find(|entry| entry.0 == symbol).map(|entry| entry.1.as_str())
+    }
+
+    /// Reads a seed.
+    ///
+    /// # Errors
+    /// If it has an unknown symbol, or no symbol that takes a column.
+    pub fn parse(&self, text: &str) -> Result<Seed> {
+        let known = |symbol: char| {
+            matches!(symbol, '1' | '#' | '*' | '0' | '-' | '_' | '@' | 'T' | 't' | '?')
+                || (symbol.is_ascii() && self.own(symbol as u8).is_some())
+        };
+        if let Some((place, symbol)) = text.chars().enumerate().find(|entry| !known(entry.1)) {
+            let own = self.0.iter().flat_map(|all| all.iter());
+            let own: String = own.flat_map(|entry| [' ', entry.0.into()]).collect();
+            return Err(Error::input(format!(
+                "symbol {symbol:?} at position {} of the seed {} is none of 1 # * 0 - @ T ?{own}",
+                place + 1,
+                quoted(text)
+            )));
+        } else if text.is_empty() {
+            return Err(Error::input("a seed is empty"));
+        } else if text.bytes().all(|symbol| symbol == b'?') {
+            return Err(Error::input(format!("the seed {} needs no column at all", quoted(text))));
+        }
+        Ok(self.seed(text.as_bytes()))
+    }
+
+    /// For symbols that are known to make a seed.
+    pub(super) fn seed(&self, symbols: &[u8]) -> Seed {
+        Seed { text: symbols.to_vec(), symbols: self.clone() }
+    }
+}
+
+/// A contiguous, spaced, transition, indel or subset seed. [`Symbols`] has the notation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Seed {
+    pub(super) text: Vec<u8>,
+    symbols: Symbols,
+}
+
+impl Seed {
+    /// The number of symbols.
+    pub fn span(&self) -> usize {
+        self.text.len()
+    }
+
+    /// The number of symbols `1` and `#`.
+    pub fn matches(&self) -> usize {
+        self.text.iter().filter(|symbol| is_match(**symbol)).count()
+    }
+
+    /// Whether a symbol with its usual meaning takes transitions.
+    pub(crate) fn takes_transitions(&self) -> bool {
+        self.text
+            .iter()
+            .any(|&symbol| b"@Tt".contains(&symbol) && self.symbols.own(symbol).is_none())
+    }
+}
+
+pub(super) fn is_match(symbol: u8) -> bool {
+    matches!(symbol, b'1' | b'#')
+}
+
+impl FromStr for Seed {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Symbols::default().parse(text)
+    }
+}
+
+/// As it was written.
+impl fmt::Display for Seed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&String::from_utf8_lossy(&self.text))
+    }
+}
+
+/// What one column of a hit may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Column {
+    pub letters: LetterSet,
+    /// Whether it counts toward coverage.
+    pub covers: bool,
+}
+
+/// The usual symbols in one alignment alphabet.
+pub(super) struct Reading<'a> {
+    pub alphabet: &'a Alphabet,
+    pub matches: LetterSet,
+    transitions: LetterSet,
+    gaps: [LetterSet; 2],
+    /// Whether a gap of one kind can follow one of the other.
+    gaps_meet: bool,
+}
+
+impl<'a> Reading<'a> {
+    pub fn new(alphabet: &'a Alphabet) -> Self {
+        // In an alphabet of the user's own, 2 and 3 are letters like any other.
+        let usual = alphabet.letters().iter().all(|letter| "01hH23".contains(*letter));
+        let gaps = ["2", "3"].map(|gap| if usual { alphabet.set(gap) } else { 0 });
+        let (matches, transitions) = (alphabet.set("1"), alphabet.set("1h"));
+        Self { alphabet, matches, transitions, gaps, gaps_meet: !gaps.contains(&0) }
+    }
+
+    pub fn of(model: &'a TextModel) -> Self {
+        let mut reading = Self::new(model.alphabet());
+        let writing =
+            |gap: LetterSet| model.transitions.iter().filter(move |t| 1 << t.letter == gap);
+        let follows = |first, second| {
+            writing(first).any(|t| model.transitions(t.to).iter().any(|u| 1 << u.letter == second))
+        };
+        let [two, three] = reading.gaps;
+        reading.gaps_meet = reading.gaps_meet && (follows(two, three) || follows(three, two));
+        reading
+    }
+
+    fn column(&self, seed: &Seed, symbol: u8) -> Result<Column> {
+        let letters = match (seed.symbols.own(symbol), symbol) {
+            (Some(own), _) => {
+                let place = |error: Error| error.at(format!("the symbol {}", char::from(symbol)));
+                self.alphabet.encode(own).map_err(place)?.iter().fold(0, |set, l| set | 1 << l)
+            }
+            (None, b'1' | b'#') => self.matches,
+            (None, b'@' | b'T' | b't') => self.transitions,
+            (None, _) => self.alphabet.all() & !(self.gaps[0] | self.gaps[1]),
+        };
+        if letters == 0 {
+            return Err(Error::input(format!(
+                "the symbol {} accepts none of the model's letters {}; a match is the letter 1, \
+                 unless --symbol says otherwise",
+                char::from(symbol),
+                self.alphabet
+            )));
+        }
+        Ok(Column { letters, covers: is_match(symbol) })
+    }
+
+    /// The disjoint ways to fill up to `most` columns of a run of `?`.
+    fn fillings(&self, most: usize) -> Result<Vec<Vec<Column>>> {
+        let (all, [two, three]) = (self.alphabet.all(), self.gaps);
+        let (mut found, mut done, mut columns) = (vec![Vec::<Column>::new()], 0, 0);
+        while let Some(filling) = found.get(done).filter(|filling| filling.len() < most).cloned() {
+            let barred = match filling.last() {
+                Some(last) if last.letters == two => three,
+                Some(last) if last.letters == three => two,
+                _ => 0,
+            };
+            let choices = match self.gaps_meet {
+                true if filling.len() + 1 < most => [all & !(two | three), two, three],
+                true => [all & !barred, 0, 0],
+                false => [all, 0, 0],
+            };
+            for letters in choices.into_iter().filter(|&set| set != 0 && set != barred) {
+                found.push([&filling[..], &[Column { letters, covers: false }]].concat());
+                columns += filling.len() + 1;
+            }
+            check_columns(columns)?;
+            done += 1;
+        }
+        Ok(found)
+    }
+
+    /// A string for each seed and each choice of the lengths of its runs of `?`.
+    pub fn strings(&self, seeds: &[Seed]) -> Result<Vec<Vec<Column>>> {
+        let (mut all, mut columns) = (Vec::with_capacity(seeds.len()), 0);
+        for seed in seeds {
+            let first = all.len();
+            all.push(Vec::with_capacity(seed.span()));
+            for run in seed.text.chunk_by(|a, b| *a == b'?' && *b == b'?') {
+                if run[0] == b'?' {
+                    let (fillings, before) = (self.fillings(run.len())?, all.split_off(first));
+                    for string in before {
+                        columns -= string.len();
+                        for filling in &fillings {
+                            columns += string.len() + filling.len();
+                            check_columns(columns)?;
+                            all.push([&string[..], filling].concat());
+                        }
+                    }
+                } else {
+                    let column = self.column(seed, run[0])?;
+                    all[first..].iter_mut().for_each(|string| string.push(column));
+                    columns += all.len() - first;
+                    check_columns(columns)?;
+                }
+            }
+        }
+        Ok(all)
+    }
+}
+
+#[inline]
+fn check_columns(columns: usize) -> Result<()> {
+    if columns <= MOST_COLUMNS {
+        return Ok(());
+    }
+    Err(Error::too_large(format!(
+        "the seeds have more than {MOST_COLUMNS} columns once each choice of ? is written out; \
+         take fewer or shorter seeds, or fewer ?"
+    )))
+}

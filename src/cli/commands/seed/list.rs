@@ -1,0 +1,198 @@
+//! Sets of seeds, from arguments and from files.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::saved;
+use crate::analysis::seed::{Seed, Symbols};
+use crate::cli::report::Field;
+use crate::engine::Solver;
+use crate::error::{Error, Result, quoted};
+use crate::formats::Source;
+
+#[derive(Args, Clone)]
+pub struct Notation {
+    /// Define a symbol of subset seeds by the columns that it accepts, as in s=1ab
+    #[arg(long = "symbol", value_name = "SYMBOL=LETTERS", value_delimiter = ',')]
+    pub definitions: Vec<String>,
+}
+
+impl Notation {
+    pub fn symbols(&self) -> Result<Symbols> {
+        self.definitions.iter().try_fold(Symbols::default(), |symbols, text| {
+            let mut rest = text.trim().chars();
+            match (rest.next(), rest.next()) {
+                (Some(symbol), Some('=')) => symbols.with(symbol, rest.as_str()),
+                _ => Err(Error::input(format!("--symbol {} is not SYMBOL=LETTERS", quoted(text)))),
+            }
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct SeedList {
+    /// Seeds such as '11*1'; several form one set
+    #[arg(required_unless_present = "file", value_name = "SEED")]
+    seeds: Vec<String>,
+    /// Read seeds from a file: a list, a LAST seed file, or the JSON of `seed design`
+    #[arg(long)]
+    file: Vec<PathBuf>,
+    #[command(flatten)]
+    pub notation: Notation,
+}
+
+impl SeedList {
+    pub fn load(&self, solver: &Solver) -> Result<Vec<Seed>> {
+        let (symbols, mut seeds) = (self.notation.symbols()?, Vec::new());
+        for argument in &self.seeds {
+            seeds.extend(parse_set(argument, &symbols, solver)?);
+        }
+        for path in &self.file {
+            seeds.extend(read(&Source::read(path)?, &symbols)?);
+        }
+        Ok(seeds)
+    }
+}
+
+pub fn names(seeds: &[Seed]) -> Field {
+    seeds.iter().map(Seed::to_string).collect()
+}
+
+/// Seeds with commas between them.
+pub fn parse_set(argument: &str, symbols: &Symbols, solver: &Solver) -> Result<Vec<Seed>> {
+    let seeds = argument.split(',').map(|text| symbols.parse(text.trim())).collect();
+    let could_be_expanded = !argument.contains(['*', '?']) && Path::new(argument).exists();
+    let hint = || {
+        format!(
+            "{} is also the name of a file: if the shell put it in place of a seed with * or ?, \
+             quote the seed, as in '1*1'; a file of seeds needs --file",
+            quoted(argument)
+        )
+    };
+    match seeds {
+        Err(error) if could_be_expanded => Err(Error::input(format!("{error}; {}", hint()))),
+        Ok(_) if could_be_expanded => {
+            solver.warn(hint());
+            seeds
+        }
+        _ => seeds,
+    }
+}
+
+/// Whether a line of a LAST seed file, such as `T AG CT`, gives a symbol the meaning that it has
+/// here. `None` if it is no such line.
+fn agrees_with_last(words: &[&str]) -> Option<bool> {
+    let (symbol, groups) = words.split_first().filter(|line| line.0.len() == 1)?;
+    let mut letters: Vec<_> = groups.concat().to_ascii_uppercase().into_bytes();
+    letters.sort_unstable();
+    if !letters.iter().all(u8::is_ascii_alphabetic)
+        || !letters.starts_with(b"AC")
+        || letters.windows(2).any(|pair| pair[0] == pair[1])
+    {
+        return None;
+    }
+    let is_transition =
+        |group: &&str| ["AG", "GA", "CT", "TC"].contains(&&*group.to_ascii_uppercase());
+    Some(match *symbol {
+        "1" | "#" => groups.len() == letters.len(),
+        "0" | "*" | "-" | "_" => groups.len() == 1,
+        "T" | "t" | "@" => groups.len() == 2 && groups.iter().all(is_transition),
+        _ => false,
+    })
+}
+
+/// The seeds of a line. Since `#` is a match too, it opens a comment only as a word of its own or
+/// before a letter.
+fn line_of_seeds(line: &str, symbols: &Symbols, first: bool) -> Result<Vec<Seed>> {
+    let words = line.split(|c: char| c.is_whitespace() || ",;|\"'".contains(c));
+    let mut words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    match agrees_with_last(&words) {
+        Some(true) => return Ok(Vec::new()),
+        Some(false) => {
+            return Err(Error::input(format!(
+                "this line gives {} a meaning that seeds here do not have; define it with --symbol, \
+                 and leave the line out",
+                quoted(words[0])
+            )));
+        }
+        None => {}
+    }
+    let is_prose =
+        |word: &str| word.starts_with(char::is_alphabetic) && symbols.parse(word).is_err();
+    let opens_comment = |(index, word): (usize, &&str)| {
+        let rest = word.trim_start_matches('#');
+        let before_prose = words.get(index + 1).is_some_and(|next| is_prose(next));
+        word.starts_with("//")
+            || *word == "#"
+            || (rest.is_empty() && before_prose)
+            || (word.len() == rest.len() + 1 && is_prose(rest) && !rest.contains(['#', '1', '*']))
+    };
+    words.truncate(words.iter().enumerate().position(opens_comment).unwrap_or(words.len()));
+    let like_seed = |word: &&str| word.matches(['1', '#', '*']).count() > 1 && !is_prose(word);
+    if first && words.first().is_some_and(|word| is_prose(word)) && !words.iter().any(like_seed) {
+        return Ok(Vec::new());
+    }
+    if let [word] = words[..]
+        && word.starts_with('#')
+        && word[1..].contains('1')
+        && !word[1..].contains('#')
+    {
+        let cause = "may be a seed or a comment; put a space after the # of a comment";
+        return Err(Error::input(format!("{} {cause}", quoted(word))));
+    }
+    if words.len() > 1 && words.iter().any(|word| word.len() == 1) {
+        return Err(Error::input(
+            "a single symbol stands beside a seed; give only seeds, unbroken",
+        ));
+    }
+    words.into_iter().map(|word| symbols.parse(word)).collect()
+}
+
+/// The seeds of a file.
+pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
+    let mut seeds = Vec::new();
+    if source.text().trim_start().starts_with('{') {
+        let found = saved::strings(&saved::parse(source)?["seeds"], "seeds");
+        let parsed = found.and_then(|all| all.iter().map(|text| symbols.parse(text)).collect());
+        seeds = parsed.map_err(|error| error.at(source.name()))?;
+    } else {
+        for (number, line) in (1..).zip(source.text().lines()) {
+            let place = |error: Error| error.at(format!("{}, line {number}", source.name()));
+            // A line of iedera's output has its figures after the seeds.
+            let is_figures = |rest: &str| {
+                rest.contains('.')
+                    && rest.split_whitespace().all(|word| word.parse::<f64>().is_ok())
+            };
+            let own =
+                line.split_once('\t').filter(|parts| is_figures(parts.1)).map(|parts| parts.0);
+            if own.is_some() && !seeds.is_empty() {
+                return Err(place(Error::input("each line of iedera's output is a set; keep one")));
+            }
+            seeds.extend(
+                line_of_seeds(own.unwrap_or(line), symbols, seeds.is_empty()).map_err(place)?,
+            );
+        }
+    }
+    match seeds.is_empty() {
+        true => Err(Error::input(format!("{} has no seeds", source.name()))),
+        false => Ok(seeds),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::cases(300))]
+        #[test]
+        fn any_text_is_read_or_refused(text in "([1#*0@T?ACG.,;\"{}\\[:é \t\n-]|seeds|format){0,30}") {
+            match read(&Source::new("file", &text), &Symbols::default()) {
+                Ok(seeds) => prop_assert!(seeds.iter().all(|seed| text.contains(&seed.to_string()))),
+                Err(error) => prop_assert!(error.to_string().starts_with("file")),
+            }
+        }
+    }
+}
