@@ -44,6 +44,7 @@ pub mod semiring;
 #[cfg(test)]
 mod testing;
 pub mod text;
+mod threads;
 
 pub use algebra::{Number, Weight};
 pub use engine::waiting::*;

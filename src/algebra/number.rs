@@ -46,19 +46,6 @@ impl Number {
         Self(Repr::Plain(value, bits))
     }
 
-    /// A number of which it is only known that it lies between two others.
-    pub(crate) fn between(low: &Self, high: &Self) -> Self {
-        if low == high {
-            return low.clone();
-        }
-        let bits = low.bits().max(high.bits()).unwrap_or(64);
-        let ends = low.enclose(bits + GUARD_BITS).zip(high.enclose(bits + GUARD_BITS));
-        ends.map_or(Self(Repr::Undefined), |(a, b)| {
-            let (lower, upper) = (a.lower().min(b.lower()), a.upper().max(b.upper()));
-            Self::enclosed(Enclosure::new(lower.clone(), upper.clone()), bits)
-        })
-    }
-
     /// The exact value or formula, if it is known.
     pub fn exact(&self) -> Option<&Weight> {
         match &self.0 {

@@ -6,12 +6,11 @@
 //!
 //! Time is `steps * edges * width`; memory is two tables of `states * width`.
 
-use rayon::prelude::*;
-
 use super::plan::Plan;
 use super::run::{Input, Outcome, Run};
 use super::{Edge, meter};
 use crate::semiring::{Gather, Semiring, Term};
+use crate::threads;
 
 /// Rows with equally many incoming edges.
 struct Group {
@@ -139,9 +138,7 @@ impl Schedule {
                 }
             }
         }
-        if parallel {
-            tasks.into_par_iter().for_each(|(cells, job)| s.gather(cells, &job));
-        }
+        threads::map(parallel, tasks, &|(cells, job)| s.gather(cells, &job));
     }
 }
 
@@ -149,15 +146,6 @@ impl Schedule {
 fn aligned<E>(buffer: &mut [E]) -> &mut [E] {
     let (skip, cells) = (buffer.as_ptr().align_offset(64), buffer.len() - 7);
     &mut buffer[if skip <= 7 { skip } else { 0 }..][..cells]
-}
-
-pub(super) fn compute<S: Semiring>(
-    run: &Run,
-    s: &S,
-    input: &Input<S::Elem>,
-    plan: &Plan,
-) -> Outcome<S::Elem> {
-    compute_at(run, &[run.steps], s, input, plan)
 }
 
 pub(super) fn compute_at<S: Semiring>(

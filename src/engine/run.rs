@@ -8,6 +8,7 @@ use crate::algebra::Weight;
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::semiring::Semiring;
+use crate::threads;
 
 /// Sums of products of non-negative weights, which a solver evaluates in any number system.
 ///
@@ -204,8 +205,11 @@ impl Run {
             Method::Doubling => doubling::compute(self, stops, s, input, plan),
             _ => push::compute_at(self, stops, s, input, plan),
         };
-        // Inside the pool, handing out each step's work needs no thread to be woken.
-        let mut outcome = if plan.parallel { rayon::scope(|_| compute()) } else { compute() };
+        let mut outcome = Outcome { values: Vec::new(), roundings: 0.0 };
+        match plan.parallel {
+            true => threads::enter(&mut || outcome = compute()),
+            false => outcome = compute(),
+        }
         let reading = self.each.roundings().max(self.last.roundings());
         outcome.roundings += input.start.len() as f64 + reading;
         outcome

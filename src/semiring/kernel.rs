@@ -1,8 +1,7 @@
 //! The arguments of the slice kernels, their plain bodies, and the blocking that fast ones share.
 
-use rayon::prelude::*;
-
 use super::Semiring;
+use crate::threads;
 
 /// One weighted slice of a [`Gather`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -157,12 +156,16 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
     let rows: Vec<_> = (0..job.rows).map(terms_of).collect();
 
     let mut product = vec![semiring.zero(); job.rows * row_cells];
-    let mut pieces = Vec::new();
-    for (row, cells) in product.chunks_mut(row_cells).enumerate() {
-        pieces.extend(cells.chunks_mut(piece).enumerate().map(|(i, c)| (row, i * piece, c)));
-    }
     // Neighbouring rows read the same part of the right matrix while it is in the cache.
-    pieces.sort_by_key(|&(row, column, _)| (row / ROWS_PER_PANEL, column));
+    let mut pieces = Vec::new();
+    for (panel, cells) in product.chunks_mut(ROWS_PER_PANEL * row_cells).enumerate() {
+        let mut rows: Vec<_> = cells.chunks_mut(row_cells).map(|r| r.chunks_mut(piece)).collect();
+        for column in (0..row_cells).step_by(piece) {
+            for (row, rest) in (panel * ROWS_PER_PANEL..).zip(&mut rows) {
+                pieces.push((row, column, rest.next().unwrap_or_default()));
+            }
+        }
+    }
     let fill = |(row, column, cells): (usize, usize, &mut [S::Elem])| {
         let (terms, starts) = &rows[row];
         let end = (column + cells.len()).div_ceil(job.columns).min(job.left_length);
@@ -180,10 +183,7 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
         };
         semiring.gather(cells, &job);
     };
-    match job.parallel {
-        true => pieces.into_par_iter().for_each(fill),
-        false => pieces.into_iter().for_each(fill),
-    }
+    threads::map(job.parallel, pieces, &fill);
     product
 }
 

@@ -5,8 +5,7 @@
 //! 1e-16 for each flow and context. Means that are to be shown come from [`super::Reads`].
 
 use std::ops::RangeInclusive;
-
-use rayon::prelude::*;
+use std::sync::{Mutex, PoisonError};
 
 use super::FlowOrder;
 use super::reads::endless;
@@ -15,6 +14,7 @@ use crate::automata::{LetterClasses, Machine};
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 use crate::text::{Alphabet, TextModel};
+use crate::threads;
 
 const WHAT: &str = "trying every order";
 /// The orders that one task tries, about.
@@ -199,7 +199,7 @@ impl Search {
             found.sort_unstable_by(|a, b| (b.0, a.1.len(), &a.1).cmp(&(a.0, b.1.len(), &b.1)));
             found.truncate(count);
         };
-        let mut best = Vec::new();
+        let best = Mutex::new(Vec::new());
         for period in self.periods.clone() {
             let (fixed, mut starts) = (period.saturating_sub(free).min(10), Vec::new());
             self.extend(&mut Vec::new(), fixed, period, &mut |start| starts.push(start.to_vec()));
@@ -217,17 +217,15 @@ impl Search {
                     }
                 });
                 progress(tried);
-                found
-            };
-            let join = |mut all: Vec<_>, more| {
-                all.extend(more);
-                if all.len() > count.saturating_mul(2) {
-                    keep(&mut all);
+                let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
+                best.extend(found);
+                if best.len() > count.saturating_mul(2) {
+                    keep(&mut best);
                 }
-                all
             };
-            best = join(best, starts.into_par_iter().map(task).reduce(Vec::new, join));
+            threads::map(true, starts, &task);
         }
+        let mut best = best.into_inner().unwrap_or_else(PoisonError::into_inner);
         keep(&mut best);
         let order = |(_, letters)| FlowOrder { alphabet: self.alphabet.clone(), letters };
         Ok(best.into_iter().map(order).collect())

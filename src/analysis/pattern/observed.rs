@@ -1,13 +1,12 @@
 //! The matches in observed sequences.
 
-use rayon::prelude::*;
-
 use super::kinds::Kind;
 use super::{Pattern, Scheme, automaton};
 use crate::automata::{Trie, threads};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::text::Piece;
+use crate::threads;
 
 /// An automaton of more states than this is not built only to read a text.
 const READER_STATES: usize = 50_000;
@@ -200,5 +199,5 @@ pub fn observed(
             false => of_matrices(set, scheme, texts)
                 .map_or_else(|| of_any(set, scheme, texts, limits), Ok),
         };
-    sets.par_iter().zip(counts).zip(is_plain).map(count).collect()
+    threads::map(true, sets.iter().zip(counts).zip(is_plain).collect(), &count)
 }

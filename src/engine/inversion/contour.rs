@@ -1,7 +1,6 @@
 //! The choice of a circle and a window, and the sums over them.
 
 use num_bigint::BigInt;
-use rayon::prelude::*;
 
 use super::Precision;
 use super::ball::{Ball, Balls, Roots};
@@ -11,6 +10,7 @@ use super::tilt::{BITS, Side, Tilts, radius};
 use crate::algebra::Rounding::{Down, Nearest, Up};
 use crate::algebra::{Dyadic, Enclosure, Number};
 use crate::error::{Error, Result};
+use crate::threads;
 
 /// The bits that scalars have beyond those of matrices.
 const GUARD: u32 = 96;
@@ -82,10 +82,8 @@ impl Contour {
             Some(fixed) => (index, circle.at(fixed, index).scalar(roots.balls, exponent)),
             None => (index, circle.at(Hardware, index).scalar(roots.balls, exponent)),
         };
-        let values = match points.len() as f64 * precision.point(tilts.total) > 2e7 {
-            true => points.into_par_iter().map(value).collect(),
-            false => points.into_iter().map(value).collect(),
-        };
+        let shared = points.len() as f64 * precision.point(tilts.total) > 2e7;
+        let values = threads::map(shared, points, &value);
         let bits = precision.target.max(43) + 10;
         Ok(Self {
             side,

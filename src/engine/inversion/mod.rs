@@ -13,8 +13,6 @@ mod tilt;
 
 use std::ops::RangeInclusive;
 
-use rayon::prelude::*;
-
 use super::plan::{Costs, Method};
 use super::run::Computation;
 use super::solver::{Level, bounded_costs};
@@ -22,6 +20,7 @@ use super::total::Total;
 use super::{Arithmetic, Solver};
 use crate::algebra::{Number, Weight};
 use crate::error::{Error, Result};
+use crate::threads;
 use contour::Contour;
 use tilt::{Side, Tilts};
 
@@ -163,14 +162,11 @@ impl Solver {
         self.limits().check_memory(WHAT, cells * (200.0 + 100.0 * words + squares))?;
         self.limits().check_work(WHAT, precision.estimate(total, spans))?;
         let tilts = Tilts::new(total, self.limits())?;
-        let batch = |spans: &[(i128, i128)]| {
-            let mut circle = None;
-            spans.iter().map(|span| probability(&tilts, *span, precision, &mut circle)).collect()
+        let batch = |index: usize| {
+            let (mut circle, spans) = (None, spans[index * BATCH..].iter().take(BATCH));
+            spans.map(|span| probability(&tilts, *span, precision, &mut circle)).collect()
         };
-        let batches: Vec<Vec<Number>> = match spans.len() > BATCH {
-            true => spans.par_chunks(BATCH).map(batch).collect::<Result<_>>()?,
-            false => vec![batch(spans)?],
-        };
+        let batches: Vec<Vec<Number>> = threads::try_map(spans.len().div_ceil(BATCH), &batch)?;
         Ok(batches.concat())
     }
 }

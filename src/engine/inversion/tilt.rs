@@ -238,7 +238,14 @@ impl<'a> Tilts<'a> {
             let (slope, curvature) = ((right - left) / 2.0, (left + right).max(1e-3));
             saddle.deviation = (curvature / LN_2).sqrt() / step;
             let next = (1.0 / saddle.deviation).min(1.0).min(reach);
-            if left.min(right) > -0.02
+            // At an end of the support the bound levels off. A steeper tilt gains nothing there, and
+            // pulls the scales of the states apart.
+            let is_level = left.abs().max(right.abs()) < 0.1 && step == 1.0;
+            if is_level && high - low > 1.0 {
+                *(if side == Side::Above { &mut high } else { &mut low }) = saddle.tilt;
+                saddle.tilt = (low + high) / 2.0;
+                continue;
+            } else if left.min(right) > -0.2
                 || (slope.abs() < 0.4 * curvature && curvature > 0.1)
                 || high - low < next / 8.0
             {

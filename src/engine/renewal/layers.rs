@@ -5,12 +5,11 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::Parts;
 use super::rows::{Layout, SUM_ROUNDINGS};
 use crate::engine::Edge;
 use crate::semiring::{Semiring, Term};
+use crate::threads;
 
 /// Cells in one task.
 const PIECE: usize = 1 << 13;
@@ -89,13 +88,13 @@ impl Layers {
     }
 
     /// Shows `visit` each layer of the stretches whose first steps are `seeds`.
-    pub fn walk<'a, S: Semiring>(
+    pub fn walk<S: Semiring>(
         &self,
         s: &S,
         weights: &[S::Elem],
-        seeds: impl Iterator<Item = (&'a Edge, S::Elem)>,
+        seeds: Vec<(&Edge, S::Elem)>,
         parallel: bool,
-        mut visit: impl FnMut(Layer<'_, S::Elem>),
+        visit: &mut dyn FnMut(Layer<'_, S::Elem>),
     ) {
         let (layout, states) = (self.layout, self.incoming.len());
         let (mut table, mut next) = (layout.table(s, states), layout.table(s, states));
@@ -115,17 +114,13 @@ impl Layers {
                         layout.gather(s, job, live.start + index * PIECE, cells);
                     };
                     row[stale.clone()].fill(s.zero());
-                    match parallel {
-                        true => row[live.clone()].par_chunks_mut(PIECE).enumerate().for_each(piece),
-                        false => row[live.clone()].chunks_mut(PIECE).enumerate().for_each(piece),
-                    }
+                    let pieces = row[live.clone()].chunks_mut(PIECE).enumerate().collect();
+                    threads::map(parallel, pieces, &piece);
                     if self.can_spill(length) { layout.spill(s, job) } else { s.zero() }
                 };
                 let (rows, stride) = (&mut next[layout.shift..], layout.stride());
-                spilled = match parallel {
-                    true => rows.par_chunks_mut(stride).zip(&self.incoming).map(step).collect(),
-                    false => rows.chunks_mut(stride).zip(&self.incoming).map(step).collect(),
-                };
+                let rows = rows.chunks_mut(stride).zip(&self.incoming).collect();
+                spilled = threads::map(parallel, rows, &step);
                 std::mem::swap(&mut table, &mut next);
             }
             visit(Layer { length, live, spilled: &spilled, layout, table: &table });

@@ -7,8 +7,6 @@
 
 use std::ops::RangeInclusive;
 
-use rayon::prelude::*;
-
 use super::layers::Layers;
 use super::rows::{Buffers, Windows};
 use super::{Parts, Renewal, Tails, pairs, pushed};
@@ -19,6 +17,7 @@ use crate::engine::{Edge, Graph, Solver};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::semiring::Semiring;
+use crate::threads;
 
 /// The weights that a window has for each opening and length, besides one for each next opening.
 const OWN: usize = 3;
@@ -84,7 +83,7 @@ impl Occurrence {
     ) {
         let (parts, zero, mut buffers) = (&self.parts, s.zero(), Buffers::default());
         let seeds = parts.cuts[opening].iter().map(|e| (e, weights[e.weight as usize].clone()));
-        self.layers.walk(s, weights, seeds, parallel, |layer| {
+        self.layers.walk(s, weights, seeds.collect(), parallel, &mut |layer| {
             shared.extend_from_slice(layer.spilled);
             let mut rest = vec![[(); OWN].map(|()| s.zero()); own.len()];
             for (state, closing) in parts.closing.iter().enumerate().skip(1) {
@@ -162,10 +161,7 @@ impl Computation for Occurrence {
             let input = Input { weights: [&shared[..], &own].concat(), start: input.start.clone() };
             self.chain.compute(s, &input, &Plan { parallel: false, ..*plan })
         };
-        let outcomes: Vec<_> = match plan.parallel {
-            true => own.into_par_iter().map(run).collect(),
-            false => own.into_iter().map(run).collect(),
-        };
+        let outcomes = threads::map(plan.parallel, own, &run);
         // Each step may be a whole stretch.
         let reading = self.windows.roundings() + self.parts.states as f64 + 3.0;
         let per_step = self.layers.step_roundings() + self.layers.other_roundings() + reading;

@@ -8,7 +8,6 @@
 //! the product `(1 + x)(1 + x^2)(1 + x^4)...`, taken until the rest is below the precision. Exact
 //! runs divide. They have no common denominator, and so work in fractions throughout.
 
-use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 
 use super::rows::{Buffers, Layout, SUM_ROUNDINGS, Windows};
@@ -187,7 +186,7 @@ impl Stopping {
         work: &mut Workspace<'_, S>,
         seeds: &[Edge],
         blocks: Range<usize>,
-        mut visit: impl FnMut(usize, &[S::Elem], &S::Elem),
+        visit: &mut dyn FnMut(usize, &[S::Elem], &S::Elem),
     ) {
         let (s, weights, layout, table) = (work.s, work.weights, self.layout, &mut work.table);
         table[..layout.row(self.ring).start].fill(s.zero());
@@ -237,7 +236,7 @@ impl Stopping {
         let (s, openings) = (work.s, &self.blocks[block].openings);
         let (mut misses, mut buffers) = (Vec::<Vec<_>>::new(), Buffers::default());
         for &from in openings {
-            self.pass(work, &self.parts.cuts[from], block..block + 1, |to, row, beyond| {
+            self.pass(work, &self.parts.cuts[from], block..block + 1, &mut |to, row, beyond| {
                 if !self.stops[to] {
                     let split =
                         self.windows.split(s, self.closing(to), (row, beyond), &mut buffers);
@@ -289,7 +288,7 @@ impl Stopping {
             self.parts.cuts.iter().flatten().copied().chain([self.start()]).collect();
         let mut possible = vec![false; self.windows.count];
         let work = &mut self.workspace(&Support, &weights, &|_| true);
-        self.pass(work, &seeds, 0..self.blocks.len(), |state, row, beyond| {
+        self.pass(work, &seeds, 0..self.blocks.len(), &mut |state, row, beyond| {
             let split =
                 self.windows.split(&Support, self.closing(state), (row, beyond), &mut buffers);
             possible.iter_mut().zip(split.inside(&Support)).for_each(|(any, here)| *any |= here);
@@ -309,9 +308,13 @@ impl Stopping {
         let add =
             |sum: &mut _, (arrived, weight): (_, S::Elem)| s.add_product(sum, arrived, &weight);
         // Where a hit ends does not matter, so its rows are added before they are split.
-        let mut ended = BTreeMap::new();
-        self.pass(work, seeds, block..self.blocks.len(), |to, row, beyond| {
-            let all = ended.entry(self.closing(to)).or_insert_with(|| vec![s.zero(); row.len()]);
+        let mut ended = Vec::<(i32, Vec<S::Elem>)>::new();
+        self.pass(work, seeds, block..self.blocks.len(), &mut |to, row, beyond| {
+            let place = ended.iter().take_while(|entry| entry.0 != self.closing(to)).count();
+            if place == ended.len() {
+                ended.push((self.closing(to), vec![s.zero(); row.len()]));
+            }
+            let all = &mut ended[place].1;
             let leaving = &weights[self.parts.leaving[to]];
             all.iter_mut().zip(row).for_each(|(sum, cell)| s.add_product(sum, leaving, cell));
             if self.stops[to] || to >= self.blocks[block].states.end {

@@ -92,7 +92,7 @@ impl Computation for Sums<'_> {
         });
         let (mut values, mut rest) = (vec![s.zero(); self.outputs() - 1], s.zero());
         let (openings, mut first) = (parts.openings(), 0);
-        self.layers.walk(s, weights, seeds, plan.parallel, |layer| {
+        self.layers.walk(s, weights, seeds.collect(), plan.parallel, &mut |layer| {
             let (missing, live) = (count - layer.length, &layer.live);
             s.add_product(&mut rest, &sum(s, layer.spilled), &fill[missing + 1]);
             let Some(range) = self.ranges.get(if self.by_length { layer.length - 1 } else { 0 })
@@ -331,7 +331,13 @@ impl Solver {
         stretch: Stretch,
         unit: &BigRational,
     ) -> Result<Option<Number>> {
-        let parts = Parts::new(renewal, true, self)?;
+        let mut graph = self.bind(&renewal.graph)?.into_owned();
+        if let (Stretch::After(0), Some(&first)) = (stretch, graph.edges.first()) {
+            // Later stretches may be endless, and do not matter. So they begin as the first can.
+            let cuts = graph.edges.iter_mut().filter(|edge| edge.action < 0 && edge.from > 0);
+            cuts.for_each(|edge| edge.to = first.to);
+        }
+        let parts = Parts::new(&Renewal { graph, closing: renewal.closing.clone() }, true, self)?;
         if !parts.always_cuts() {
             return Ok(None);
         }

@@ -6,7 +6,6 @@
 
 use num_bigint::BigInt;
 use num_traits::{One, Pow};
-use rayon::prelude::*;
 
 use super::Solver;
 use crate::algebra::{Dyadic, Number, Weight, rational};
@@ -14,6 +13,7 @@ use crate::engine::plan::{Costs, PARALLEL, Plan};
 use crate::engine::run::{Computation, Input};
 use crate::error::{Error, Result};
 use crate::semiring::{Modular, Semiring};
+use crate::threads;
 
 /// The work of a multiply-add modulo a prime.
 pub(super) const MODULAR: f64 = 12.0;
@@ -75,7 +75,7 @@ impl Solver {
         &self,
         count: usize,
         plan: &Plan,
-        run: impl Fn(&Modular, &Plan) -> Vec<u64> + Sync,
+        run: &(dyn Fn(&Modular, &Plan) -> Vec<u64> + Sync),
     ) -> Vec<BigInt> {
         let primes = Modular::primes(count);
         let shared = count > 1 && plan.work > PARALLEL;
@@ -89,19 +89,14 @@ impl Solver {
             let factor = ring.residue(ring.inverse(product));
             run(ring, &plan).iter().map(|element| ring.mul(element, &factor)).collect()
         };
-        let residues: Vec<Vec<u64>> = match apart {
-            true => primes.par_iter().map(scaled).collect(),
-            false => primes.iter().map(scaled).collect(),
-        };
+        let residues: Vec<Vec<u64>> = threads::map(apart, primes.iter().collect(), &scaled);
         let tree = ProductTree::new(&primes);
         let integer = |index: usize| match residues.iter().all(|row| row[index] == 0) {
             true => BigInt::ZERO,
             false => tree.combine(residues.iter().map(|row| row[index].into()).collect()),
         };
-        match count * residues[0].len() > 5000 {
-            true => (0..residues[0].len()).into_par_iter().map(integer).collect(),
-            false => (0..residues[0].len()).map(integer).collect(),
-        }
+        let integers = residues[0].len();
+        threads::map(count * integers > 5000, (0..integers).collect(), &integer)
     }
 
     pub(super) fn exact(
@@ -119,7 +114,7 @@ impl Solver {
         let costs =
             Costs { transforms: true, copies: count as f64, ..Costs::uniform(MODULAR, 8.0) };
         let (plan, input) = (self.plan(computation, &costs)?, Input { weights, start });
-        let numerators = self.by_primes(count, &plan, |ring, plan| {
+        let numerators = self.by_primes(count, &plan, &|ring, plan| {
             computation.compute(ring, &input.map(|weight| ring.integer(weight)), plan).values
         });
 

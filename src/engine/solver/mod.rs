@@ -225,6 +225,10 @@ impl Solver {
         &self,
         attempt: impl Fn(&Self) -> Result<Vec<Number>>,
     ) -> Result<Vec<Number>> {
+        self.refine_by(&attempt)
+    }
+
+    fn refine_by(&self, attempt: &dyn Fn(&Self) -> Result<Vec<Number>>) -> Result<Vec<Number>> {
         let at = |level| {
             let solver = Self { pinned: Some(level), met_formula: Arc::default(), ..self.clone() };
             let numbers = attempt(&solver);

@@ -144,6 +144,15 @@ impl Packing {
 }
 
 impl Solver {
+    pub(crate) fn check_degree(degree: f64) -> Result<()> {
+        if degree <= MOST_DEGREE {
+            return Ok(());
+        }
+        Err(Error::too_large(format!(
+            "the formula's degree would pass the limit of {MOST_DEGREE:e}"
+        )))
+    }
+
     pub(super) fn symbolic(
         &self,
         computation: &impl Computation,
@@ -154,11 +163,7 @@ impl Solver {
         let variables = Polynomial::variables_of(weights.iter().chain(&start));
         let steps = computation.steps() as f64;
         let degree = steps * largest_degree(&weights) as f64 + largest_degree(&start) as f64;
-        if degree.max(steps * step_scale.polynomial.degree() as f64) > MOST_DEGREE {
-            return Err(Error::too_large(format!(
-                "the formula's degree would pass the limit of {MOST_DEGREE:e}"
-            )));
-        }
+        Self::check_degree(degree.max(steps * step_scale.polynomial.degree() as f64))?;
         let count = variables.len();
         let terms = multisets(count + 1, degree);
         let cells = degree * (degree + 1.0).powi(count as i32 - 1) + 1.0;
@@ -242,7 +247,7 @@ impl Solver {
 
         let packing = Packing::new(variables, degree as usize);
         let packed = input.map(|polynomial| packing.pack(polynomial));
-        let mut coefficients = self.by_primes(count, &plan, |ring, plan| {
+        let mut coefficients = self.by_primes(count, &plan, &|ring, plan| {
             let input = packed.map(|all| all.iter().map(|c| ring.integer(c)).collect());
             let outputs = computation.compute(&DensePolynomials(*ring), &input, plan).values;
             let read = |all: Vec<u64>| {

@@ -79,7 +79,9 @@ fn bounds_hold_for_a_rounded_matrix() {
 fn the_command_says_that_it_gives_bounds() {
     let line = "count C-x(2,4)-C-x(3)-[LIVMFYWC]-x(8)-H-x(3,5)-H -n 300 --at-least 1";
     let (exact, bounded) = (json(line), json(&format!("{line} --max-states 2000")));
-    assert_eq!((&exact["states"], &bounded["bounds_only"]), (&8899.into(), &true.into()));
+    // The reversed pattern has 8899 subsets before a match. Moore's algorithm, in a separate
+    // program, leaves 4821 of them.
+    assert_eq!((&exact["states"], &bounded["bounds_only"]), (&4821.into(), &true.into()));
     let end = |found: &serde_json::Value, key: &str| {
         rational(found["results"]["p_value"][key].as_str().unwrap())
     };

@@ -96,7 +96,7 @@ fn reversal_shrinks_an_automaton_and_changes_no_count() {
     let (protein, solver) = (Alphabet::protein(), Solver::new(Arithmetic::Exact));
     let (set, model) = (
         [
-            Pattern::prosite("<x(0,3)-C-x(12)-H-H-[HW>]", &protein).unwrap(),
+            Pattern::prosite("<C-x(2)-H-[HW>]", &protein).unwrap(),
             Pattern::prosite("C-x(13)-W-W", &protein).unwrap(),
         ],
         TextModel::swissprot(),

@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use oorandom::Rand64;
-use rayon::prelude::*;
 
 use super::score::Scorer;
 use super::space::Space;
@@ -12,6 +11,7 @@ use super::{Design, Status, Watch};
 use crate::analysis::seed::{Criterion, Seed};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::threads;
 
 /// Seeds that a thread takes at a time.
 const CHUNK: usize = 16;
@@ -56,29 +56,34 @@ impl Design {
         &self,
         space: &Space,
         watch: Watch,
-        visit: impl Fn(Vec<Seed>) -> Result<Option<f64>> + Sync,
+        visit: &(dyn Fn(Vec<Seed>) -> Result<Option<f64>> + Sync),
     ) -> Result<()> {
         let total = self.candidates(space.spans.clone().map(|span| space.count(span)).sum());
         let (done, stop) = (AtomicU64::new(0), AtomicBool::new(false));
-        let mut seeds = space.seeds(self.is_symmetric(), self.shard);
-        let chunks = std::iter::from_fn(|| {
+        let seeds = Mutex::new(space.seeds(self.is_symmetric(), self.shard).fuse());
+        let next = || {
+            let mut seeds = seeds.lock().unwrap_or_else(PoisonError::into_inner);
             let chunk: Vec<_> = seeds.by_ref().take(CHUNK).collect();
             (!chunk.is_empty() && !stop.load(Relaxed)).then_some(chunk)
-        });
-        chunks.par_bridge().try_for_each(|chunk| {
-            let mut best = None;
-            for seed in &chunk {
-                best = visit(self.set([&seed[..]]))?;
-                if stop.load(Relaxed) {
-                    break;
+        };
+        let lane = |_| {
+            while let Some(chunk) = next() {
+                let mut best = None;
+                for seed in &chunk {
+                    best =
+                        visit(self.set([&seed[..]])).inspect_err(|_| stop.store(true, Relaxed))?;
+                    if stop.load(Relaxed) {
+                        break;
+                    }
+                }
+                let done = (done.fetch_add(CHUNK as u64, Relaxed) as f64 / total).min(1.0);
+                if !watch(Status { done, best }) {
+                    stop.store(true, Relaxed);
                 }
             }
-            let done = (done.fetch_add(CHUNK as u64, Relaxed) as f64 / total).min(1.0);
-            if !watch(Status { done, best }) {
-                stop.store(true, Relaxed);
-            }
             Ok(())
-        })
+        };
+        threads::try_map(rayon::current_num_threads(), &lane).map(drop)
     }
 
     /// The best sets with one new seed, the best first. Of a seed and a mirror image that is sure
@@ -94,7 +99,7 @@ impl Design {
         let leaders = Mutex::new(Vec::<(f64, Vec<Seed>)>::new());
         let [cutoff, best] = [(); 2].map(|()| AtomicU64::new(f64::INFINITY.to_bits()));
         let read = |cell: &AtomicU64| f64::from_bits(cell.load(Relaxed));
-        self.each_seed(&space, watch, |set| {
+        self.each_seed(&space, watch, &|set| {
             let (score, _) = scorer.score(&set, read(&cutoff), solver.limits())?;
             if score <= read(&cutoff) {
                 let mut leaders = leaders.lock().unwrap_or_else(PoisonError::into_inner);

@@ -9,7 +9,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use oorandom::Rand64;
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::overlap::{Annealing, Taste, anneal, mutate};
@@ -20,6 +19,7 @@ use crate::analysis::seed::Seed;
 use crate::engine::Solver;
 use crate::error::{Error, Resource, Result};
 use crate::limits::Limits;
+use crate::threads;
 
 const GENERATION: u64 = 16;
 /// The sets that a run keeps as parents.
@@ -256,12 +256,12 @@ impl Design {
             // The first set stands alone: it tells the others how many states are usual.
             let size = if first == 0 { 1 } else { GENERATION.min(budget.iterations - first) };
             let generation = |run: &mut Run| {
-                let children = (0..size as usize).into_par_iter().with_max_len(1);
-                let children = children.map(|k| iterate(run, first + k as u64)).collect();
+                let iterations = (first..first + size).collect();
+                let children = threads::map(true, iterations, &|number| iterate(run, number));
                 run.admit(children, POPULATION.max(self.kept))
             };
-            let active = runs.par_iter_mut().filter(|run| run.is_active());
-            let refusals: Vec<_> = active.map(generation).collect();
+            let active = runs.iter_mut().filter(|run| run.is_active()).collect();
+            let refusals = threads::map(true, active, &generation);
             refusal = refusals.into_iter().flatten().next().or(refusal);
             first += size;
         }

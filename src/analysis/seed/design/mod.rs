@@ -14,14 +14,13 @@ mod space;
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use rayon::prelude::*;
-
 use super::compare::formula;
 use super::{Criterion, Seed, Sensitivity, Symbols};
 use crate::algebra::Number;
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 use crate::text::TextModel;
+use crate::threads;
 pub use local::Budget;
 pub use parametric::Optimum;
 use space::Space;
@@ -161,8 +160,8 @@ impl Design {
         }
         let (floats, Self { criterion, model, length, .. }) =
             (solver.aside(Arithmetic::Float), self);
-        let bounds = sets.par_iter().map(|set| criterion.sensitivity(set, model, *length, &floats));
-        let bounds = bounds.collect::<Result<Vec<Sensitivity>>>()?;
+        let judge = |set: usize| criterion.sensitivity(&sets[set], model, *length, &floats);
+        let bounds: Vec<Sensitivity> = threads::try_map(sets.len(), &judge)?;
         if bounds.iter().any(|found| found.hit.to_f64().is_none()) {
             return Err(Error::input("ranking seeds needs values for the model's parameters"));
         }
@@ -172,7 +171,7 @@ impl Design {
             let exact = open.then(|| formula(*criterion, &sets[a], model, *length, solver));
             Ok(exact.transpose().map_err(|error| error.at("settling a tie"))?.map(Number::from))
         };
-        let exact = (0..sets.len()).into_par_iter().map(settle).collect::<Result<Vec<_>>>()?;
+        let exact = threads::try_map(sets.len(), &settle)?;
         let mut order: Vec<_> = (0..sets.len()).collect();
         order.sort_by(|&a, &b| {
             let settled = || exact[b].as_ref()?.compare(exact[a].as_ref()?);

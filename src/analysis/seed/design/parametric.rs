@@ -7,8 +7,6 @@
 use std::cmp::{Ordering, Reverse};
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::{Design, Watch, counts, plain_order};
 use crate::algebra::roots::{Domain, Root, Signs};
 use crate::algebra::{Number, Weight};
@@ -17,6 +15,7 @@ use crate::analysis::seed::notation::Reading;
 use crate::analysis::seed::{Criterion, Seed, domain, first_hit, probabilities, values_at};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::threads;
 
 /// An interval of the parameter, and a set that no other beats anywhere on it.
 #[derive(Clone, Debug, PartialEq)]
@@ -114,7 +113,7 @@ impl Design {
         counts: impl Fn(&[Seed]) -> Result<Vec<T>> + Sync,
     ) -> Result<Vec<Vec<Seed>>> {
         let front = Mutex::new(Vec::<Counted<T>>::new());
-        self.each_seed(&self.space()?, watch, |seeds| {
+        self.each_seed(&self.space()?, watch, &|seeds| {
             let new = Counted { counts: counts(&seeds)?, seeds };
             let mut front = front.lock().unwrap_or_else(PoisonError::into_inner);
             if !front.iter().any(|old| old.displaces(&new)) {
@@ -139,8 +138,8 @@ impl Design {
             return Ok(Vec::new());
         }
         sets.sort_by(|a, b| plain_order(a, b));
-        let of = |set: &Vec<Seed>| formula(self.criterion, set, &self.model, self.length, solver);
-        let formulas = sets.par_iter().map(of).collect::<Result<Vec<Weight>>>()?;
+        let of = |set: usize| formula(self.criterion, &sets[set], &self.model, self.length, solver);
+        let formulas = threads::try_map(sets.len(), &of)?;
         let mut ends = domain.signs(&Weight::one(), solver.limits())?.points;
         let (mut here, mut leader, mut leaders) = (ends[0].clone(), 0, Vec::new());
         loop {
@@ -156,7 +155,7 @@ impl Design {
                     _ => here,
                 }))
             };
-            let found = formulas.par_iter().map(overtakes).collect::<Result<Vec<_>>>()?;
+            let found = threads::try_map(sets.len(), &|set| overtakes(&formulas[set]))?;
             let found = found.into_iter().enumerate().filter_map(|(set, root)| Some((set, root?)));
             let first =
                 found.reduce(|mut a, mut b| if b.1.compare(&mut a.1).is_lt() { b } else { a });

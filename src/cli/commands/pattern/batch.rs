@@ -2,8 +2,6 @@
 
 use std::sync::Mutex;
 
-use rayon::prelude::*;
-
 use super::selection::{Item, Selection};
 use crate::analysis::pattern::{Effort, Pattern};
 use crate::cli::progress::Progress;
@@ -11,6 +9,7 @@ use crate::cli::report::Report;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::text::TextModel;
+use crate::threads;
 
 /// In the first round every thread works, within this many states. What needs more is left to the
 /// second, where only so many run at once that their memory stays bounded.
@@ -45,7 +44,7 @@ pub fn rows<T: Sync>(
     };
     // The first runs alone, so that the method that the report names does not depend on timing.
     let mut outcomes: Vec<_> = items.iter().take(1).map(first).collect();
-    outcomes.par_extend(items.par_iter().skip(1).map(first));
+    outcomes.extend(threads::map(true, items.iter().skip(1).collect(), &first));
     let hard = Mutex::new(items.iter().zip(&mut outcomes).filter(|pair| is_hard(pair.1)));
     let lane = |_| {
         while let Some((item, outcome)) = { hard.lock().ok().and_then(|mut hard| hard.next()) } {
@@ -53,7 +52,7 @@ pub fn rows<T: Sync>(
             progress.advance(1);
         }
     };
-    (0..LANES).into_par_iter().for_each(lane);
+    threads::each(LANES, &lane);
 
     let failures = outcomes.iter().filter(|outcome| outcome.is_err()).count();
     if let Some(Err(error)) = outcomes.first().filter(|_| failures == items.len()) {

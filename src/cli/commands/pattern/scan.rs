@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use rayon::prelude::*;
 
 use super::batch::{self, Round};
 use super::selection::{PatternOptions, Selection};
@@ -15,6 +14,7 @@ use crate::cli::report::Report;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::text::{Piece, Sequences};
+use crate::threads;
 
 #[derive(Args)]
 #[command(after_help = "Without --model or --fit, the model is fitted to the input.\n\n\
@@ -69,8 +69,8 @@ fn scan(
     solver
         .limits()
         .check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)?;
-    let resolved: Vec<_> =
-        selection.items.par_chunks(1).map(|item| selection.patterns(item, solver)).collect();
+    let items = selection.items.chunks(1).collect();
+    let resolved = threads::map(true, items, &|item| selection.patterns(item, solver));
     let sets: Vec<_> =
         resolved.iter().map(|set| set.as_ref().map_or(Vec::new(), |set| set.0.clone())).collect();
     let counts = observed(&sets, selection.scheme, &texts, solver.limits());

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 
 use clap::Args;
 use num_traits::ToPrimitive;
-use rayon::prelude::*;
 
 use super::options::{Cleavage, Peaks, Weighing, daltons, figure, share};
 use crate::algebra::{BigInt, BigRational, Number};
@@ -18,6 +17,7 @@ use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
 use crate::formats::peptide::read_profiles;
 use crate::text::Alphabet;
+use crate::threads;
 
 /// Bytes of both results for one family and mass, and of their row.
 const ROW_BYTES: f64 = 2000.0;
@@ -206,7 +206,7 @@ impl Family {
                 progress.advance(work(family));
                 found.map_err(|error| error.at(format!("the profile {}", quoted(family.name()))))
             };
-            let found = families.par_iter().map(digested).collect::<Result<_>>()?;
+            let found = threads::try_map(families.len(), &|index| digested(&families[index]))?;
             let all = Comparison {
                 masses: &masses,
                 families: &families,

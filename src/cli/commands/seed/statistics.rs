@@ -150,14 +150,11 @@ impl Formula {
                 ));
             }
             if let Some(names) = &bare {
-                let steps = (length as f64).powi(if form == Form::Counting {
-                    names.len() as i32 + 1
-                } else {
-                    2
-                });
-                solver
-                    .limits()
-                    .check_work("counting the alignments", steps * (length as f64 + 3e4))?;
+                let power = if form == Form::Counting { names.len() as i32 + 1 } else { 2 };
+                let work = (length as f64).powi(power) * (length as f64 + 3e4);
+                Solver::check_degree(length as f64)
+                    .and_then(|()| solver.limits().check_work("counting the alignments", work))
+                    .map_err(|error| error.advise("take a smaller -n, or give -p a number"))?;
             }
             let hit = solver.at_least(&paa, length, least)?;
             let mut report = report.clone().result("sensitivity", hit.clone());

@@ -37,6 +37,7 @@ fn declared(line: Line) -> Result<Option<Alphabet>> {
 
 pub(super) fn read(source: &Source, given: Option<&Alphabet>) -> Result<Vec<Motif>> {
     let (mut motifs, mut alphabet) = (Vec::<Motif>::new(), given.cloned());
+    let in_capitals = lines(source).any(|line| line.text.starts_with("MOTIF"));
     let mut all = lines(source).peekable();
     while let Some(line) = all.next() {
         let cells = line.cells();
@@ -44,7 +45,7 @@ pub(super) fn read(source: &Source, given: Option<&Alphabet>) -> Result<Vec<Moti
             Some("letter-probability") => Entries::Probabilities,
             Some("log-odds") => Entries::Scores,
             // MEME's own output also has headings such as "Motif 1 Description".
-            Some("motif") if cells[0] != "Motif" || !source.text().contains("\nMOTIF") => {
+            Some("motif") if cells[0] != "Motif" || !in_capitals => {
                 let names = cells[1..]
                     .split(|cell| cell.starts_with("width") || cell.contains('='))
                     .next()
