@@ -124,7 +124,11 @@ impl<'a> Parser<'a> {
             value = &value * &Weight::share(100);
         }
         if self.eat("^") || self.eat("**") {
+            let bracketed = self.eat("(");
             let (inverse, exponent) = self.exponent()?;
+            if bracketed && !self.eat(")") {
+                return Err(self.expected("')' after a whole exponent"));
+            }
             let mut power = Weight::one();
             for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
                 power = checked_product(&power, &power)?;

@@ -259,6 +259,7 @@ impl Solver {
     pub(super) fn visits(&self, stay: &Stay) -> Result<Vec<Vec<Number>>> {
         let starts = stay.starts.iter().flatten().map(|entry| &entry.1);
         let formula = stay.graph.weights.iter().chain(starts).find(|w| w.is_symbolic());
+        self.validity().only_positive |= formula.is_some();
         let sample = self.number(formula.unwrap_or(&Weight::one()))?;
         let (limits, bounded) = (self.limits(), sample.bounds().is_some());
         let unchanged = |values: &[Number], _| values.to_vec();

@@ -35,6 +35,13 @@ fn curves_are_drawn() {
 }
 
 #[test]
+fn spectra_are_drawn() {
+    assert!(plot("peptide masses --max 400 --resolution 1").contains("400 or more is not drawn"));
+    let families = plot("peptide family examples/peptides/families.hmm --range 300..500 --top 3");
+    assert!(["mass", "alpha", "beta"].iter().all(|text| families.contains(&format!("\n{text}\n"))));
+}
+
+#[test]
 fn a_failed_run_keeps_the_old_plot() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("old.svg");

@@ -66,6 +66,7 @@ fn a_broken_claim_stops_no_other() {
         (["count AA -n 3 --max 1", "mean", "0,125"], "cannot read"),
         (["count AA --max 1", "mean", "0.1"], "--length"),
         (["count AA -n 3; touch x", "mean", "0.1"], "'3;'"),
+        (["peptide joint --max 2 --alphabet GK", "P(>=0)", "= 1"], "longer"),
         (["verify claims.toml", "mean", "0.1"], "compute"),
         (["count AA -n 3 --model -", "mean", "0.1"], "standard input"),
         (["seed polynomial 11 -n 3", "sensitivity", "0.1"], "--at"),

@@ -23,6 +23,8 @@ const BATCH: f64 = 1000.0;
 const TERM: f64 = 40.0;
 /// The last bits of a mean are rounded away, so that orders that tie are ranked by their letters.
 const NOISE_BITS: u32 = 14;
+/// With longer runs, what underflows in doubles could matter.
+const LONGEST_RUN: f64 = 1e100;
 
 /// A text as a chain of runs. A state is the letter of a run and the context after its first letter.
 struct Runs {
@@ -76,6 +78,11 @@ impl Runs {
                     length += count;
                     let ends = leaving(state).iter().filter(|edge| !inside[edge.to as usize]);
                     next.extend(ends.map(|e| (index(e.to), count * weights[e.weight as usize])));
+                }
+                if length > LONGEST_RUN {
+                    return Err(Error::too_large(format!(
+                        "the search is limited to runs of one letter with a mean length of {LONGEST_RUN:e}"
+                    )));
                 }
                 next.sort_by_key(|entry| entry.0);
                 let sum = |same: &[(usize, f64)]| (same[0].0, same.iter().map(|e| e.1).sum());

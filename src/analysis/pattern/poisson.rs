@@ -10,14 +10,16 @@ use crate::algebra::{Dyadic, Number, Rounding};
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 
-/// Larger clumps count as this large.
-const LARGEST_CLUMP: u64 = 500;
+/// The sizes that are looked at first, in case no clump is larger.
+const SMALL_CLUMPS: u64 = 64;
+/// The work of one term of the recursion.
+const TERM: f64 = 300.0;
 const MOST_MATCHES: f64 = 1e6;
 /// The precision at which an approximation is shown.
 const BITS: u32 = 20;
 
 pub(crate) struct CompoundPoisson {
-    /// The expected number of clumps.
+    /// The logarithm of the expected number of clumps.
     clumps: f64,
     /// The logarithm of the probability of each count, up to where the rest is negligible.
     logs: Vec<f64>,
@@ -44,19 +46,27 @@ impl CompoundPoisson {
                 "the compound Poisson approximation needs numbers; give the parameters values with --at",
             )
         };
-        let matches = matches.to_f64().ok_or_else(symbolic)?;
-        let expected = matches / clumps.mean(&solver)?.to_f64().ok_or_else(symbolic)?;
+        let log = |number: &Number| Some(number.estimate(53)?.log2() * LN_2);
+        let log_clumps = log(&matches.divide(&clumps.mean(&solver)?)?).ok_or_else(symbolic)?;
+        let (matches, expected) = (matches.to_f64().ok_or_else(symbolic)?, log_clumps.exp());
         if matches.max(max as f64) > MOST_MATCHES {
             return Err(Error::too_large(format!(
                 "the compound Poisson approximation is limited to {MOST_MATCHES} matches"
             )));
         }
-        let log = |chance: &Number| chance.estimate(53).map_or(0.0, |value| value.log2() * LN_2);
-        let sizes = clumps.sizes(max.clamp(1, LARGEST_CLUMP - 1) + 1, &solver)?;
-        let terms: Vec<_> = sizes
-            .iter()
-            .map(|(&size, p)| (size as usize, log(p) + (size as f64 * expected).ln()))
-            .collect();
+        // All clumps of more than `max` matches have the same effect on a question.
+        let mut sizes = clumps.sizes(max.min(SMALL_CLUMPS) + 1, &solver)?;
+        let complete = max <= SMALL_CLUMPS || sizes.get(&(SMALL_CLUMPS as i64 + 1)).is_zero();
+        let terms = if complete { sizes.iter().len() as f64 } else { max as f64 };
+        let work = TERM * terms * (matches + 2.0 * max as f64);
+        solver.limits().check_work("the compound Poisson approximation", work)?;
+        if !complete {
+            sizes = clumps.sizes(max + 1, &solver)?;
+        }
+        let term = |(&size, chance): (&i64, &Number)| {
+            Some((size as usize, log(chance)? + (size as f64).ln() + log_clumps))
+        };
+        let terms: Vec<_> = sizes.iter().filter_map(term).collect();
         let (reach, mut logs) = (terms.last().map_or(1, |term| term.0), vec![-expected]);
         let mut beyond = f64::NEG_INFINITY;
         for count in 1.. {
@@ -73,11 +83,11 @@ impl CompoundPoisson {
                 }
             }
         }
-        Ok(Self { clumps: expected, logs })
+        Ok(Self { clumps: log_clumps, logs })
     }
 
     pub fn clumps(&self) -> Number {
-        plain(self.clumps.ln())
+        plain(self.clumps)
     }
 
     pub fn within(&self, range: &RangeInclusive<i64>) -> Number {

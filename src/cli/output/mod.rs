@@ -84,6 +84,18 @@ pub fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
 
+/// What `eval` must know of where the formulas of a report hold.
+fn validity(report: &Report, solver: &Solver) -> Vec<(String, Field)> {
+    let validity = solver.validity();
+    let is_formula = |number: &Number| number.exact().is_some_and(|value| value.is_symbolic());
+    if validity.probabilities.is_empty() || !report.numbers().iter().any(|n| is_formula(n.1)) {
+        return Vec::new();
+    }
+    let probabilities = validity.probabilities.iter().map(String::as_str).collect::<Field>();
+    let facts = Report::default().field("probabilities", probabilities);
+    if validity.only_positive { facts.field("only_positive", true) } else { facts }.fields
+}
+
 pub fn render(report: &Report, format: Format, solver: &Solver) -> String {
     let symbolic =
         |(_, number): &(String, Number)| number.exact().is_some_and(|value| value.is_symbolic());
@@ -100,7 +112,10 @@ pub fn render(report: &Report, format: Format, solver: &Solver) -> String {
     );
     let style = Style { digits };
     match (format, &report.file) {
-        (Format::Json, _) => json::render(report, &about, &solver.warnings(), style),
+        (Format::Json, _) => {
+            about.extend(validity(report, solver));
+            json::render(report, &about, &solver.warnings(), style)
+        }
         (_, Some(file)) => file.clone(),
         (Format::Table, _) => table::render(&layout::blocks(report, &about), style),
         (Format::Tsv, _) => tsv::render(&layout::blocks(report, &about), style),

@@ -67,7 +67,7 @@ fn panel(area: &DrawingArea<SVGBackend, Shift>, chart: &Chart, logarithmic: bool
     let ((left, right), (low, high)) =
         (extent(all().map(|point| point.x)), extent(all().filter_map(height)));
     let (bottom, top) = match logarithmic {
-        true => ((low - 0.03 * (high - low) - 0.1).floor(), (high + 0.02 * (high - low)).ceil()),
+        true => ((low - 0.03 * (high - low) - 0.1).floor(), high.ceil() + 0.02 * (high - low)),
         false => (low.min(0.0) * 1.05, if high > 1e-290 { high * 1.05 } else { 1.0 }),
     };
     let whole = all().all(|point| point.x.fract() == 0.0) && chart.shape != Shape::Curve;
@@ -141,7 +141,7 @@ fn panel(area: &DrawingArea<SVGBackend, Shift>, chart: &Chart, logarithmic: bool
             plot.draw_series(
                 points
                     .into_iter()
-                    .map(|at| Circle::new(at, if count < 120 { 3 } else { 1 }, colour.filled())),
+                    .map(|at| Circle::new(at, if count < 120 { 3 } else { 2 }, colour.filled())),
             )?
         };
         if labelled {

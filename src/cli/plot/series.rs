@@ -85,6 +85,9 @@ impl Chart {
                 part.results.iter().for_each(|(key, number)| chart.add_formula(name, key, number));
             }
         }
+        if chart.series.is_empty() && report.get("mass_type").is_some() {
+            parts.iter().for_each(|(name, part)| chart.add_peaks(name, &part.rows));
+        }
         if chart.series.is_empty() {
             chart.add_rows(&report.rows);
         }
@@ -121,21 +124,39 @@ impl Chart {
     }
 
     fn add_distribution(&mut self, name: &str, entries: &[Entry], quantity: &str) {
-        for entry in entries {
+        let is_spectrum = entries.iter().any(|entry| matches!(entry.value, Field::Figure(_)));
+        // In a spectrum, the last cell would dwarf every peak.
+        for entry in entries.iter().filter(|entry| !(is_spectrum && entry.or_more)) {
             let x = coordinate(&entry.value).unwrap_or_else(|| self.named(plain(&entry.value)));
             let keys = entry.keys.iter().map(|(key, field)| format!("{key} {}", plain(field)));
             let name = [name.to_owned()].into_iter().chain(keys).collect::<Vec<_>>().join(" ");
             self.add(name.trim().to_owned(), point(x, &entry.probability));
             self.cut = self.cut.or(entry.or_more.then_some(x));
-            if matches!(entry.value, Field::Figure(_)) {
-                self.shape = Shape::Spectrum;
-            }
+        }
+        if is_spectrum {
+            self.shape = Shape::Spectrum;
         }
         if !entries.is_empty() {
             let cut = entries.iter().find(|entry| entry.or_more);
-            let last = cut.map(|entry| format!(" (the last is {} or more)", plain(&entry.value)));
+            let last = cut.map(|entry| match (is_spectrum, plain(&entry.value)) {
+                (true, value) => format!(" ({value} or more is not drawn)"),
+                (false, value) => format!(" (the last is {value} or more)"),
+            });
             (self.x_label, self.y_label) =
                 (quantity.to_owned() + &last.unwrap_or_default(), "probability".to_owned());
+        }
+    }
+
+    /// The first result of the rows that are named by a mass.
+    fn add_peaks(&mut self, name: &str, rows: &[Report]) {
+        for row in rows {
+            if let Some((mass, (key, number))) =
+                row.get("name").and_then(coordinate).zip(row.results.first())
+            {
+                self.add(name.to_owned(), point(mass, number));
+                (self.x_label, self.y_label) = ("mass".to_owned(), key.clone());
+                self.shape = Shape::Spectrum;
+            }
         }
     }
 
@@ -162,7 +183,7 @@ impl Chart {
         (self.x_label, self.shape) = (parameter.to_owned(), Shape::Curve);
     }
 
-    /// Results against the parameter that varies, against the mass, or against the rows' names.
+    /// Results against the parameter that varies, or against the rows' names.
     fn add_rows(&mut self, rows: &[Report]) {
         let at = |row: &Report| match row.get("at") {
             Some(Field::Map(point)) => point.clone(),
@@ -174,11 +195,8 @@ impl Chart {
             values.collect::<std::collections::BTreeSet<_>>().len()
         };
         let axis = (0..points.first().map_or(0, Vec::len)).max_by_key(distinct);
-        let by_mass = rows.iter().all(|row| row.get("mass").and_then(coordinate).is_some());
         for (index, (row, mut others)) in rows.iter().zip(points.clone()).enumerate() {
-            let place = axis
-                .map(|axis| others.remove(axis).1)
-                .or(row.get("mass").filter(|_| by_mass).cloned());
+            let place = axis.map(|axis| others.remove(axis).1);
             let x = place
                 .as_ref()
                 .and_then(coordinate)
@@ -188,11 +206,9 @@ impl Chart {
                 self.add(format!("{key} {others}").trim().to_owned(), point(x, number));
             }
         }
-        self.curve_labels(
-            axis.map_or(if by_mass { "mass" } else { "" }, |axis| &points[0][axis].0),
-        );
+        self.curve_labels(axis.map_or("", |axis| &points[0][axis].0));
         if axis.is_none() {
-            self.shape = if by_mass { Shape::Spectrum } else { Shape::Bars };
+            self.shape = Shape::Bars;
         }
     }
 }

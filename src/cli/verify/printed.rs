@@ -40,7 +40,8 @@ pub struct Printed {
 /// The text without LaTeX's and Unicode's ways of writing the same thing.
 fn normalised(text: &str) -> String {
     const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
-    const SPELLINGS: [(&str, &str); 27] = [
+    const SPELLINGS: [(&str, &str); 23] = [
+        ("\\approx", ""),
         ("\\cdot", "*"),
         ("\\times", "*"),
         ("×", "*"),
@@ -55,7 +56,6 @@ fn normalised(text: &str) -> String {
         ("\\geq", ">="),
         ("\\ge", ">="),
         ("≥", ">="),
-        ("\\approx", ""),
         ("≈", ""),
         ("~", ""),
         ("\\%", "%"),
@@ -64,10 +64,6 @@ fn normalised(text: &str) -> String {
         ("\\num", ""),
         ("\\tfrac", "\\frac"),
         ("\\dfrac", "\\frac"),
-        ("}{", "/"),
-        ("\\frac", ""),
-        ("{", ""),
-        ("}", ""),
     ];
     let mut plain = String::new();
     let mut raised = false;
@@ -77,7 +73,41 @@ fn normalised(text: &str) -> String {
         plain.push(place.map_or(c.to_ascii_lowercase(), |place| b"0123456789-+"[place].into()));
         raised = place.is_some();
     }
-    SPELLINGS.iter().fold(plain, |text, (spelling, meaning)| text.replace(spelling, meaning))
+    let plain = SPELLINGS.iter().fold(plain, |text, (old, new)| text.replace(old, new));
+    match plain.contains('/') || plain.contains("\\frac") {
+        true => bracketed(&plain),
+        false => plain.replace(['{', '}'], ""),
+    }
+}
+
+/// LaTeX's groups as brackets, and `\frac{a}{b}` as `((a)/(b))`.
+fn bracketed(mut rest: &str) -> String {
+    // What each open group ends in.
+    let (mut text, mut ends) = (String::new(), Vec::new());
+    while let Some(c) = rest.chars().next() {
+        let (read, written) = match c {
+            '\\' if rest.starts_with("\\frac{") => {
+                ends.push(")/(");
+                ("\\frac{".len(), "((")
+            }
+            '{' => {
+                ends.push(")");
+                (1, "(")
+            }
+            '}' => match ends.pop() {
+                Some(")/(") if rest.starts_with("}{") => {
+                    ends.push("))");
+                    (2, ")/(")
+                }
+                Some(end @ (")" | "))")) => (1, end),
+                _ => (1, "}"),
+            },
+            _ => (c.len_utf8(), &rest[..c.len_utf8()]),
+        };
+        text += written;
+        rest = &rest[read..];
+    }
+    text
 }
 
 impl FromStr for Printed {
@@ -259,6 +289,11 @@ mod tests {
         let cases = [
             ("7/64", "0.109375", Verdict::Correct),
             (r"\frac{7}{64}", "0.1093751", Verdict::Wrong),
+            (r"\frac{4^{5}-1}{4^5}", "1023/1024", Verdict::Correct),
+            (r"\frac{1}{2 \cdot 8}", "1/16", Verdict::Correct),
+            (r"\frac{1}{8 \cdot 2}", "1/4", Verdict::Wrong),
+            (r"1/\frac{1}{2^{2}}", "4", Verdict::Correct),
+            (r"\approx 0.06", "1/16", Verdict::Correct),
             ("< 1e-10", "1e-10", Verdict::Wrong),
             (r"\leq 10^{-10}", "1e-10", Verdict::Correct),
             ("0.12", "0.125", Verdict::Correct),
@@ -279,7 +314,8 @@ mod tests {
         for (printed, truth, verdict) in cases {
             assert_eq!(judge(printed, truth), verdict, "{printed} of {truth}");
         }
-        for unreadable in ["0,123", "1,5", "", "e", "1e", "p/2", "1.2.3", "1e99999999999999999999"]
+        for unreadable in
+            [r"\frac12", "0,123", "1,5", "", "e", "1e", "p/2", "1.2.3", "1e99999999999999999999"]
         {
             assert!(unreadable.parse::<Printed>().is_err(), "{unreadable}");
         }

@@ -64,6 +64,9 @@ pub fn select(report: &Report, selector: Option<&str>) -> Result<Number> {
     if let Some((_, number)) = numbers.iter().find(|(label, _)| label.replace(' ', "") == compact) {
         return Ok((*number).clone());
     } else if let Some((entries, condition)) = report.distribution.as_ref().zip(condition) {
+        if numbers.iter().any(|entry| entry.0 == "longer") {
+            return Err(Error::input("this distribution leaves out what is longer; select a cell"));
+        }
         return probability(entries, condition);
     } else if let Some(value) = report.get(selector).and_then(numeric) {
         return Ok(value.into());

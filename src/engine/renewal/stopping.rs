@@ -525,6 +525,7 @@ impl Solver {
         let plan =
             stopping.plan(&costs, Method::Push, self.limits()).map_err(|e| e.advise(advice))?;
         self.used(plan.method);
+        self.validity().only_positive |= names > 0;
         let star = |x: &Weight| Weight::one().divide(&(&Weight::one() - x)).unwrap_or(0.into());
         Ok(stopping
             .solve(&Fractions, &parts.weights, &star)

@@ -17,9 +17,12 @@ const DOUBLES: Costs = Costs::uniform(1.0, 8.0);
 pub const WIDE: Costs = Costs::uniform(8.0, 16.0);
 
 /// Underflow adds at most 2^-1074 for each of under 2^64 operations. Later steps enlarge that by at
-/// most the 2^64 uses of a power times the 2^200 of headroom, to 2^-746 in all. Beside a result of
-/// 2^-690 or more, that is less than one further rounding.
-const SAFE_FROM_UNDERFLOW: f64 = 2e-208;
+/// most the uses of a power, one for each step, times the headroom. Beside a result of this size or
+/// more, that is less than one further rounding.
+fn safe_from_underflow(computation: &impl Computation) -> f64 {
+    let uses = computation.steps().max(1).ilog2() + 1;
+    2f64.powi(-1074 + 64 + 56 + (uses + computation.headroom()) as i32)
+}
 
 fn big_costs(bits: u32, ends: f64) -> Costs {
     let words = f64::from(bits) / 64.0;
@@ -144,7 +147,8 @@ impl Solver {
         match bits {
             ..=53 => {
                 let outcome = self.compute(computation, input, &Doubles, &DOUBLES)?;
-                match self.true_zeros(computation, input, &outcome.values, SAFE_FROM_UNDERFLOW)? {
+                let floor = safe_from_underflow(computation);
+                match self.true_zeros(computation, input, &outcome.values, floor)? {
                     Some(_) => Ok(enclose(&Doubles, &outcome, computation.headroom())),
                     None => by(self, computation, input, WideDoubles, WIDE),
                 }

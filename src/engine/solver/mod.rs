@@ -86,6 +86,15 @@ pub(crate) struct Log {
     pub underflow: bool,
 }
 
+/// Where the formulas hold that a solver and all that were derived from it have given.
+#[derive(Debug, Default)]
+pub(crate) struct Validity {
+    /// The formulas that must be probabilities.
+    pub probabilities: BTreeSet<String>,
+    /// Whether none of them may be zero: a wait or an equilibrium can jump where an edge vanishes.
+    pub only_positive: bool,
+}
+
 /// Answers questions about automata in one [`Arithmetic`].
 ///
 /// ```
@@ -110,6 +119,7 @@ pub struct Solver {
     pinned: Option<Level>,
     met_formula: Arc<AtomicBool>,
     log: Arc<Mutex<Log>>,
+    validity: Arc<Mutex<Validity>>,
 }
 
 impl Solver {
@@ -179,6 +189,10 @@ impl Solver {
         self.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(crate) fn validity(&self) -> MutexGuard<'_, Validity> {
+        self.validity.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(crate) fn warn(&self, warning: impl Into<String>) {
         self.log().warnings.insert(warning.into());
     }
@@ -200,8 +214,15 @@ impl Solver {
 
     /// The graph with the values of parameters put in, and without edges that then vanish.
     pub(super) fn bind<'a>(&self, graph: &'a Graph) -> Result<Cow<'a, Graph>> {
-        let mut all = graph.weights.iter().chain(graph.start.iter().map(|entry| &entry.1));
-        if self.point.is_empty() || !all.any(Weight::is_symbolic) {
+        let all = graph.weights.iter().chain(graph.start.iter().map(|entry| &entry.1));
+        let mut formulas = all.filter(|weight| weight.is_symbolic());
+        for formula in formulas.clone() {
+            // A long formula is derived from short ones, and is a probability where they are.
+            if formula.numerator().term_count() + formula.denominator().term_count() < 100 {
+                self.validity().probabilities.insert(formula.to_string());
+            }
+        }
+        if self.point.is_empty() || formulas.next().is_none() {
             return Ok(Cow::Borrowed(graph));
         }
         let mut graph = graph.clone();

@@ -97,7 +97,7 @@ fn reversal_shrinks_an_automaton_and_changes_no_count() {
     let (set, model) = (
         [
             Pattern::prosite("<C-x(2)-H-[HW>]", &protein).unwrap(),
-            Pattern::prosite("C-x(13)-W-W", &protein).unwrap(),
+            Pattern::prosite("C-x(14)-W-W", &protein).unwrap(),
         ],
         TextModel::swissprot(),
     );

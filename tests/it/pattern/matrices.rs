@@ -140,6 +140,10 @@ fn a_zero_count_has_a_score() {
     assert_eq!(at("--pvalue 1")["threshold"]["decimal"], "-2.321928e0");
     assert_eq!(at("--pvalue 0.25")["threshold"]["decimal"], "1.378512e0");
     assert_eq!(at("--score -1000 --motif-pseudocount 0")["p_value"]["exact"], "1/2");
+    let impossible =
+        format!("score --motifs {path} --pvalue 0.5 --motif-pseudocount 0 --model G=1");
+    let row = &json(&impossible)["rows"][0];
+    assert_eq!((&row["reached"], &row["results"]["p_value"]["exact"]), (&true.into(), &"0".into()));
     let against_model = at(
         "--pvalue 0.5 --motif-pseudocount 0 --odds-against model --model A=3/8,C=1/4,G=1/4,T=1/8",
     );

@@ -145,4 +145,13 @@ fn the_compound_poisson_approximation_is_polya_aeppli_for_a_run() {
             .unwrap()
             .ends_with("e-1697")
     );
+
+    // The first is a Poisson mixture of negative binomials, by mpmath; the second is 99 * 1e-400.
+    for (line, expected) in [
+        ("AA -n 2000 --at-least 1900 --model A=0.999,C=0.001", "4.13759e-1"),
+        ("AC -n 100 --at-least 1 --model A=1e-200,C=1e-200,G=1-2e-200", "9.90000e-399"),
+    ] {
+        let found = json(&format!("count {line} --compound-poisson"));
+        assert_eq!(found["compound_poisson"]["results"]["p_value"]["decimal"], expected);
+    }
 }

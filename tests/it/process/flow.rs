@@ -112,6 +112,8 @@ fn unreasonable_orders_are_refused() {
     refused("flow lengths --flow-order TACGT --flows 8", 2, &["ends and starts with T"]);
     refused("flow lengths --flows 8 --model A=1", 2, &["for ever"]);
     refused("flow lengths --flows 1e18", 3, &["fewer flows"]);
+    let monotonous = "--model A=1e-400,C=1e-400,G=1e-400,T=1-3e-400";
+    refused(&format!("flow optimize --flows 9 --period 4..5 {monotonous}"), 3, &["mean length"]);
     refused("flow optimize --flows 400 --period 1..3", 2, &["no order of period 1 to 3"]);
     refused("flow optimize --flows 400 --period 4..40", 3, &["shorter periods"]);
 }

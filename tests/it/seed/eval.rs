@@ -67,6 +67,27 @@ fn solving() {
 }
 
 #[test]
+fn a_formula_holds_only_where_its_model_does() {
+    let (_file, path) = saved("count AC -n 2 --at-least 1 --model A=p,C=p,G=1-2*p");
+    refused(&format!("eval {path} --solve 0.81"), 2, &["for no p from 0 to 1/2"]);
+    let (_file, path) = saved("count AC -n 2 --at-least 1 --model A=p/4,C=p/4,G=1-p/2");
+    assert_eq!(json(&format!("eval {path} --solve 9/64 --exact"))["results"]["p"]["exact"], "3/2");
+    let (_file, path) = saved("wait AC --model A=p,C=1-p");
+    refused(&format!("eval {path} --at p=2"), 2, &["not a probability"]);
+
+    // The chance of never ending is p / (1 + p), but at p = 0 it is 1.
+    let (_chain, chain) = file(
+        "format = 1\nstart = 'a'\nstates.a.next = { a = '1-p-p^2', trap = 'p^2', end = 'p' }\n\
+         states.trap.next = 'trap'\nstates.end.next = 'end'",
+    );
+    let (_file, path) = saved(&format!("run {chain} --until state==end"));
+    let never = |line: &str| json(line)["results"]["never"]["exact"].clone();
+    assert_eq!(never(&format!("eval {path} --at p=1/2 --exact")), "1/3");
+    assert_eq!(never(&format!("run {chain} --until state==end --at p=0 --exact")), "1");
+    refused(&format!("eval {path} --at p=0"), 2, &["need not hold"]);
+}
+
+#[test]
 fn files_that_hold_no_formula() {
     let (_file, path) = saved("seed sensitivity 11 -n 9 -p 0.7");
     refused(&format!("eval {path}"), 2, &[&path, "-p p"]);

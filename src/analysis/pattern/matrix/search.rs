@@ -213,6 +213,10 @@ impl ScoreMatrix {
                 }
                 return match halves.up_to(slack).1 {
                     Some(attained) => finish(attained, true),
+                    // The model writes no word with a finite score.
+                    None if halves.up_to(ceiling).1.is_none() && ceiling == self.spread => {
+                        finish(0, true)
+                    }
                     None => {
                         let empty =
                             last_passing(-1, ceiling, |slack| Ok(halves.up_to(slack).1.is_none()))?;

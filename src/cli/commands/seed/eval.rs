@@ -20,8 +20,17 @@ use crate::formats::Source;
 /// The results that are probabilities.
 const CHANCES: [&str; 5] = ["sensitivity", "miss", "p_value", "probability", "per_position"];
 /// What a saved report says of how it was computed, or of its formulas alone.
-const LEFT_OUT: [&str; 8] =
-    ["format", "arithmetic", "method", "notes", "counts", "probabilities", "where", "at"];
+const LEFT_OUT: [&str; 9] = [
+    "format",
+    "arithmetic",
+    "method",
+    "notes",
+    "counts",
+    "probabilities",
+    "only_positive",
+    "where",
+    "at",
+];
 
 #[derive(Args)]
 pub struct Eval {
@@ -37,6 +46,8 @@ pub struct Eval {
 struct Saved {
     report: Report,
     probabilities: Vec<Weight>,
+    /// Whether the formulas may be wrong where one of those is zero.
+    only_positive: bool,
 }
 
 fn field(value: &Value) -> Option<Field> {
@@ -120,13 +131,20 @@ impl Saved {
         let known = known.collect::<Result<_>>()?;
         let probabilities =
             texts.iter().map(|text| text.parse::<Weight>()?.at(&known)).collect::<Result<_>>()?;
-        Ok(Self { report, probabilities })
+        Ok(Self { report, probabilities, only_positive: root["only_positive"] == true })
     }
 
     fn evaluate(&self, solver: &Solver) -> Result<Report> {
         for weight in &self.probabilities {
             let place = |error: Error| error.at(format!("{weight} at the given parameters"));
-            solver.substitute(weight)?.check_probability().map_err(place)?;
+            let value = solver.substitute(weight)?;
+            value.check_probability().map_err(place)?;
+            if self.only_positive && value.is_zero() && weight.is_symbolic() {
+                return Err(place(Error::input(
+                    "it is 0, where the formula of a wait or an equilibrium need not hold; \
+                     run the command itself with --at",
+                )));
+            }
         }
         evaluated(self.report.clone(), solver)
     }
@@ -158,7 +176,7 @@ impl Saved {
         let mut roots = domain.signs(&difference, solver.limits())?.points;
         let vanishes = |end: &_| {
             let point = [(domain.name.clone(), Clone::clone(end))].into();
-            difference.at(&point).is_ok_and(|value| value.is_zero())
+            !self.only_positive && difference.at(&point).is_ok_and(|value| value.is_zero())
         };
         roots.pop_if(|_| !vanishes(&domain.high));
         roots.drain(..usize::from(!vanishes(&domain.low)));

@@ -1,0 +1,83 @@
+#!/usr/bin/env python3
+"""Times the work that no peer does, the gain from a second thread, and the growth with size.
+
+Run it in the root of the package. It prints Markdown tables.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import duration, paa
+from workloads import PH, write_genome, write_order_two, write_peaks
+
+PROSITE = "'C-x-H-R-[GAR]-x(7,8)-[GEKVI]-[NERAQ]-x(4,5)-C-x-[FY]-H'"
+WORK = [
+    "count GATC -n 4,641,652 --at-least 19,124",
+    "count GATC -n 4,641,652 --at-least 19,124 --model $ORDER_2",
+    "count GATC -n 3.1e9 --at-least 12,150,000",
+    "scan --patterns $WORDS --in $GENOME --order 2",
+    f"count {PROSITE} -n 1000 --max 50 --scheme per-pattern",
+    "count --patterns $DATA/prosite/prosite_1309_patterns.dat --each -n 300 --at-least 1",
+    "score --motifs $DATA/motifs/JASPAR2024.meme --pvalue 1e-4",
+    f"seed polynomial {PH} -n 1000",
+    "cost horspool ACAGC -n 100",
+    "cost sunday ACAGC -n 100",
+    "cost sunday ACGTTGCAAGTC -n 1000",
+    "flow optimize --flows 400 --period 4..10 --fit $DATA/dna/KK037166.fna.gz --order 1",
+    "peptide occurrence --mass 2000 --tolerance 0.5 --resolution 0.01 -n 500",
+    "peptide occurrence --peaks $PEAKS --tolerance 0.5 --resolution 0.1 -n 500",
+]
+THREADED = [
+    "count ANNNNNNNNNNNC -n 1000 --max 100 --method push",
+    "count GCTGGTGG -n 1e6 --at-least 100 --model $ORDER_2 --method doubling",
+    "run examples/automata/dice.toml -n 1000 --at-most 0 --exact",
+    "seed design --weight 11 --span 11..21 -n 64 -p 0.7",
+    "seed sensitivity $S16 -n 64 -p 0.7",
+]
+# For each method a word's length, n and a count. A word of m letters has m states.
+SIZES = {"push": (20, 100_000, 50), "doubling": (10, 10_000_000, 100), "inversion": (10, 10**9, 2000)}
+
+
+def work() -> None:
+    print("| command | time | memory |\n| --- | --- | --- |")
+    for line in WORK:
+        timing = paa(line)
+        rows = json.loads(timing.answer).get("rows", [])
+        print(f"| `{line}` | {timing.cells()} |", flush=True)
+        for mark in ["bounds_only", "refused"]:
+            if count := sum(mark in row for row in rows):
+                print(f"{count} of its {len(rows)} rows have {mark}", file=sys.stderr)
+
+
+def threads() -> None:
+    print("| command | one thread | two | speed-up |\n| --- | --- | --- | --- |")
+    for line in THREADED:
+        one, two = (paa(f"{line} --threads {count}").seconds for count in [1, 2])
+        print(f"| `{line}` | {duration(one)} | {duration(two)} | {one / two:.2f} |", flush=True)
+
+
+def growth() -> None:
+    print("| method | m, n, K | as it is | 10 n | 10 K | 10 m |\n" + "| --- " * 6 + "|")
+    for method, (m, n, count) in SIZES.items():
+        cells = [method, f"{m}, {n:,}, {count:,}"]
+        for letters, length, bound in [(m, n, count), (m, 10 * n, count), (m, n, 10 * count), (10 * m, n, count)]:
+            word = "G" + ("CT" * letters)[: letters - 1]
+            timing = paa(f"count {word} -n {length} --at-least {bound} --method {method} --threads 1")
+            cells.append(timing.cells().replace(" |", ","))
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for write in [write_order_two, write_genome, write_peaks]:
+            write(Path(folder))
+        for table in [work, threads, growth]:
+            if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                table()
+                print()
+
+
+if __name__ == "__main__":
+    main()
