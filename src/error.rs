@@ -61,7 +61,9 @@ impl Error {
     /// Adds advice on what would work to a refusal. Other errors pass unchanged.
     pub(crate) fn advise(mut self, advice: &str) -> Self {
         if let Self::Limit { message, .. } = &mut self {
-            *message = format!("{message}; {advice}");
+            // This advice may say the same at more length.
+            let repeated = message.rsplit_once("; ").filter(|own| advice.starts_with(own.1));
+            *message = format!("{}; {advice}", repeated.map_or(&message[..], |own| own.0));
         }
         self
     }

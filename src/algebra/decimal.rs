@@ -1,5 +1,6 @@
 //! Correctly rounded decimal forms of rationals and binary floats.
 
+use std::cell::RefCell;
 use std::f64::consts::{LOG2_10, LOG10_2};
 use std::fmt;
 
@@ -126,14 +127,30 @@ impl Decimal {
     }
 }
 
+/// Bounds on `5^exponent` of `bits` bits or more. Neighbours in a distribution need nearly the same
+/// power, so its large factor is kept for the next call.
+fn power_of_five(exponent: u64, bits: u32) -> Enclosure {
+    thread_local! {
+        static LATEST: RefCell<((u64, u32), Enclosure)> = RefCell::default();
+    }
+    let (small, five) = (exponent % 27, Dyadic::new(5, 0));
+    let key = (exponent - small, bits.checked_next_multiple_of(256).unwrap_or(bits));
+    let factor = Dyadic::new(5u64.pow(small as u32), 0);
+    LATEST.with_borrow_mut(|latest| {
+        if latest.0 != key {
+            *latest = (key, Enclosure::outward(|side| five.pow(key.0, key.1, side)));
+        }
+        Enclosure::outward(|side| latest.1.end(side).mul(&factor, bits, side))
+    })
+}
+
 /// `value * 10^scale`, rounded to an integer. The power may have 10^17 digits, so it is enclosed
 /// at rising precision. That ends: a product on a rounding boundary has a short power of five,
 /// which is soon held exactly.
 fn scaled_integer(value: &Dyadic, scale: i64, mut bits: u32, rounding: Rounding) -> BigInt {
     let value = value.scaled(scale);
     loop {
-        let five = Dyadic::new(5, 0);
-        let power = Enclosure::outward(|side| five.pow(scale.unsigned_abs(), bits, side));
+        let power = power_of_five(scale.unsigned_abs(), bits);
         let candidates = [Rounding::Down, Rounding::Up].map(|side| {
             // The larger factor moves the result away from zero; the larger divisor, toward it.
             let larger = (side == Rounding::Up) ^ value.is_negative() ^ (scale < 0);

@@ -9,6 +9,11 @@ use crate::limits::Limits;
 /// A set of more words than this counts as several states, since it takes as long.
 const WORDS_IN_STATE: usize = 24;
 
+/// The words of a step beyond those that are usual, which counting states does not account for.
+pub(super) fn excess(before: &[u64], after: &[u64]) -> usize {
+    (before.len() + after.len()).saturating_sub(8 * WORDS_IN_STATE)
+}
+
 /// Numbered sets of threads in one arena.
 #[derive(Default)]
 pub(super) struct Sets {
@@ -85,13 +90,14 @@ pub(crate) struct Determiniser<'a> {
     classes: LetterClasses,
     sets: Sets,
     moves: Vec<(u32, i32)>,
+    excess: usize,
 }
 
 impl<'a> Determiniser<'a> {
     pub fn new(threads: Box<dyn Threads + 'a>, classes: LetterClasses) -> Self {
         let mut sets = Sets::default();
         sets.number(&threads.start());
-        Self { threads, classes, sets, moves: Vec::new() }
+        Self { threads, classes, sets, moves: Vec::new(), excess: 0 }
     }
 
     /// The states that have been found and wait for their moves.
@@ -118,6 +124,7 @@ impl<'a> Determiniser<'a> {
             }
             for class in 0..self.classes.count() {
                 let found = self.threads.step(self.sets.get(state), class, &mut next);
+                self.excess += excess(self.sets.get(state), &next);
                 self.moves.push((
                     self.sets.number(&next),
                     if found.count == 0 { 0 } else { act(found)? },
@@ -126,7 +133,7 @@ impl<'a> Determiniser<'a> {
             let (count, words) = (self.sets.count(), self.sets.words());
             limits.check_states(
                 "the automaton",
-                count.max((words / WORDS_IN_STATE).saturating_sub(100_000)),
+                count.max(((words + self.excess) / WORDS_IN_STATE).saturating_sub(100_000)),
             )?;
             limits.check_memory(
                 "the automaton",

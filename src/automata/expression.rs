@@ -79,6 +79,22 @@ impl Expression {
         }
     }
 
+    /// The expression without what needs more than `length` letters.
+    pub fn within(&self, length: u64) -> Self {
+        let all = |parts: &[Self]| parts.iter().map(|part| part.within(length)).collect();
+        match self {
+            _ if self.lengths().0 > length => Self::Set(0),
+            Self::Sequence(parts) => Self::Sequence(all(parts)),
+            Self::Choice(parts) => Self::Choice(all(parts)),
+            Self::Repeat(body, least, most) => {
+                let room = length.checked_div(body.lengths().0).unwrap_or(u64::MAX);
+                let most = most.map(|most| most.min(room.try_into().unwrap_or(u32::MAX)));
+                Self::Repeat(Box::new(body.within(length)), *least, most)
+            }
+            _ => self.clone(),
+        }
+    }
+
     /// The set at each position, if there is no choice, range or anchor.
     pub fn positions(&self) -> Option<Vec<LetterSet>> {
         const LONGEST: u64 = 10_000_000;

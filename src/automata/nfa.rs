@@ -72,7 +72,7 @@ impl Nfa {
         self.parts += parts;
         if self.parts > MOST_PARTS {
             return Err(Error::too_large(format!(
-                "the patterns need more than {MOST_PARTS} nodes and edges; shorten their repeats"
+                "the patterns need more than {MOST_PARTS} nodes and edges; take shorter repeats or patterns"
             )));
         }
         self.limits.check_memory("the patterns", 40.0 * self.parts as f64)

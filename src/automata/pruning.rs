@@ -7,13 +7,15 @@
 
 use std::collections::BinaryHeap;
 
-use super::determinise::{Sets, closings};
+use super::determinise::{Sets, closings, excess};
 use super::{Lists, Machine, Nfa, Scheme, Threads, action};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Limits;
 
 /// The most words that the candidates for one state may take, on average.
 const WORDS_PER_STATE: usize = 400;
+/// The most words that steps may handle beyond the usual ones; this takes about a second.
+const MOST_EXCESS: usize = 50_000_000;
 
 pub(crate) struct Pruned {
     pub machine: Machine,
@@ -49,6 +51,13 @@ pub(crate) fn pruned(
         .for_each(|(&class, frequency)| chances[usize::from(class)] += frequency);
     let unborn: f64 = nfa.starts.iter().map(|&node| worths[order[node as usize] as usize]).sum();
 
+    let mut spent = 0;
+    let mut step = |threads: &[u64], class, next: &mut Vec<u64>| {
+        let found = lists.step(threads, class, next);
+        spent += excess(threads, next);
+        let refusal = || Error::too_large("too many matches are under way at once to be bounded");
+        (spent <= MOST_EXCESS).then_some(found).ok_or_else(refusal)
+    };
     let (mut kept, mut next) = (Sets::default(), Vec::new());
     kept.number(&lists.start());
     kept.number(&[]);
@@ -68,7 +77,7 @@ pub(crate) fn pruned(
         }
         kept.number(candidates.get(best));
         for (class, chance) in chances.iter().enumerate() {
-            lists.step(candidates.get(best), class, &mut next);
+            step(candidates.get(best), class, &mut next)?;
             let target = candidates.number(&next) as usize;
             masses.resize(candidates.count(), 0.0);
             expanded.resize(candidates.count(), false);
@@ -87,7 +96,7 @@ pub(crate) fn pruned(
     let (mut moves, mut losses, mut hashes) = (Vec::new(), Vec::new(), Vec::new());
     for state in 0..kept.count() {
         for class in 0..classes.count() {
-            let found = lists.step(kept.get(state), class, &mut next);
+            let found = step(kept.get(state), class, &mut next)?;
             hashes.clear();
             hashes.push(0);
             next.iter()

@@ -82,7 +82,12 @@ impl Arguments {
         for warning in solver.warnings() {
             tell("note", &warning);
         }
-        let report = answer?;
+        let report = answer.map_err(|error| match error.to_string().ends_with(')') {
+            true => {
+                error.advise("ask for less, as with a smaller -n or --max, or raise that limit")
+            }
+            false => error,
+        })?;
         let text = output::render(&report, self.options.format, &solver);
         let mut stdout = io::stdout().lock();
         let written = stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush());

@@ -64,7 +64,17 @@ impl ModelOptions {
             normaliser.apply(&mut row, || "--model".to_owned())?;
             TextModel::iid(alphabet, &row)?
         } else {
-            read_model_with(&Source::read(&name)?, &mut normaliser, solver.limits())?
+            let source =
+                Source::read(&name).map_err(|error| match Path::new(&name).extension() {
+                    None => {
+                        Error::input(format!("{error}; the named models are uniform and swissprot"))
+                    }
+                    Some(_) => error,
+                })?;
+            if source.text().trim_start().starts_with(['>', '@']) {
+                return Err(Error::input(format!("{name} holds sequences; give it to --fit")));
+            }
+            read_model_with(&source, &mut normaliser, solver.limits())?
         };
         normaliser.note().into_iter().for_each(|note| solver.warn(note));
         let own = model.alphabet();

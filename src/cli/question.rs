@@ -2,19 +2,21 @@
 
 use clap::Args;
 
-use super::report::Report;
+use super::report::{Beyond, Report};
 use super::values;
 use crate::algebra::Number;
-use crate::engine::{Arithmetic, Method, Paa, Solver};
+use crate::engine::{Arithmetic, Distribution, Method, Paa, Solver};
 use crate::error::Result;
 
 /// The range that is shown of a symbolic count.
 const SYMBOLIC_MAX: i64 = 5;
+/// A range that nobody chose begins with an open cell, if that stands for more values than this.
+const MANY_VALUES: i64 = 1000;
 
 #[derive(Args, Clone, Copy)]
 #[group(multiple = false)]
 pub struct Question {
-    /// Give the distribution up to K, whose last cell is "K or more" [default: six deviations past the mean]
+    /// Give the distribution up to K, whose last cell is "K or more" [default: six deviations around the mean]
     #[arg(long, value_name = "K", value_parser = values::integer, allow_negative_numbers = true)]
     pub max: Option<i64>,
     /// Give the probability of K or more
@@ -57,23 +59,48 @@ impl Question {
                 .field("at_most", bound)
                 .result("p_value", solver.at_most(paa, steps, bound)?));
         }
-        let max = self.max.map_or_else(|| sensible_max(paa, steps, solver), Ok)?;
-        let distribution = solver.truncated(paa, steps, max)?;
+        let (min, max) =
+            self.max.map_or_else(|| usual_range(paa, steps, solver), |max| Ok((0, max)))?;
+        let mut report = match min > MANY_VALUES {
+            true => window(report, quantity, (min, max), paa, steps, solver)?,
+            false => report.distribution(quantity, &solver.truncated(paa, steps, max)?),
+        };
         let moments = solver.moments(paa, steps)?;
-        Ok(report
-            .result("mean", moments.mean)
-            .result("variance", moments.variance)
-            .distribution(quantity, &distribution))
+        report = report.result("mean", moments.mean);
+        Ok(report.result("variance", moments.variance))
     }
 }
 
-/// Six standard deviations past the mean. It does not depend on the arithmetic or the method.
-fn sensible_max(paa: &Paa, steps: u64, solver: &Solver) -> Result<i64> {
-    if solver.is_symbolic(paa)? {
-        return Ok(SYMBOLIC_MAX);
+/// Adds the distribution from "`min` or less" to "`max` or more".
+fn window(
+    report: Report,
+    quantity: &str,
+    (min, max): (i64, i64),
+    paa: &Paa,
+    steps: u64,
+    solver: &Solver,
+) -> Result<Report> {
+    (solver.limits().check_memory("the distribution", 1000.0 * (max - min) as f64))
+        .map_err(|error| error.advise("ask for a tail, with --at-least or --at-most"))?;
+    let inner = (min + 1..max).map(|value| value..=value);
+    let cells: Vec<_> = [i64::MIN..=min].into_iter().chain(inner).chain([max..=i64::MAX]).collect();
+    let chances = (min..).zip(solver.within(paa, steps, &cells)?);
+    let mut report = report.distribution(quantity, &Distribution::new(chances, Some(max)));
+    for entry in report.distribution.iter_mut().flatten().filter(|e| e.value == min.into()) {
+        entry.beyond = Some(Beyond::Less);
     }
-    let moments = solver.aside(Arithmetic::F64).with_method(Method::Auto).moments(paa, steps)?;
+    Ok(report)
+}
+
+/// Six standard deviations around the mean. It does not depend on the arithmetic or the method.
+fn usual_range(paa: &Paa, steps: u64, solver: &Solver) -> Result<(i64, i64)> {
+    if solver.is_symbolic(paa)? {
+        return Ok((0, SYMBOLIC_MAX));
+    }
+    let moments = solver.aside(Arithmetic::Float).with_method(Method::Auto).moments(paa, steps)?;
     let [mean, variance] =
         [moments.mean, moments.variance].map(|n: Number| n.to_f64().unwrap_or(0.0));
-    Ok((mean + 6.0 * variance.max(0.0).sqrt() + 3.0).min(9e18) as i64)
+    let reach = 6.0 * variance.max(0.0).sqrt() + 3.0;
+    let max = (mean + reach).min(9e18) as i64;
+    Ok((((mean - reach) as i64).min(max - 1), max))
 }

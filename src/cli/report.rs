@@ -64,13 +64,31 @@ impl<T: Into<Field>> FromIterator<T> for Field {
     }
 }
 
+/// The values beside its own that an entry stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Beyond {
+    Greater,
+    Less,
+}
+
+impl Beyond {
+    /// Its name in JSON and TSV.
+    pub fn key(self) -> &'static str {
+        if self == Self::Greater { "or_more" } else { "or_less" }
+    }
+
+    pub fn sign(self) -> &'static str {
+        if self == Self::Greater { ">=" } else { "<=" }
+    }
+}
+
 /// One value of a distribution.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Entry {
     /// What a joint distribution has besides the value, such as the state.
     pub keys: Vec<(&'static str, Field)>,
     pub value: Field,
-    pub or_more: bool,
+    pub beyond: Option<Beyond>,
     pub probability: Number,
 }
 
@@ -81,7 +99,7 @@ impl Entry {
             self.keys.iter().map(|key| format!("{}, ", super::output::plain(&key.1))).collect();
         format!(
             "P({keys}{}{})",
-            if self.or_more { ">=" } else { "" },
+            self.beyond.map_or("", Beyond::sign),
             super::output::plain(&self.value)
         )
     }
@@ -125,7 +143,7 @@ impl Report {
         let entry = |(value, probability): (&i64, &Number)| Entry {
             keys: Vec::new(),
             value: (*value).into(),
-            or_more: distribution.cut() == Some(value),
+            beyond: (distribution.cut() == Some(value)).then_some(Beyond::Greater),
             probability: probability.clone(),
         };
         self.entries(quantity, distribution.iter().map(entry).collect())

@@ -6,11 +6,44 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result};
 
 /// The most bytes of a file that is read whole.
 const MOST_BYTES: u64 = 1 << 28;
+
+/// What spreadsheets write in place of a number. These are no comments.
+const FAULTS: [&str; 7] = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+
+pub(crate) fn begins_with_fault(text: &str) -> bool {
+    FAULTS.iter().any(|fault| text.starts_with(fault))
+}
+
+pub(crate) fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with('#') && !begins_with_fault(line.trim_start())
+}
+
+/// The first bytes of a stream, and the whole stream.
+fn peek<'a>(mut reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let mut head = Vec::new();
+    reader.by_ref().take(6).read_to_end(&mut head)?;
+    Ok((head.clone(), Box::new(io::Cursor::new(head).chain(reader))))
+}
+
+/// As [`peek`], without gzip. Other compressed formats are refused by name.
+pub(crate) fn unpacked<'a>(reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let (head, reader) = peek(reader)?;
+    let format = match head[..] {
+        [0x1f, 0x8b, ..] => return peek(MultiGzDecoder::new(reader)),
+        [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A'] => "compressed by bzip2",
+        [0xfd, b'7', b'z', ..] => "compressed by xz",
+        [0x28, 0xb5, 0x2f, 0xfd, ..] => "compressed by zstd",
+        [b'P', b'K', 3, 4, ..] => "a zip archive or a workbook",
+        _ => return Ok((head, reader)),
+    };
+    Err(io::Error::other(format!("it is {format}; give plain or gzipped text")))
+}
 
 /// The text of a file, and the name by which errors refer to it. Every line ends in `\n` alone.
 #[derive(Clone, Debug)]
@@ -26,14 +59,16 @@ impl Source {
         Self { name: name.to_owned(), text }
     }
 
-    /// Reads a file, or standard input for `-`, in UTF-8, UTF-16 or Windows-1252.
+    /// Reads a file, or standard input for `-`, in UTF-8, UTF-16 or Windows-1252. It may
+    /// be gzipped.
     ///
     /// # Errors
     /// If it cannot be read, is not text, or is larger than 256 MiB.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let (name, reader) = open(path.as_ref())?;
         let mut bytes = Vec::new();
-        let read = reader.take(MOST_BYTES + 1).read_to_end(&mut bytes);
+        let read =
+            unpacked(reader).and_then(|all| all.1.take(MOST_BYTES + 1).read_to_end(&mut bytes));
         if read.map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))? as u64
             > MOST_BYTES
         {

@@ -199,6 +199,12 @@ pub(super) trait Blocked: Semiring<Elem: Copy> {
         terms: &[Term],
         column: usize,
     ) -> [Self::Elem; B];
+
+    /// The sum of many terms for a single cell. The last term meets only one addition.
+    #[inline(always)]
+    fn long_sum(&self, job: &Gather<'_, Self::Elem>, terms: &[Term]) -> Self::Elem {
+        self.block::<1>(job, terms, 0)[0]
+    }
 }
 
 /// [`Semiring::gather`] by blocks. Inlined, so that it takes its caller's vector instructions.
@@ -232,6 +238,12 @@ pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gat
         (1, 1, 2) => return cells::<S, 2>(s, target, job),
         (1, 1, 3) => return cells::<S, 3>(s, target, job),
         (1, 1, 4) => return cells::<S, 4>(s, target, job),
+        (1, 1, degree @ 9..) => {
+            for (cell, terms) in target.iter_mut().zip(job.terms.chunks_exact(degree)) {
+                *cell = s.long_sum(job, terms);
+            }
+            return;
+        }
         (_, 1, degree) => return columns::<S, 1>(s, target, job, degree, 0),
         _ => {}
     }

@@ -63,6 +63,11 @@ fn names_stay_text() {
     assert!(text("tsv").contains("\n'=<b>&\\x_%  \t"));
     assert!(text("latex").contains(r"=$<$b$>$\&\textbackslash{}x\_\%"));
     assert!(!text("table").contains('\u{1b}'));
+    let (_other, other) = file(format!("format = 1\n{claim}name = '=α#b'\n"));
+    assert!(paa(&format!("verify {other} --format tsv")).stdout.contains("\n\"'=α#b\"\t"));
+    assert!(
+        paa(&format!("verify {other} --format latex")).stdout.contains(r"=\ensuremath{\alpha}\#b")
+    );
     let svg = plot(&format!("verify {path}"));
     assert!(svg.contains("=&lt;b&gt;&amp;") && !svg.contains('\u{1b}'));
 }
@@ -79,6 +84,18 @@ fn only_tables_are_shortened() {
     let tsv = paa(&format!("{line} --format tsv")).stdout;
     assert_eq!(tsv.lines().filter(|line| !line.starts_with('#')).count(), 502);
     assert!(tsv.ends_with(&format!("\t{}\n", weight("1/4").pow(500))));
+}
+
+#[test]
+fn a_large_mean_has_a_window_around_it() {
+    let found = json("count A -n 6000 --digits 8");
+    let cells = found["distribution"].as_array().unwrap();
+    let (first, last) = (&cells[0], &cells[cells.len() - 1]);
+    // The mean is 1500, and six deviations are 201.2.
+    assert_eq!([&first["value"], &last["value"]], [1295, 1704]);
+    assert_eq!([&first["or_less"], &last["or_more"]], [true, true]);
+    let tail = json("count A -n 6000 --at-most 1295 --digits 8");
+    assert_eq!(first["probability"]["decimal"], tail["results"]["p_value"]["decimal"]);
 }
 
 #[test]

@@ -189,6 +189,20 @@ impl Pattern {
         self.of_kind(Kind::Expression(expression.mapped(false, &leaf)))
     }
 
+    /// A pattern with the same matches in texts of up to `length` letters, and no far longer ones.
+    pub(crate) fn within(&self, length: u64) -> Self {
+        /// Patterns up to this long keep their automata, and so their numbers of states.
+        const SHORT: u64 = 64;
+        let ((shortest, longest), length) = (self.lengths(), length.max(SHORT));
+        match &self.kind {
+            _ if shortest > length => self.of_kind(Kind::Expression(Expression::Set(0))),
+            Kind::Expression(expression) if longest > length => {
+                self.of_kind(Kind::Expression(expression.within(length)))
+            }
+            _ => self.clone(),
+        }
+    }
+
     fn of_kind(&self, kind: Kind) -> Self {
         Self { alphabet: self.alphabet.clone(), kind }
     }

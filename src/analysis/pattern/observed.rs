@@ -10,6 +10,8 @@ use crate::threads;
 
 /// An automaton of more states than this is not built only to read a text.
 const READER_STATES: usize = 50_000;
+/// The work of moving one thread over one letter.
+const THREAD_WORK: f64 = 500.0;
 
 /// Which ends of its record a piece has, as far as the patterns care.
 pub(super) fn ends(piece: Piece, anchors: [bool; 2]) -> [bool; 2] {
@@ -134,12 +136,14 @@ fn of_any(
         }
         let nfa = automaton::nfa(&patterns, scheme, None, limits)?;
         let classes = nfa.classes()?;
-        let (threads, mut next) = (threads(&nfa, &classes, scheme), Vec::new());
+        let (threads, mut next, mut work) = (threads(&nfa, &classes, scheme), Vec::new(), 0.0);
         for (text, piece) in pieces {
             let mut set = threads.start();
             for letter in piece.letters() {
                 let found = threads.step(&set, classes.of[letter].into(), &mut next);
                 counts[text] += crate::automata::action(found.count)? as u64;
+                work += THREAD_WORK * next.len() as f64;
+                limits.check_work("following the matches that are under way", work)?;
                 std::mem::swap(&mut set, &mut next);
             }
             counts[text] += crate::automata::action(threads.closing(&set))? as u64;

@@ -73,15 +73,11 @@ impl Parser<'_> {
             std::iter::from_fn(|| self.rest.pop_if(|entry| entry.1.is_ascii_digit()))
                 .map(|e| e.1)
                 .collect();
-        match digits.parse() {
-            Ok(number) => Ok(number),
-            Err(_) if digits.is_empty() => Err(self.expected("a number")),
-            Err(_) => Err(Error::too_large(format!(
-                "the repeat {} is over the limit of {}",
-                quoted(&digits),
-                u32::MAX
-            ))),
+        if digits.is_empty() {
+            return Err(self.expected("a number"));
         }
+        // No automaton has room for this many copies, so a text is shorter or the pattern refused.
+        Ok(digits.parse().unwrap_or(u32::MAX))
     }
 
     fn element(&mut self) -> Result<Expression> {

@@ -2,7 +2,7 @@
 
 use regex_syntax::ast::parse::ParserBuilder;
 use regex_syntax::ast::{
-    AssertionKind, Ast, ClassBracketed, ClassPerlKind, ClassSet, ClassSetItem, Literal,
+    AssertionKind, Ast, ClassBracketed, ClassPerlKind, ClassSet, ClassSetItem, ErrorKind, Literal,
     RepetitionKind, RepetitionRange, Span,
 };
 
@@ -104,7 +104,16 @@ impl Translator<'_> {
             }
             Ast::Group(group) => self.expression(&group.ast)?,
             Ast::Alternation(choice) => Expression::Choice(all(&choice.asts)?),
-            Ast::Concat(sequence) => Expression::Sequence(all(&sequence.asts)?),
+            Ast::Concat(sequence) => {
+                let parts: Vec<Expression> = all(&sequence.asts)?;
+                let mut after_letter =
+                    parts.iter().zip(&sequence.asts).skip_while(|part| part.0.lengths().0 == 0);
+                if let Some((_, mark)) = after_letter.find(|part| *part.0 == Expression::Start) {
+                    let cause = "the text cannot start after a letter; leave out the mark of a cut";
+                    return Err(self.fault(mark.span(), cause));
+                }
+                Expression::Sequence(parts)
+            }
             _ => return Err(self.unsupported(ast.span())),
         })
     }
@@ -113,7 +122,12 @@ impl Translator<'_> {
 pub(super) fn parse(text: &str, alphabet: &Alphabet) -> Result<Expression> {
     let (translator, mut parser) =
         (Translator { text, alphabet }, ParserBuilder::new().nest_limit(DEEPEST).build());
-    translator.expression(
-        &parser.parse(text).map_err(|error| translator.fault(error.span(), error.kind()))?,
-    )
+    let ast = parser.parse(text).map_err(|error| match error.kind() {
+        ErrorKind::NestLimitExceeded(_) => Error::too_large(format!(
+            "{} is nested deeper than the limit of {DEEPEST}; leave out brackets that group nothing",
+            quoted(text)
+        )),
+        kind => translator.fault(error.span(), kind),
+    })?;
+    translator.expression(&ast)
 }

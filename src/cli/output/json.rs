@@ -55,7 +55,7 @@ fn members(fields: &[(String, Field)], style: Style) -> Map<String, Value> {
 fn entry(entry: &Entry, style: Style) -> Value {
     let keys = entry.keys.iter().map(|(key, field)| (*key, value(field, style)));
     keys.chain([("value", value(&entry.value, style))])
-        .chain(entry.or_more.then(|| ("or_more", true.into())))
+        .chain(entry.beyond.map(|beyond| (beyond.key(), true.into())))
         .chain([("probability", number(&entry.probability, style))])
         .collect()
 }

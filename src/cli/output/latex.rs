@@ -5,10 +5,13 @@ use num_traits::{One, Signed};
 use super::layout::{Block, Cell};
 use super::{Style, printable};
 use crate::algebra::{BigRational, Decimal, Number, Polynomial};
-use crate::cli::report::Field;
+use crate::cli::report::{Beyond, Field};
 
 /// A fraction of more bits than this is set as a decimal.
 const LONGEST_FRACTION: u64 = 100;
+/// In the order of Unicode.
+const GREEK: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi \
+    rho varsigma sigma tau upsilon phi chi psi omega";
 
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -19,6 +22,11 @@ fn escaped(text: &str) -> String {
         '<' | '>' | '|' => format!("${c}$"),
         // Two dashes would join, and a star or bracket after a line break would belong to it.
         '-' | '*' | '[' => format!("{{{c}}}"),
+        // pdfLaTeX has these only as symbols.
+        'α'..='ω' if c != 'ο' => {
+            let name = GREEK.split(' ').nth(c as usize - 'α' as usize).unwrap_or_default();
+            format!("\\ensuremath{{\\{name}}}")
+        }
         _ => c.to_string(),
     };
     printable(text).chars().map(escape).collect()
@@ -76,7 +84,8 @@ fn cell(cell: &Cell, style: Style) -> String {
         Cell::Field(Field::Number(own)) => format!("${}$", number(own, style)),
         Cell::Field(Field::Integer(value)) => format!("${value}$"),
         Cell::Field(field) => escaped(&style.line(field)),
-        Cell::OrMore(field) => format!("$\\geq {}$", style.line(field)),
+        Cell::Open(field, Beyond::Greater) => format!("$\\geq {}$", style.line(field)),
+        Cell::Open(field, Beyond::Less) => format!("$\\leq {}$", style.line(field)),
     }
 }
 

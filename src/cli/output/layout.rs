@@ -1,6 +1,6 @@
 //! A report as a sequence of lists and tables, which the text formats share.
 
-use crate::cli::report::{Entry, Field, Report};
+use crate::cli::report::{Beyond, Entry, Field, Report};
 
 pub enum Block {
     Heading(String),
@@ -20,8 +20,8 @@ pub struct Table {
 pub enum Cell {
     Empty,
     Field(Field),
-    /// A value that also stands for all greater ones.
-    OrMore(Field),
+    /// A value that also stands for all greater or all smaller ones.
+    Open(Field, Beyond),
 }
 
 impl Table {
@@ -62,7 +62,10 @@ fn columns(row: &Report) -> Vec<(String, Cell)> {
 }
 
 fn entry_columns(entry: &Entry, quantity: &str) -> Vec<(String, Cell)> {
-    let value = if entry.or_more { Cell::OrMore } else { Cell::Field }(entry.value.clone());
+    let value = match entry.beyond {
+        Some(beyond) => Cell::Open(entry.value.clone(), beyond),
+        None => Cell::Field(entry.value.clone()),
+    };
     let keys = entry.keys.iter().map(|(key, field)| (key.to_string(), Cell::Field(field.clone())));
     let probability = ("probability".to_owned(), Cell::Field(entry.probability.clone().into()));
     keys.chain([(quantity.to_owned(), value), probability]).collect()

@@ -66,7 +66,7 @@ impl Writer {
         let text = |cell: &Cell| match cell {
             Cell::Empty => String::new(),
             Cell::Field(field) => self.field(field),
-            Cell::OrMore(field) => format!(">= {}", self.field(field)),
+            Cell::Open(field, beyond) => format!("{} {}", beyond.sign(), self.field(field)),
         };
         let mut cells: Vec<_> = row.iter().map(text).collect();
         cells.extend(

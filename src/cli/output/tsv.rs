@@ -6,17 +6,15 @@
 use super::layout::{Block, Cell, Table};
 use super::{Style, printable};
 use crate::algebra::Number;
-use crate::cli::report::Field;
+use crate::cli::report::{Beyond, Field};
 
 /// Text that a spreadsheet cannot take for a formula, nor a reader for a quotation or a comment.
 fn inert(text: &str) -> String {
     let text = printable(text);
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    match text.trim_start().starts_with(['=', '+', '-', '@', '"']) && !is_number {
-        true => format!("'{text}"),
-        false if text.contains('#') => format!("\"{}\"", text.replace('"', "\"\"")),
-        false => text,
-    }
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '"']) && !is_number;
+    let text = if is_formula { format!("'{text}") } else { text };
+    if text.contains('#') { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 fn field(field: &Field, style: Style) -> String {
@@ -53,14 +51,13 @@ fn lines(table: &Table, style: Style) -> Vec<Vec<String>> {
         };
         let main = |cell: &Cell| match cell {
             Cell::Empty => None,
-            Cell::Field(own) | Cell::OrMore(own) => Some(field(own, style)),
+            Cell::Field(own) | Cell::Open(own, _) => Some(field(own, style)),
         };
         add(name.clone(), &main, true);
-        add(
-            "or_more".to_owned(),
-            &|cell| matches!(cell, Cell::OrMore(_)).then(|| "true".to_owned()),
-            false,
-        );
+        for beyond in [Beyond::Less, Beyond::Greater] {
+            let is_open = |cell: &Cell| matches!(cell, Cell::Open(_, own) if *own == beyond);
+            add(beyond.key().to_owned(), &|cell| is_open(cell).then(|| "true".to_owned()), false);
+        }
         add(
             format!("{name}_exact"),
             &|cell| number(cell)?.as_rational().map(ToString::to_string),

@@ -32,10 +32,12 @@ type Drawn = std::result::Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 pub fn path(text: &str) -> Result<PathBuf> {
     let path = PathBuf::from(text);
-    match path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
-        true => Ok(path),
-        false => Err(Error::input("a plot is SVG, and its name must end in .svg")),
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        return Err(Error::input("a plot is SVG, and its name must end in .svg"));
+    } else if !path.with_file_name(".").is_dir() {
+        return Err(Error::input("there is no such folder"));
     }
+    Ok(path)
 }
 
 /// A user's text, cut short, and without the characters that XML forbids.

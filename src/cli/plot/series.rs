@@ -4,7 +4,7 @@ use std::f64::consts::LOG10_2;
 
 use crate::algebra::{BigRational, Number, Weight};
 use crate::cli::output::plain;
-use crate::cli::report::{Entry, Field, Report};
+use crate::cli::report::{Beyond, Entry, Field, Report};
 use crate::cli::values;
 use crate::error::{Error, Result};
 
@@ -126,20 +126,24 @@ impl Chart {
     fn add_distribution(&mut self, name: &str, entries: &[Entry], quantity: &str) {
         let is_spectrum = entries.iter().any(|entry| matches!(entry.value, Field::Figure(_)));
         // In a spectrum, the last cell would dwarf every peak.
-        for entry in entries.iter().filter(|entry| !(is_spectrum && entry.or_more)) {
+        let is_last = |entry: &Entry| entry.beyond == Some(Beyond::Greater);
+        for entry in entries.iter().filter(|entry| !(is_spectrum && is_last(entry))) {
             let x = coordinate(&entry.value).unwrap_or_else(|| self.named(plain(&entry.value)));
             let keys = entry.keys.iter().map(|(key, field)| format!("{key} {}", plain(field)));
             let name = [name.to_owned()].into_iter().chain(keys).collect::<Vec<_>>().join(" ");
             self.add(name.trim().to_owned(), point(x, &entry.probability));
-            self.cut = self.cut.or(entry.or_more.then_some(x));
+            self.cut = self.cut.or(is_last(entry).then_some(x));
         }
         if is_spectrum {
             self.shape = Shape::Spectrum;
         }
         if !entries.is_empty() {
-            let cut = entries.iter().find(|entry| entry.or_more);
+            let cut = entries.iter().find(|entry| is_last(entry));
             let last = cut.map(|entry| match (is_spectrum, plain(&entry.value)) {
                 (true, value) => format!(" ({value} or more is not drawn)"),
+                (false, _) if entries[0].beyond == Some(Beyond::Less) => {
+                    " (each end stands for all beyond it)".to_owned()
+                }
                 (false, value) => format!(" (the last is {value} or more)"),
             });
             (self.x_label, self.y_label) =

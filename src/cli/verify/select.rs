@@ -3,7 +3,7 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use crate::algebra::{BigRational, Number};
-use crate::cli::report::{Entry, Field, Report};
+use crate::cli::report::{Beyond, Entry, Field, Report};
 use crate::cli::values;
 use crate::error::{Error, Result, quoted};
 
@@ -33,13 +33,15 @@ fn probability(entries: &[Entry], condition: &str) -> Result<Number> {
         let value = numeric(&entry.value)
             .ok_or_else(|| Error::input("the distribution's values are not numbers"))?;
         let order = value.cmp(&bound);
-        // The last cell stands for all greater values, which must be all in the event or all out.
-        if entry.or_more && (order == Less || orders.contains(&order) != orders.contains(&Greater))
-        {
-            let advice = "raise --max in the command";
-            return Err(Error::input(format!(
-                "P({condition}) reaches into the cell \"{value} or more\"; {advice}"
-            )));
+        // The values that an open cell stands for must be all in the event or all out.
+        if let Some(beyond) = entry.beyond {
+            let side = if beyond == Beyond::Greater { Greater } else { Less };
+            if order == side.reverse() || orders.contains(&order) != orders.contains(&side) {
+                return Err(Error::input(format!(
+                    "P({condition}) reaches into the cell {} {value}; give the command a larger --max",
+                    beyond.sign()
+                )));
+            }
         }
         if orders.contains(&order) {
             sum = &sum + &entry.probability;

@@ -7,14 +7,7 @@ pub use hmmer::read_profiles;
 pub use peaks::read_peaks;
 
 use super::Source;
-
-/// What spreadsheets write in place of a number. These are no comments.
-const FAULTS: [&str; 7] = ["#N/A", "#VALUE!", "#DIV/0!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
-
-fn is_comment(line: &str) -> bool {
-    let line = line.trim_start();
-    line.starts_with('#') && !FAULTS.iter().any(|fault| line.starts_with(fault))
-}
+use super::source::is_comment;
 
 /// The lines that are neither blank nor comments, with their numbers from 1.
 fn lines(source: &Source) -> impl Iterator<Item = (usize, &str)> + Clone {

@@ -41,7 +41,7 @@ fn fields(line: &str, separator: char) -> Vec<&str> {
 }
 
 fn separator(line: &str) -> char {
-    let splits = |&separator: &char| fields(line.trim(), separator).len() > 1;
+    let splits = |&separator: &char| fields(line.trim_end(), separator).len() > 1;
     let spaced = fields(line, ' ');
     // In `1234,5 80` the comma is a decimal one.
     let by_spaces = spaced.len() > 1 && !line.contains(", ") && !line.contains(" ,");
@@ -145,7 +145,7 @@ impl Header {
 
 /// The first field of a line, where no header tells what its commas mean.
 fn first_mass(line: &str) -> Result<BigRational> {
-    let (line, separator) = (line.trim(), separator(line));
+    let (line, separator) = (line.trim_end().trim_start_matches(' '), separator(line));
     let row = fields(line, separator);
     let tight = separator == ',' && !line.starts_with('"') && !line.contains(", ");
     if tight && is_digits(row[0]) && (is_digits(row[1]) || is_grouped(&row[..2].join(","))) {

@@ -1,11 +1,10 @@
 //! FASTA and FASTQ, read as a stream, so that no line and no file is held whole.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result};
 use crate::formats::source;
@@ -175,22 +174,12 @@ impl Parser {
     }
 }
 
-/// The first bytes of a stream, and the whole stream.
-fn peek<'a>(mut reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
-    let mut head = Vec::new();
-    reader.by_ref().take(2).read_to_end(&mut head)?;
-    Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
-}
-
 /// The stream without gzip and a byte-order mark, and with UTF-16 as UTF-8.
 fn decoded<'a>(reader: impl Read + 'a) -> io::Result<impl Read + 'a> {
-    let (mut head, mut reader) = peek(reader)?;
-    if head == [0x1f, 0x8b] {
-        (head, reader) = peek(MultiGzDecoder::new(reader))?;
-    }
+    let (head, reader) = source::unpacked(reader)?;
     let unmarked = match head[..] {
-        [1..=127, 0] => Some(UTF_16LE),
-        [0, 1..=127] => Some(UTF_16BE),
+        [1..=127, 0, ..] => Some(UTF_16LE),
+        [0, 1..=127, ..] => Some(UTF_16BE),
         _ => None,
     };
     Ok(DecodeReaderBytesBuilder::new()

@@ -3,6 +3,7 @@
 use crate::algebra::{BigRational, Weight};
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
+use crate::formats::source::is_comment;
 
 /// A line that is neither blank nor a comment, without white space and empty cells at its ends.
 #[derive(Clone, Copy)]
@@ -10,15 +11,17 @@ pub(super) struct Line<'a> {
     source: &'a Source,
     number: usize,
     pub text: &'a str,
+    /// The line with its ends.
+    pub whole: &'a str,
 }
 
 pub(super) fn lines(source: &Source) -> impl Iterator<Item = Line<'_>> {
-    let all = (1..).zip(source.text().lines()).map(move |(number, text)| {
-        let text = text
+    let all = (1..).zip(source.text().lines()).map(move |(number, whole)| {
+        let text = whole
             .trim_matches(|c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\u{feff}'));
-        Line { source, number, text }
+        Line { source, number, text, whole }
     });
-    all.filter(|line| !line.text.is_empty() && !line.text.starts_with('#'))
+    all.filter(|line| !line.text.is_empty() && !is_comment(line.text))
 }
 
 /// Whether a cell is meant as a number.
@@ -45,7 +48,10 @@ impl<'a> Line<'a> {
 
     /// The cells before any `#`. Commas part them unless something else parts two numbers.
     pub fn cells(self) -> Vec<&'a str> {
-        let text = self.text.split(" #").next().unwrap_or("").split("\t#").next().unwrap_or("");
+        let mut spaces = self.text.match_indices([' ', '\t']).map(|found| found.0);
+        let comment =
+            spaces.find(|&at| self.text[at + 1..].starts_with('#') && is_comment(&self.text[at..]));
+        let text = &self.text[..comment.unwrap_or(self.text.len())];
         let split = |commas: bool| -> Vec<_> {
             let parts = |c: char| c.is_whitespace() || ";|[]\"".contains(c) || commas && c == ',';
             text.split(parts)

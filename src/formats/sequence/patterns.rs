@@ -2,12 +2,26 @@
 
 use super::lines::{Line, lines};
 use crate::analysis::pattern::Syntax;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
+use crate::formats::source::is_comment;
 
 /// The headings that a spreadsheet's column of patterns may have.
-const HEADINGS: [&str; 8] =
-    ["pattern", "patterns", "motif", "motifs", "word", "sequence", "site", "consensus"];
+const HEADINGS: [&str; 13] = [
+    "pattern",
+    "motif",
+    "word",
+    "sequence",
+    "seq",
+    "site",
+    "consensus",
+    "peptide",
+    "kmer",
+    "k-mer",
+    "oligo",
+    "primer",
+    "regex",
+];
 
 /// A pattern as a file has it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -78,54 +92,102 @@ fn fasta(source: &Source) -> Result<Vec<ListedPattern>> {
     Ok(all)
 }
 
-/// The cells of a line. A comma parts two unless it is in brackets or quotes.
-fn cells(text: &str) -> Vec<&str> {
-    let (mut depth, tabs) = (0usize, text.contains(['\t', ';']));
+/// What parts the cells of a line: a tab, a semicolon, a comma, or else white space.
+fn separator(line: Line) -> char {
+    ['\t', ';', ','].into_iter().find(|&known| cells(line, known).len() > 1).unwrap_or(' ')
+}
+
+/// The cells of a line before any `#`, without empty ones at the end. Quotes keep a cell together,
+/// and brackets too unless tabs or semicolons part the cells.
+fn cells<'a>(line: Line<'a>, separator: char) -> Vec<&'a str> {
+    let (mut depth, mut in_quotes) = (0usize, false);
     let parts = |character: char| {
         match character {
-            '(' | '{' | '[' => depth += 1,
+            '"' => in_quotes = !in_quotes,
+            '(' | '{' | '[' if matches!(separator, ',' | ' ') => depth += 1,
             ')' | '}' | ']' => depth = depth.saturating_sub(1),
             _ => {}
         }
-        if tabs {
-            matches!(character, '\t' | ';')
-        } else {
-            depth == 0 && (character == ',' || character.is_whitespace())
-        }
+        let parts = character == separator || (separator == ' ' && character.is_whitespace());
+        parts && depth == 0 && !in_quotes
     };
-    text.split(parts)
-        .map(|cell| cell.trim().trim_matches('"'))
-        .filter(|cell| !cell.is_empty())
-        .take_while(|cell| !cell.starts_with('#'))
-        .collect()
+    let text = if separator == ' ' { line.text.trim_matches('"') } else { line.whole };
+    let all = text
+        .split(parts)
+        .map(|cell| cell.split(" #").next().unwrap_or(cell).trim().trim_matches('"'));
+    let all = all.filter(|cell| separator != ' ' || !cell.is_empty());
+    let mut cells: Vec<_> = all.take_while(|cell| !is_comment(cell)).collect();
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    cells
+}
+
+/// The column of patterns, if this line is a heading.
+fn heading(line: Line) -> Option<usize> {
+    let cells = cells(line, separator(line));
+    let is_known = |cell: &&str| {
+        let cell = cell.to_ascii_lowercase();
+        HEADINGS.contains(&cell.strip_suffix('s').unwrap_or(&cell)) || HEADINGS.contains(&&*cell)
+    };
+    // SITE alone may be a peptide.
+    let column = cells.iter().rposition(is_known).filter(|_| cells != ["SITE"])?;
+    // In `motif GATC` the word is a name.
+    (!cells.iter().any(|cell| is_bases(cell))).then_some(column)
+}
+
+fn is_bases(cell: &str) -> bool {
+    cell.len() >= 3 && cell.chars().all(|letter| "ACGTUacgtu".contains(letter))
+}
+
+/// The lines under a heading. The name is in the first other column.
+fn headed(top: Line, column: usize, rows: &[Line]) -> Result<Vec<ListedPattern>> {
+    let (separator, width) = (separator(top), cells(top, separator(top)).len());
+    let row = |&line: &Line| {
+        let cells = cells(line, separator);
+        let fits = if separator == ' ' { cells.len() == width } else { cells.len() <= width };
+        let text = cells.get(column).filter(|text| fits && !text.is_empty());
+        let text =
+            text.ok_or_else(|| line.error("the line does not have the columns of the heading"))?;
+        let name = cells.get(usize::from(column == 0)).filter(|name| !name.is_empty());
+        Ok(listed(name.unwrap_or(text), text, None, line))
+    };
+    rows.iter().map(row).collect()
 }
 
 fn table(source: &Source) -> Result<Vec<ListedPattern>> {
-    let (mut all, mut columns) = (Vec::new(), None);
-    for line in lines(source) {
-        let cells = cells(line.text);
-        let heading = cells
-            .iter()
-            .rposition(|cell| HEADINGS.iter().any(|known| known.eq_ignore_ascii_case(cell)));
-        // SITE alone may be a peptide.
-        let is_heading =
-            all.is_empty() && (cells.len() > 1 || !line.text.eq_ignore_ascii_case("site"));
-        match (heading.filter(|_| is_heading), columns, &cells[..]) {
-            (Some(column), ..) => columns = Some((column, cells.len())),
-            (None, Some((column, count @ 2..)), _) if cells.len() == count => {
-                all.push(listed(cells[usize::from(column == 0)], cells[column], None, line));
-            }
-            (None, None | Some((_, 1)), [text]) => all.push(listed(text, text, None, line)),
-            (None, None, [name, text]) => all.push(listed(name, text, None, line)),
-            (None, None, _) => {
-                return Err(line.error(
-                    "a line is a pattern, or a name and a pattern; begin any other with '#'",
-                ));
-            }
-            _ => return Err(line.error("the line does not have the columns of the heading")),
-        }
+    let all: Vec<_> = lines(source).collect();
+    // Titles may stand above a heading, but nothing that looks like a pattern.
+    let is_title = |line: &&Line| {
+        line.text.starts_with("sep=")
+            || line.text.split_whitespace().count() > 1
+                && !line.text.contains(['\t', ';', ','])
+                && !line.text.split_whitespace().any(is_bases)
+    };
+    let titles = all.iter().take(3).take_while(is_title).count();
+    let top = all
+        .iter()
+        .take(titles + 1)
+        .enumerate()
+        .rev()
+        .find_map(|(index, &line)| Some((index, heading(line)?)));
+    if let Some((index, column)) = top {
+        return headed(all[index], column, &all[index + 1..]);
     }
-    Ok(all)
+    let named = all.iter().any(|&line| cells(line, separator(line)).len() > 1);
+    let row = |&line: &Line| {
+        match cells(line, separator(line))[..] {
+        [_] if named && line.whole.trim_end_matches(' ').ends_with(['\t', ';', ',']) => {
+            Err(line.error("a name or a pattern is missing"))
+        }
+        [text] | ["", text] => Ok(listed(text, text, None, line)),
+        [name, _] if is_bases(name) => Err(line.error(format!(
+            "{} may be a name or a pattern; put each pattern on its own line, or add the heading name,pattern",
+            quoted(name)
+        ))),
+        [name, text] => Ok(listed(name, text, None, line)),
+        _ => Err(line.error("a line is a pattern, or a name and a pattern; begin any other with '#'")),
+    }
+    };
+    all.iter().map(row).collect()
 }
 
 /// Reads a list of patterns. Entries of PROSITE that are profiles or rules are passed over.

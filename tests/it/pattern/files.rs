@@ -17,7 +17,7 @@ const CHAIN: &str = "format = 1\nalphabet = 'AC'\n[after]\nA = [0.5, 0.5]\nC = {
 const PROSITE: &str = "CC   notes\n//\nID   X; PATTERN.\nAC   PS1;\nPA   A-x(2,3)-\nPA   [CD].\n//\nID   Y; MATRIX.\nAC   PS2;\nMA   /M: x\n//\n";
 
 /// One matrix of twenty sites in every format.
-const MOTIFS: [&str; 11] = [
+const MOTIFS: [&str; 12] = [
     ">M1 box\nA [ 10 0 5 ]\nC [ 5 20 5 ]\nG [5 0 2]\nT [0 0 8]\n",
     ">M1\nt: 0 0 8\ng: 5 0 2\nc: 5 20 5\na: 10 0 5\n",
     "10 0 5\n5 20 5\n5 0 2\n0 0 8\n",
@@ -29,6 +29,7 @@ const MOTIFS: [&str; 11] = [
     "MEME version 4\nMOTIF M1\nletter-probability matrix:\n.5 .25 .25 0\n0 1 0 0\n.25 .25 .1 .4\n",
     "MEME version 4\nALPHABET= ACGU\nMOTIF M1\nletter-probability matrix: nsites= 20.0\n.5 .25 .25 0\n0 .999 0 0\n.25 .25 .1 .4\n",
     "MOTIF M1 width = 3\nlog-odds matrix: w= 3\n1 2 3 4\n1 2 3 4\n1 2 3 4\n---\nMotif M1 position-specific\nletter-probability matrix: w=3\n.5 .25 .25 0\n0 1 0 0\n.25 .25 .1 .4\n",
+    ",0,1,2\nA,10,0,5\nC,5,20,5\nG,5,0,2\nT,0,0,8\n",
 ];
 
 fn records(bytes: &[u8]) -> paa::Result<Vec<(String, Vec<String>)>> {
@@ -97,6 +98,12 @@ fn every_format_gives_the_same_scores() {
         scores("8 1 0 1\n0 9 1 0\n7 1 1 1\n0 0 0 10\n"),
         scores("8 0 7 0\n1 9 1 0\n0 1 1 0\n1 0 1 10\n")
     );
+    assert_eq!(
+        scores("1 8 1 0 1\n2 0 9 1 0\n3 7 1 1 1\n4 0 0 0 10\n"),
+        scores("8 1 0 1\n0 9 1 0\n7 1 1 1\n0 0 0 10\n")
+    );
+    let (_file, path) = file(gzipped(MOTIFS[0].as_bytes()));
+    assert_eq!(scores(Source::read(path).unwrap().text()), scores(MOTIFS[0]));
     assert_ne!(scores(&MOTIFS[9].replace("20.0", "1000.0")), scores(MOTIFS[9]));
 }
 
@@ -105,6 +112,10 @@ fn broken_motifs_are_located() {
     let faults = [
         (0, "5 20 5", "5 20", "line 3"),
         (0, "5 20 5", "5 2O 5", "'2O'"),
+        (0, "T [0 0 8]\n", "", "letters are ACG"),
+        (0, "10 0 5", "#DIV/0! 0 5", "'#DIV/0!'"),
+        (3, "0,20,0,0", "#N/A,#N/A,#N/A,#N/A", "line 3"),
+        (8, "0 1 0 0", "NaN NaN NaN NaN", "line 5"),
         (2, "0 0 8\n", "", "3 rows of 3"),
         (3, "0,20,0,0", "0,0,0,0", "position 2"),
         (5, "0.5", "0.7", "sum to 1.2"),
@@ -133,12 +144,36 @@ fn lists_of_patterns() {
         "a A-x(2,3)-C\n\n# note\nb\tGG\n",
         "name,pattern\na,\"A-x(2,3)-C\"\nb,GG\n",
         "pattern;id\nA-x(2,3)-C;a\nGG;b",
+        "My sites\nname\tpattern\tnote\na\tA-x(2,3)-C\t\nb\tGG\tshort one\n",
+        "sep=,\nname,kmer\na,A-x(2,3)-C\nb,GG # note\n",
         ">a\nA-x(2,3)-C\n>b\nG\nG\n",
     ] {
         assert_eq!(read(text), ["a A-x(2,3)-C", "b GG"]);
     }
-    let (_file, path) = file("GATC\nGA!C\n");
-    refused(&format!("count --patterns {path} -n 5"), 2, &["line 2", "'!'"]);
+    assert_eq!(read("name,pattern\nTATA box,TATAWAW\n"), ["TATA box TATAWAW"]);
+    assert_eq!(read("peptide\nMKVL\n"), ["MKVL MKVL"]);
+    for (text, word) in [
+        ("GATC\nGA!C\n", "'!'"),
+        ("GATC\nGAATTC,GGATCC\n", "may be"),
+        ("a\tGG\nMYC\t\n", "missing"),
+    ] {
+        let (_file, path) = file(text);
+        refused(&format!("count --patterns {path} -n 5"), 2, &["line 2", word]);
+    }
+}
+
+#[test]
+fn a_likely_slip_is_named() {
+    let (kept, path) = file(FASTA);
+    refused(&format!("model fit {path} -o {path}"), 2, &["replace"]);
+    assert_eq!(std::fs::read_to_string(kept.path()).unwrap(), FASTA);
+    refused(&format!("count A -n 5 --model {path}"), 2, &["--fit"]);
+    refused("count A -n 5 --model unifrom", 2, &["uniform"]);
+    refused("score --motifs examples/patterns/motifs.jaspar --score 80%", 2, &["absolute"]);
+    let (_file, path) = file(b"\xfd7zXZ\0");
+    refused(&format!("scan A --in {path}"), 2, &["xz"]);
+    let (_file, path) = file("A 1.200 900\nC 0 300\nG 0 0\nT 0 0\n");
+    assert!(paa(&format!("score --motifs {path} --score 1")).stderr.contains("twofold"));
 }
 
 proptest! {

@@ -143,7 +143,21 @@ fn bad_patterns_are_refused() {
     refused("count A-x(1,2)-C -n 5 --mismatches 1", 2, &["one length"]);
     refused("count ANC -n 5 --abelian", 2, &["one word"]);
     refused("count A-C -n 5 --both-strands", 2, &["DNA"]);
-    refused(&format!("count {}A{} -n 5", "(".repeat(10_000), ")".repeat(10_000)), 2, &["nested"]);
-    refused("count A-x(99999999999)-C -n 5", 3, &["limit"]);
-    refused("count ((A{1000}){1000}){1000} -n 5 --max-memory 10MB", 3, &["limit"]);
+    refused(&format!("count {}A{} -n 5", "(".repeat(10_000), ")".repeat(10_000)), 3, &["nested"]);
+    refused("count G^AATTC -n 9", 2, &["position 2", "cut"]);
+    refused("count A-x(99999999999)-C -n 1e12 --max-memory 10MB", 3, &["limit"]);
+    refused("count ((A{1000}){1000}){1000} -n 1e12 --max-memory 10MB", 3, &["limit"]);
+    assert!(paa("count TTGACA-x(5,6)-TATAAT -n 20 --at-least 1").stderr.contains("like DNA"));
+}
+
+#[test]
+fn a_repeat_is_no_longer_than_the_text() {
+    let chance = |pattern: &str| {
+        let line = format!("count {pattern} -n 70 --at-most 0 --exact --alphabet AC");
+        weight(json(&line)["results"]["p_value"]["exact"].as_str().unwrap())
+    };
+    // No match: no C, one C, or two side by side.
+    assert_eq!(chance("C-x(1,100000)-C"), weight("(1 + 70 + 69) / 2^70"));
+    assert_eq!(chance("<C-x(68,99999999999)-C"), weight("3/4"));
+    assert_eq!([chance("C-x(69)-C"), chance("C(A{1000}){1000}")], [weight("1"), weight("1")]);
 }

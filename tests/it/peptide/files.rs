@@ -45,6 +45,8 @@ fn doubtful_peak_lists_are_refused() {
         ("mass,area\n842,5,10\n", "line 2: the line has 3 fields, and the header 2"),
         ("number,position\n1,842.5\n", "line 1: no column"),
         ("m/z,charge\n842.5,2\n", "line 2: the peak has the charge '2'"),
+        ("m/z\tintensity\n\t310\n1045.56\t95\n", "line 2: '' is not a mass"),
+        ("\t310\n1045.56\t95\n", "line 1: '' is not a mass"),
         ("BEGIN IONS\n842.5 3\n", "MGF"),
     ] {
         let message = read_peaks(&Source::new("peaks", text)).unwrap_err().to_string();

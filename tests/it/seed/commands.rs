@@ -89,6 +89,7 @@ fn files_of_seeds() {
         json!(["1101", "##-#"])
     );
     assert_eq!(read("#lastdb -c\n1  A C G T\n0  ACGT\nT  AG CT\n\n1T01\n"), json!(["1T01"]));
+    assert_eq!(read("weight,seed\n11,1101\n10,111\n"), json!(["1101", "111"]));
     assert_eq!(read("##-#,#-##\t0.99\t0.46\t0.53\n"), json!(["##-#", "#-##"]));
     assert_eq!(read(&json("seed design -w 3 --span 3 -n 9 -p 0.7").to_string()), json!(["111"]));
     for (text, words) in [
@@ -96,6 +97,7 @@ fn files_of_seeds() {
         ("#1101\n111\n", ["line 1", "comment"]),
         ("1 AG CT\n111\n", ["line 1", "--symbol"]),
         ("1 1101\n2 111\n", ["line 1", "single symbol"]),
+        ("#DIV/0!\n111\n", ["line 1", "not a seed"]),
         ("# nothing\n", ["has no seeds", ""]),
     ] {
         let (_file, path) = file(text);

@@ -91,6 +91,7 @@ impl Asked<'_> {
         solver: &Solver,
     ) -> Result<Report> {
         let scheme = if self.question.is_presence() { Scheme::NonOverlapping } else { self.scheme };
+        let patterns: &[_] = &Vec::from_iter(patterns.iter().map(|p| p.within(self.length)));
         let effort = round.effort(self.model, self.length, solver);
         let answer = |counts: &Counts| {
             self.answer_by(report.clone(), counts, solver)

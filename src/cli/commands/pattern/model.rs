@@ -9,7 +9,7 @@ use crate::cli::model::{fit_rows, load_sequences};
 use crate::cli::report::{Field, Report};
 use crate::cli::{Job, values};
 use crate::engine::Solver;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::sequence::markov_text;
 use crate::formats::source::write_whole;
 use crate::text::{Alphabet, TextModel};
@@ -54,6 +54,11 @@ struct Fit {
 impl Model {
     pub fn prepare(&self, solver: &Solver) -> Result<Job> {
         let Command::Fit(fit) = &self.command;
+        let [input, output] =
+            [Some(&fit.sequences), fit.output.as_ref()].map(|path| path?.canonicalize().ok());
+        if input.is_some() && input == output {
+            return Err(Error::input("--output would replace the sequences; name another file"));
+        }
         let sequences = load_sequences(&fit.sequences, &fit.alphabet, solver)?;
         let (rows, name) =
             fit_rows(&sequences, &fit.sequences, fit.order, &fit.pseudocount, solver)?;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use num_traits::ToPrimitive;
 use rustc_hash::FxHashSet;
 
 use crate::algebra::{BigRational, Weight};
@@ -36,7 +37,7 @@ pub struct MotifOptions {
     #[arg(long, value_name = "FILE", requires = "cutoff")]
     motifs: Option<PathBuf>,
     /// A word matches if it scores S or more
-    #[arg(long, value_name = "S", value_parser = values::rational, allow_hyphen_values = true, group = "cutoff", requires = "motifs")]
+    #[arg(long, value_name = "S", value_parser = score, allow_hyphen_values = true, group = "cutoff", requires = "motifs")]
     score: Option<BigRational>,
     /// Take the lowest threshold that a random word reaches with a probability of at most P
     #[arg(long, alias = "p-value", value_name = "P", value_parser = values::rational, group = "cutoff", requires = "motifs")]
@@ -74,6 +75,23 @@ pub struct Matrices {
     pub facts: Report,
 }
 
+fn score(text: &str) -> Result<BigRational> {
+    match text.contains('%') {
+        true => {
+            Err(Error::input("a score is absolute, not a share of the best; see also --pvalue"))
+        }
+        false => values::rational(text),
+    }
+}
+
+/// Whether the counts of one position sum to more than twice those of another.
+fn is_uneven(motif: &Motif) -> bool {
+    let sum =
+        |row: &Vec<Option<BigRational>>| row.iter().flatten().filter_map(ToPrimitive::to_f64).sum();
+    let sums = || motif.rows.iter().map(sum);
+    sums().fold(0.0, f64::max) > 2.0 * sums().fold(f64::INFINITY, f64::min)
+}
+
 fn brief(value: &BigRational) -> String {
     Weight::from(value.clone()).brief()
 }
@@ -107,6 +125,13 @@ impl MotifOptions {
             solver.warn(format!(
                 "{}: a square matrix with no labels is read with a row for each position; if its rows are letters, begin each with its letter",
                 square.place
+            ));
+        }
+        let guessed = |motif: &&Motif| motif.entries.is_none() && motif.kind() == Entries::Counts;
+        if let Some(uneven) = motifs.iter().filter(guessed).find(|motif| is_uneven(motif)) {
+            solver.warn(format!(
+                "{}: the entries are read as counts, though the sums of their positions differ more than twofold; --matrix says what they are",
+                uneven.place
             ));
         }
         Ok(motifs)
@@ -171,14 +196,7 @@ impl MotifOptions {
 impl Matrices {
     /// The alphabet that a motif calls for, in the usual order if it has one.
     pub fn alphabet(motif: &Motif) -> Alphabet {
-        let own = &motif.alphabet;
-        let same = |usual: &Alphabet| {
-            usual.size() == own.size() && own.set(&usual.to_string()) == own.all()
-        };
-        [Alphabet::dna(), Alphabet::rna(), Alphabet::protein()]
-            .into_iter()
-            .find(same)
-            .unwrap_or_else(|| own.clone())
+        motif.usual_alphabet().unwrap_or_else(|| motif.alphabet.clone())
     }
 }
 

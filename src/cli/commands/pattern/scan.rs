@@ -70,7 +70,11 @@ fn scan(
         .limits()
         .check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)?;
     let items = selection.items.chunks(1).collect();
-    let resolved = threads::map(true, items, &|item| selection.patterns(item, solver));
+    let longest = sequences.pieces().map(|piece| piece.length()).max().unwrap_or(0);
+    let resolved = threads::map(true, items, &|item| {
+        let (patterns, threshold) = selection.patterns(item, solver)?;
+        Ok::<_, Error>((Vec::from_iter(patterns.iter().map(|p| p.within(longest))), threshold))
+    });
     let sets: Vec<_> =
         resolved.iter().map(|set| set.as_ref().map_or(Vec::new(), |set| set.0.clone())).collect();
     let counts = observed(&sets, selection.scheme, &texts, solver.limits());

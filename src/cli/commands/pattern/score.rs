@@ -42,7 +42,7 @@ fn row(scored: &Scored, model: &TextModel, solver: &Solver) -> Result<Report> {
     if rounded {
         solver.warn(
             "rows marked 'bounds_only' have a lower and an upper bound, because their scores had to be rounded; \
-             --exact, --digits or --max-states allows more work",
+             --max-states and --max-memory set how many are kept apart",
         );
         row = row.field("bounds_only", true);
     }

@@ -73,6 +73,12 @@ pub struct Selection {
     facts: Report,
 }
 
+fn looks_like_dna(text: &str) -> bool {
+    let letters = text.to_ascii_uppercase().replace(|c: char| !c.is_alphabetic() || c == 'X', "");
+    let bases = "ACGT".chars().filter(|&base| letters.contains(base)).count();
+    bases >= 3 && letters.chars().all(|letter| "ACGTN".contains(letter))
+}
+
 impl PatternOptions {
     /// Reads the files, and says which alphabet their content calls for.
     pub fn read(&self, given: Option<&Alphabet>, solver: &Solver) -> Result<(Written, Alphabet)> {
@@ -105,6 +111,13 @@ impl PatternOptions {
             None if listed.iter().any(is_prosite) => Alphabet::protein(),
             None => Alphabet::dna(),
         };
+        let doubtful = listed.iter().find(|entry| looks_like_dna(&entry.text));
+        if let Some(entry) = doubtful.filter(|_| given.is_none() && usual.is_protein()) {
+            solver.warn(format!(
+                "{} looks like DNA, but PROSITE's syntax makes protein the default; see --alphabet",
+                quoted(&entry.text)
+            ));
+        }
         Ok((Written { listed, motifs }, given.cloned().unwrap_or(usual)))
     }
 

@@ -6,7 +6,7 @@ use super::options::{Cleavage, Weighing, daltons, figure, protein_model, roundin
 use crate::algebra::{BigRational, Number};
 use crate::analysis::peptide::Fragment;
 use crate::cli::model::{ModelOptions, NamedModel};
-use crate::cli::report::{Entry, Report};
+use crate::cli::report::{Beyond, Entry, Report};
 use crate::cli::{Job, values};
 use crate::engine::Solver;
 use crate::error::Result;
@@ -89,7 +89,7 @@ impl Masses {
             let entry = |(mass, probability): (&BigRational, &Number)| Entry {
                 keys: Vec::new(),
                 value: figure(mass),
-                or_more: found.distribution.cut() == Some(mass),
+                beyond: (found.distribution.cut() == Some(mass)).then_some(Beyond::Greater),
                 probability: probability.clone(),
             };
             let entries = found.distribution.iter().map(entry).collect();
@@ -125,7 +125,7 @@ impl Joint {
             let entry = |((length, mass), probability): (&(u64, BigRational), &Number)| Entry {
                 keys: vec![("length", (*length).into())],
                 value: figure(mass),
-                or_more: false,
+                beyond: None,
                 probability: probability.clone(),
             };
             let entries = found.distribution.iter().map(entry).collect();

@@ -378,5 +378,5 @@ impl Asked<'_> {
 }
 
 fn entry(value: Field, probability: &Number) -> Entry {
-    Entry { keys: Vec::new(), value, or_more: false, probability: probability.clone() }
+    Entry { keys: Vec::new(), value, beyond: None, probability: probability.clone() }
 }

@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::saved;
 use crate::algebra::{Number, Weight};
 use crate::analysis::seed::{domain, values_at};
-use crate::cli::report::{Entry, Field, Report};
+use crate::cli::report::{Beyond, Entry, Field, Report};
 use crate::cli::{Job, values};
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
@@ -77,7 +77,8 @@ fn entry(value: &Value) -> Result<Entry> {
         .ok_or_else(|| Error::input("an entry of the distribution has no value"))?;
     let keys = field(&value["state"]).map(|state| ("state", state)).into_iter().collect();
     let probability = number(&value["probability"], "distribution")?;
-    Ok(Entry { keys, value: own, or_more: value["or_more"] == true, probability })
+    let beyond = [Beyond::Greater, Beyond::Less].into_iter().find(|side| value[side.key()] == true);
+    Ok(Entry { keys, value: own, beyond, probability })
 }
 
 fn report(object: &Value) -> Result<Report> {

@@ -10,6 +10,7 @@ use crate::cli::report::Field;
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
+use crate::formats::source::begins_with_fault;
 
 #[derive(Args, Clone)]
 pub struct Notation {
@@ -157,8 +158,18 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
         let parsed = found.and_then(|all| all.iter().map(|text| symbols.parse(text)).collect());
         seeds = parsed.map_err(|error| error.at(source.name()))?;
     } else {
-        for (number, line) in (1..).zip(source.text().lines()) {
+        let mut column = None;
+        for (number, mut line) in (1..).zip(source.text().lines()) {
             let place = |error: Error| error.at(format!("{}, line {number}", source.name()));
+            let mut cells = line.split([',', ';', '\t']).map(|cell| cell.trim().trim_matches('"'));
+            if let Some(column) = column.filter(|_| !line.trim_start().starts_with("# ")) {
+                line = cells.nth(column).unwrap_or_default();
+            } else if seeds.is_empty() && line.contains([',', ';', '\t']) {
+                column = cells.position(|cell| ["seed", "seeds"].contains(&&*cell.to_lowercase()));
+            }
+            if begins_with_fault(line.trim()) || ["-", "NaN", "n/a"].contains(&line.trim()) {
+                return Err(place(Error::input(format!("{} is not a seed", quoted(line.trim())))));
+            }
             // A line of iedera's output has its figures after the seeds.
             let is_figures = |rest: &str| {
                 rest.contains('.')

@@ -4,10 +4,11 @@ mod meme;
 mod scoring;
 mod tables;
 
-use super::lines::{Line, lines};
+use super::lines::{Line, is_figure, lines};
 use crate::algebra::BigRational;
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
+use crate::formats::source::begins_with_fault;
 use crate::text::Alphabet;
 pub use scoring::Entries;
 
@@ -47,6 +48,15 @@ impl Motif {
         }
     }
 
+    /// DNA, RNA or protein in its usual order, if those are the letters.
+    pub(crate) fn usual_alphabet(&self) -> Option<Alphabet> {
+        let own = &self.alphabet;
+        let same = |usual: &Alphabet| {
+            usual.size() == own.size() && own.set(&usual.to_string()) == own.all()
+        };
+        [Alphabet::dna(), Alphabet::rna(), Alphabet::protein()].into_iter().find(same)
+    }
+
     fn error(&self, message: impl Into<String>) -> Error {
         self.locate(Error::input(message))
     }
@@ -62,6 +72,19 @@ fn entries(line: Line, cells: &[&str]) -> Result<Vec<Option<BigRational>>> {
         _ => line.figure(cell).map(Some),
     };
     cells.iter().map(entry).collect()
+}
+
+/// Refuses a row in which a number is missing, which could pass for a title or a comment.
+fn check_complete(line: Line) -> Result<()> {
+    let is_missing = |cell: &&str| {
+        begins_with_fault(cell) || ["nan", "n/a"].iter().any(|word| word.eq_ignore_ascii_case(cell))
+    };
+    let cells = line.cells();
+    let is_row = cells.iter().all(|cell| is_missing(cell) || is_figure(cell) || cell.len() <= 2);
+    match cells.into_iter().find(is_missing).filter(|_| is_row) {
+        Some(cell) => Err(line.error(format!("{} is not a number", quoted(cell)))),
+        None => Ok(()),
+    }
 }
 
 /// Reads the matrices of a file, whose format it recognises. Columns that have no labels are the
@@ -87,7 +110,9 @@ pub fn read_motifs(source: &Source, alphabet: Option<&Alphabet>) -> Result<Vec<M
         };
         lines(source).any(first)
     };
-    let mut motifs = if has(&["letter-probability", "log-odds"]) {
+    lines(source).try_for_each(check_complete)?;
+    let is_meme = has(&["letter-probability", "log-odds"]);
+    let mut motifs = if is_meme {
         meme::read(source, alphabet)?
     } else if has(&["P0", "PO"]) {
         tables::transfac(source)?
@@ -104,6 +129,11 @@ pub fn read_motifs(source: &Source, alphabet: Option<&Alphabet>) -> Result<Vec<M
         }
         if motif.rows.is_empty() {
             return Err(motif.error("it has no matrix"));
+        } else if !is_meme && alphabet.is_none() && motif.usual_alphabet().is_none() {
+            let letters = &motif.alphabet;
+            return Err(motif.error(format!(
+                "its letters are {letters}; if none is missing or too many, give --alphabet {letters}"
+            )));
         }
     }
     if motifs.is_empty() {

@@ -86,6 +86,9 @@ impl<'a> Table<'a> {
             cells = rest;
         }
         let row = entries(line, cells)?;
+        if row.is_empty() {
+            return Err(line.error("the row has no entries"));
+        }
         if let Some(first) = self.rows.first().filter(|first| first.len() != row.len()) {
             return Err(line.error(format!(
                 "the row has {} entries, but the first has {}",
@@ -102,6 +105,12 @@ impl<'a> Table<'a> {
         let Self { mut motif, heading, labels, mut rows, first } = self;
         let Some(line) = first else { return Ok(motif) };
         let named = |letters: &str| Alphabet::new(letters).map_err(|error| error.at(line.place()));
+        // Above rows of letters, a row with no label may number the positions.
+        let is_heading = !labels.is_empty() && labels.chars().count() + 1 == rows.len();
+        if is_heading && label(line.cells()[0]).is_none() && drop_numbering(&mut transposed(&rows))
+        {
+            rows.remove(0);
+        }
         let (height, width) = (rows.len(), rows[0].len());
         if !labels.is_empty() {
             if labels.chars().count() != height {
@@ -124,7 +133,10 @@ impl<'a> Table<'a> {
                 motif.layout_assumed = straight == crosswise && turned != rows;
                 rows = if crosswise && !straight { turned } else { rows };
             } else if may_turn {
-                rows = transposed(&rows);
+                let turned = transposed(&rows);
+                if width != letters + 1 || is_balanced(&turned) || !drop_numbering(&mut rows) {
+                    rows = turned;
+                }
             } else if width != letters && !(width == letters + 1 && drop_numbering(&mut rows)) {
                 continue;
             }
