@@ -28,7 +28,7 @@
 //! | [`formats`] | files |
 
 // Some helpers of the lower layers have callers only in the command line.
-#![cfg_attr(not(feature = "cli"), allow(dead_code))]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod algebra;
 pub mod analysis;

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Times the work that no peer does, the gain from a second thread, and the growth with size.
 
-Run it in the root of the package. It prints Markdown tables.
+Run it in the root of the package. It prints the Markdown tables that its arguments name: work,
+threads and growth by default, systems, and designs.
 """
 
 import json
@@ -36,6 +37,11 @@ THREADED = [
     "seed design --weight 11 --span 11..21 -n 64 -p 0.7",
     "seed sensitivity $S16 -n 64 -p 0.7",
 ]
+# Seeds, weight, n, p and the seconds of the search.
+DESIGNS = [
+    (4, 11, 64, 0.7, 15), (4, 10, 50, 0.75, 15), (4, 11, 50, 0.75, 15),
+    (4, 12, 50, 0.8, 15), (4, 16, 50, 0.85, 30), (16, 11, 64, 0.7, 120),
+]
 # For each method a word's length, n and a count. A word of m letters has m states.
 SIZES = {"push": (20, 100_000, 50), "doubling": (10, 10_000_000, 100), "inversion": (10, 10**9, 2000)}
 
@@ -69,12 +75,32 @@ def growth() -> None:
         print("|", " | ".join(cells), "|", flush=True)
 
 
+def systems() -> None:
+    """Needs a build with the feature `mpfr`."""
+    print("| arithmetic | time | memory |\n| --- | --- | --- |")
+    fixed = ["f64", "mpfr:128", "mpfr:192", "bigfloat:128", "interval:128"]
+    for option in [*(f"--arith {name}" for name in fixed), "--digits 30", "--digits 45", "--exact"]:
+        timing = paa(f"count GATC -n 4000 --at-least 60 --method push --threads 1 {option}")
+        print(f"| `{option}` | {timing.cells()} |", flush=True)
+
+
+def designs() -> None:
+    """The problems of Hahn et al. 2016, Table 1, after one that SpEED, ALeS and rasbhari ran."""
+    print("| seeds | weight | n | p | seconds | sensitivity | set |\n" + "| --- " * 7 + "|")
+    for seeds, weight, n, p, seconds in DESIGNS:
+        shape = f"--seeds {seeds} --weight {weight} --span {weight}..{min(n - 14, 3 * weight)}"
+        timing = paa(f"seed design {shape} -n {n} -p {p} --time {seconds} --digits 6")
+        found = " ".join(json.loads(timing.answer)["seeds"]).replace("*", "0")
+        sensitivity = f"{float(timing.value('sensitivity')):.6f}"
+        print(f"| {seeds} | {weight} | {n} | {p} | {seconds} | {sensitivity} | `{found}` |", flush=True)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for write in [write_order_two, write_genome, write_peaks]:
             write(Path(folder))
-        for table in [work, threads, growth]:
-            if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+        for table in [work, threads, growth, systems, designs]:
+            if table.__name__ in (sys.argv[1:] or ["work", "threads", "growth"]):
                 table()
                 print()
 

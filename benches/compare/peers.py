@@ -29,8 +29,8 @@ def agree(ours: Fraction, theirs: Fraction | float, tolerance: float = 0.0) -> N
         sys.exit(f"the answers differ: {float(ours)} and {float(theirs)}")
 
 
-def prism(pattern: str, letters: dict[str, str], hits: int) -> str:
-    """The chain of the subset automaton for a pattern, which is done after so many matches."""
+def prism(pattern: str, letters: dict[str, str], hits: int, steps: int | None) -> str:
+    """The chain of a pattern's subset automaton. It is done after so many matches, or steps."""
     states: list[frozenset[int]] = [frozenset()]
     lines = []
     for number, state in enumerate(states):
@@ -42,24 +42,27 @@ def prism(pattern: str, letters: dict[str, str], hits: int) -> str:
             if after not in states:
                 states.append(after)
             moves.append(f"{chance}:(s'={states.index(after)})&(c'=c+{int(hit)})")
-        lines.append(f"[] s={number} & c<{hits} -> {' + '.join(moves)};")
+        lines.append(f"[step] s={number} & c<{hits} -> {' + '.join(moves)};")
     symbolic = "const double p;" if "p" in letters.values() else ""
     variables = f"s: [0..{len(states)}] init 0; c: [0..{hits}] init 0;"
     body = "\n".join([variables, *lines, f"[] c={hits} -> true;"])
-    return f"dtmc\n{symbolic}\nmodule m\n{body}\nendmodule\n"
+    clock = f"module clock t: [0..{steps}] init 0; [step] t<{steps} -> (t'=t+1); endmodule"
+    return f"dtmc\n{symbolic}\nmodule m\n{body}\nendmodule\n{clock if steps else ''}\n"
 
 
 def storm(_: argparse.Namespace) -> Iterator[Row]:
     import stormpy
 
     def check(kind: Any, pattern: str, letters: dict[str, str], hits: int, n: int) -> Timing:
+        # Storm 2 bounds the steps only for numbers, so for a formula they are part of the chain.
+        steps, bound = (n, "") if kind is stormpy.RationalFunction else (None, f"<={n}")
         with tempfile.NamedTemporaryFile("w", suffix=".pm") as file:
-            file.write(prism(pattern, letters, hits))
+            file.write(prism(pattern, letters, hits, steps))
             file.flush()
             program = stormpy.parse_prism_program(file.name)
-        question = stormpy.parse_properties(f"P=? [F<={n} c={hits}]", program)
+        question = stormpy.parse_properties(f"P=? [F{bound} c={hits}]", program)
         model = stormpy.build_model[kind](program, question)
-        return call(lambda: stormpy.model_checking(model, question[0]).at(model.initial_states[0]))
+        return call(lambda: stormpy.model_checking(model, question[0]).get_value(model.initial_states[0]))
 
     columns, exact = {"1": "7/10", "0": "3/10"}, stormpy.Rational
     truth = paa(f"seed sensitivity {PH} -n 64 -p 0.7 --exact").value("sensitivity")
@@ -99,7 +102,7 @@ def iedera(paths: argparse.Namespace) -> Iterator[Row]:
         if program:
             line = f"seed polynomial {PH} -n {n}"
             ours, peer = paa(line), process([program, "-spaced", "-m", seed, "-l", str(n), "-p"])
-            theirs = {int(k): int(c) for k, c in re.findall(r"1,(\d+)=(\d+);", peer.answer)}
+            theirs = {int(k): int(c) for k, c in re.findall(r"(\d+),1=(\d+);", peer.answer)}
             for matches, count in enumerate(json.loads(ours.answer)["counts"]):
                 agree(Fraction(count), theirs.get(matches, 0))
             yield f"PH's polynomial, n = {n}", line, ours, name, peer
@@ -125,7 +128,9 @@ def spatt(paths: argparse.Namespace) -> Iterator[Row]:
         counts.write_text("\n".join(" ".join(map(str, row)) for row in order_two_counts().values()))
         line = "count GCTGGTGG -n 1e6 --at-least 100 --model $ORDER_2"
         question = "-a ACGT -p GCTGGTGG -m 2 --seqlen 1000000 --nobs 100 --over --stationary"
-        ours, peer = paa(line), process([paths.spatt, *question.split(), "-M", str(counts)])
+        # SPatt leaves files in its working folder.
+        words = [os.path.abspath(paths.spatt), *question.split(), "-M", str(counts)]
+        ours, peer = paa(line), process(words, folder=folder)
     agree(ours.value("p_value"), float(peer.answer.rsplit("=", 1)[1]), 1e-3)
     yield "GCTGGTGG, order 2", line, ours, "SPatt", peer
 

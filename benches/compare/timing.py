@@ -53,7 +53,7 @@ def call(work: Callable[[], Any]) -> Timing:
     return Timing(min(times), None, answer)
 
 
-def process(words: list[str], given: str = "") -> Timing:
+def process(words: list[str], given: str = "", folder: str | None = None) -> Timing:
     """Times a program from its start to its end. GNU time measures its memory."""
     with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("r") as peak:
 
@@ -61,7 +61,7 @@ def process(words: list[str], given: str = "") -> Timing:
             output.seek(0)
             output.truncate()
             subprocess.run(
-                prefix + words, input=given, text=True, check=True,
+                prefix + words, input=given, text=True, check=True, cwd=folder,
                 stdout=output, stderr=subprocess.DEVNULL,
             )
 

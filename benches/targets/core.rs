@@ -2,11 +2,11 @@
 
 use std::hint::black_box;
 
-use criterion::{Criterion, criterion_group};
+use criterion::{Criterion, Throughput, criterion_group};
 use paa::analysis::pattern::{Pattern, Scheme};
 use paa::analysis::seed;
 use paa::text::{Alphabet, TextModel};
-use paa::{Arithmetic, Limits, Method, Solver, Weight};
+use paa::{Arithmetic, Limits, Method, Paa, Solver, Weight};
 
 fn patternhunter(c: &mut Criterion) {
     let systems = [
@@ -66,4 +66,32 @@ fn counts(c: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, patternhunter, counts);
+/// Fused multiply-adds on 96 independent sums, which stay in registers under AVX-512.
+#[multiversion::multiversion(targets("x86_64+avx512f+fma", "x86_64+avx2+fma"))]
+fn multiply_adds(rounds: u64, factor: f64, mut sums: [f64; 96]) -> [f64; 96] {
+    for _ in 0..rounds {
+        sums = std::array::from_fn(|lane| sums[lane].mul_add(factor, factor));
+    }
+    sums
+}
+
+/// The push kernel beside the processor's peak, both in multiply-adds per second on one thread.
+fn kernel(c: &mut Criterion) {
+    let (mut builder, ratio) = (Paa::builder(0), |a, b| Weight::ratio(a, b).unwrap());
+    let states = [1, 2, 3, 4]
+        .map(|k| builder.adding_state("", [(0, ratio(250 - k, 250)), (1, ratio(k, 250))]));
+    for (from, to) in (0..4).flat_map(|from| (0..4).map(move |to| (from, to))) {
+        builder.transition(states[from], states[to], ratio(1 + (from + to) as i64 % 4, 10));
+    }
+    let (paa, steps, cells) = (builder.build(states[0]).unwrap(), 20_000, 256);
+    let solver = Solver::new(Arithmetic::F64).with_method(Method::Push);
+    let mut group = c.benchmark_group("kernel");
+    group.throughput(Throughput::Elements(32 * cells * steps)).sample_size(20);
+    group.bench_function("push", |b| b.iter(|| solver.at_most(&paa, steps, cells as i64 - 1)));
+    group.throughput(Throughput::Elements(96 * 1_000_000));
+    group.bench_function("peak", |b| {
+        b.iter(|| multiply_adds(1_000_000, black_box(0.5), black_box([1.0; 96])));
+    });
+}
+
+criterion_group!(benches, patternhunter, counts, kernel);

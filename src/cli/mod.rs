@@ -1,7 +1,7 @@
 //! The command line. Its interface is the `paa` command, not this module.
 //!
-//! A command reads its arguments and files once, into a [`Job`]. The options that hold everywhere
-//! then run the job under one or more solvers, and write its [`Report`].
+//! A command reads its arguments and files once, into a `Job`. The options that hold everywhere
+//! then run the job under one or more solvers, and write its `Report`.
 
 mod check;
 mod commands;

@@ -3,115 +3,133 @@
 use super::kernel::{Gather, vectorised};
 use super::{Modular, Semiring};
 
-/// Sums and products come in whole blocks of so many coefficients, for vector instructions.
+/// The coefficients that are summed at once, in a vector register.
 const BLOCK: usize = 8;
 
-/// Polynomials as their coefficients by rising power. The list may end in zeros.
+/// Coefficients by rising power, which may end in zeros. Unless there are none, a block of zeros
+/// stands on each side, so that a shifted block can be read across their ends.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Dense(Vec<u64>);
+
+impl Dense {
+    pub fn new(coefficients: &[u64]) -> Self {
+        Self([&[0; BLOCK], coefficients, &[0; BLOCK]].concat())
+    }
+
+    #[inline(always)]
+    pub fn coefficients(&self) -> &[u64] {
+        self.0.get(BLOCK..self.0.len().saturating_sub(BLOCK)).unwrap_or_default()
+    }
+}
+
+/// A polynomial times `factor * x^power`.
+struct Shifted<'a> {
+    padded: &'a [u64],
+    power: usize,
+    factor: u64,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DensePolynomials(pub Modular);
 
 impl Semiring for DensePolynomials {
-    type Elem = Vec<u64>;
+    type Elem = Dense;
 
-    fn zero(&self) -> Vec<u64> {
-        Vec::new()
+    fn zero(&self) -> Dense {
+        Dense::default()
     }
 
-    fn one(&self) -> Vec<u64> {
-        vec![self.0.one()]
+    fn one(&self) -> Dense {
+        Dense::new(&[self.0.one()])
     }
 
-    fn is_zero(&self, a: &Vec<u64>) -> bool {
-        a.iter().all(|&coefficient| coefficient == 0)
+    fn is_zero(&self, a: &Dense) -> bool {
+        a.coefficients().iter().all(|&coefficient| coefficient == 0)
     }
 
-    fn add(&self, a: &Vec<u64>, b: &Vec<u64>) -> Vec<u64> {
-        let mut sum = a.clone();
-        add_product(self.0, &mut sum, &[self.0.one()], b);
+    fn add(&self, a: &Dense, b: &Dense) -> Dense {
+        let (long, short) = if a.0.len() < b.0.len() { (b, a) } else { (a, b) };
+        let mut sum = long.clone();
+        sum.0.iter_mut().zip(&short.0).for_each(|(cell, term)| *cell = self.0.add(cell, term));
         sum
     }
 
-    fn mul(&self, a: &Vec<u64>, b: &Vec<u64>) -> Vec<u64> {
-        let mut product = Vec::new();
-        add_product(self.0, &mut product, a, b);
+    fn mul(&self, a: &Dense, b: &Dense) -> Dense {
+        let mut product = Dense::default();
+        sum_products(self.0, &mut product, [(a, b)].into_iter(), &mut Vec::new());
         product
     }
 
-    fn add_product(&self, target: &mut Vec<u64>, a: &Vec<u64>, b: &Vec<u64>) {
-        add_product(self.0, target, a, b);
-    }
-
-    fn gather(&self, target: &mut [Vec<u64>], job: &Gather<'_, Vec<u64>>) {
+    fn gather(&self, target: &mut [Dense], job: &Gather<'_, Dense>) {
         gather(self.0, target, job);
     }
 }
 
 vectorised! {
-    fn gather(ring: Modular, target: &mut [Vec<u64>], job: &Gather<Vec<u64>>) {
+    fn gather(ring: Modular, target: &mut [Dense], job: &Gather<Dense>) {
+        let mut parts = Vec::with_capacity(job.degree);
         for row in 0..job.rows {
             let terms = &job.terms[row * job.degree..][..job.degree];
             for (column, cell) in target[row * job.stride..][..job.width].iter_mut().enumerate() {
-                let factors = terms.iter().map(|term| job.slice(term, column, 1));
-                cell.clear();
-                extend(cell, factors.clone().map(|(a, b)| length(a, &b[0])).max().unwrap_or(0));
-                for (weight, source) in factors {
-                    accumulate(ring, cell, weight, &source[0]);
-                }
-                trim(cell);
+                let slices = terms.iter().map(|term| job.slice(term, column, 1));
+                sum_products(ring, cell, slices.map(|(a, b)| (a, &b[0])), &mut parts);
             }
         }
     }
 }
 
-/// The coefficients of a product.
+/// Sets `target` to a sum of products, block by block. `parts` is scratch space.
 #[inline(always)]
-fn length(a: &[u64], b: &[u64]) -> usize {
-    if a.is_empty() || b.is_empty() { 0 } else { a.len() + b.len() - 1 }
-}
-
-/// Fills up with zeros to whole blocks that hold `length` coefficients.
-#[inline(always)]
-fn extend(polynomial: &mut Vec<u64>, length: usize) {
-    let length = length.next_multiple_of(BLOCK).max(polynomial.len());
-    if polynomial.capacity() < length {
+fn sum_products<'a>(
+    ring: Modular,
+    Dense(target): &mut Dense,
+    pairs: impl Iterator<Item = (&'a Dense, &'a Dense)>,
+    parts: &mut Vec<Shifted<'a>>,
+) {
+    let (mut length, mut only_adds) = (0, true);
+    parts.clear();
+    for (weight, Dense(padded)) in pairs {
+        for (power, &factor) in weight.coefficients().iter().enumerate() {
+            if factor != 0 && !padded.is_empty() {
+                parts.push(Shifted { padded, power, factor });
+                length = length.max(power + padded.len());
+                only_adds &= factor == ring.one();
+            }
+        }
+    }
+    if target.capacity() < length {
         // Room for many more steps.
-        polynomial.reserve_exact(length + length / 2 + 8 * BLOCK - polynomial.len());
+        target.reserve_exact(length + length / 2 + 8 * BLOCK - target.len());
     }
-    polynomial.resize(length, 0);
-}
-
-/// Drops the blocks of zeros at the end.
-#[inline(always)]
-fn trim(polynomial: &mut Vec<u64>) {
-    while polynomial.last_chunk::<BLOCK>().is_some_and(|last| *last == [0; BLOCK]) {
-        polynomial.truncate(polynomial.len() - BLOCK);
+    target.truncate(length);
+    while target.len() < length {
+        target.push(0);
     }
-}
-
-fn add_product(ring: Modular, target: &mut Vec<u64>, a: &[u64], b: &[u64]) {
-    extend(target, length(a, b));
-    accumulate(ring, target, a, b);
-    trim(target);
-}
-
-/// Counting strings makes every coefficient of `weight` 0 or 1, so that nothing is multiplied.
-#[inline(always)]
-fn accumulate(ring: Modular, target: &mut [u64], weight: &[u64], source: &[u64]) {
-    if source.is_empty() {
-        return;
-    }
-    for (power, factor) in weight.iter().enumerate().filter(|term| *term.1 != 0) {
-        let (mut cells, mut terms) = (&mut target[power..][..source.len()], source);
-        if *factor == ring.one() {
-            let (sums, blocks);
-            ((sums, cells), (blocks, terms)) = (cells.as_chunks_mut(), terms.as_chunks::<BLOCK>());
-            for (sum, block) in sums.iter_mut().zip(blocks) {
-                let old: [u64; BLOCK] = *sum;
-                *sum = std::array::from_fn(|lane| ring.add(&old[lane], &block[lane]));
-                // Keeps the compiler from vectorising across blocks in place of lanes.
-                std::hint::black_box(());
+    let Some(end) = target.last_chunk_mut::<BLOCK>() else { return };
+    *end = [0; BLOCK];
+    for (index, block) in target[BLOCK..length - 1].as_chunks_mut().0.iter_mut().enumerate() {
+        let mut sums = [0; BLOCK];
+        for part in &*parts {
+            let first = (BLOCK * (index + 1)).wrapping_sub(part.power);
+            let Some(terms) = part.padded.get(first..).and_then(<[_]>::first_chunk::<BLOCK>) else {
+                continue;
+            };
+            // Counting strings makes every factor 1, so that nothing is multiplied.
+            if only_adds {
+                sums = std::array::from_fn(|lane| ring.add(&sums[lane], &terms[lane]));
+            } else {
+                let mut spilled = sums;
+                add_scaled(ring, &mut spilled, part.factor, terms);
+                sums = spilled;
             }
         }
-        cells.iter_mut().zip(terms).for_each(|(cell, term)| ring.add_product(cell, factor, term));
+        *block = sums;
     }
+}
+
+/// Apart, so that its scalar products do not take the sums out of their vector register.
+#[inline(never)]
+fn add_scaled(ring: Modular, sums: &mut [u64; BLOCK], factor: u64, terms: &[u64; BLOCK]) {
+    let scaled = if factor == ring.one() { *terms } else { terms.map(|t| ring.mul(&factor, &t)) };
+    *sums = std::array::from_fn(|lane| ring.add(&sums[lane], &scaled[lane]));
 }

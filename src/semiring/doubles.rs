@@ -62,20 +62,6 @@ impl Blocked for Doubles {
         }
         sums
     }
-
-    /// Four sums side by side, so that no addition waits for the one before.
-    #[inline(always)]
-    fn long_sum(&self, job: &Gather<'_, f64>, terms: &[Term]) -> f64 {
-        let product = |term: &Term| self.block::<1>(job, std::slice::from_ref(term), 0)[0];
-        let (fours, mut sums) = (terms[..terms.len() - 1].as_chunks::<4>().0, [-0.0; 4]);
-        for four in fours {
-            (0..4).for_each(|lane| sums[lane] += product(&four[lane]));
-            // Keeps the compiler from using vector gathers, which are slower.
-            std::hint::black_box(());
-        }
-        let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        terms[4 * fours.len()..].iter().fold(sum, |sum, term| sum + product(term))
-    }
 }
 
 impl Embed for Doubles {

@@ -127,11 +127,12 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
     let (row_cells, right_cells) = (job.length * job.columns, job.right_length * job.columns);
     let shifted = job.left_length > 1 || row_cells > right_cells;
     let piece = match shifted {
-        true => (row_cells / 8).next_power_of_two().clamp(4, 64),
+        true => (row_cells / 6).next_power_of_two().clamp(4, 64),
         false => 64,
     };
     let (padding, mut padded) = (if shifted { piece } else { 0 }, Vec::new());
     if shifted {
+        padded.reserve_exact(job.right.len() + (job.inner + 1) * padding);
         padded.resize(padding, semiring.zero());
         for row in job.right.chunks(right_cells) {
             padded.extend_from_slice(row);
@@ -141,7 +142,9 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
 
     // For each row, its terms by rising shift, and where those of each shift begin.
     let terms_of = |row: usize| {
-        let (mut terms, mut starts) = (Vec::new(), vec![0]);
+        let mut terms = Vec::with_capacity((job.left_length * job.inner).min(1024));
+        let mut starts = Vec::with_capacity(job.left_length + 1);
+        starts.push(0);
         for shift in 0..job.left_length {
             let first = (row * job.left_length + shift) * job.inner;
             let present = (0..job.inner).filter(|k| !semiring.is_zero(&job.left[first + k]));
@@ -157,7 +160,7 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
 
     let mut product = vec![semiring.zero(); job.rows * row_cells];
     // Neighbouring rows read the same part of the right matrix while it is in the cache.
-    let mut pieces = Vec::new();
+    let mut pieces = Vec::with_capacity(job.rows * row_cells.div_ceil(piece));
     for (panel, cells) in product.chunks_mut(ROWS_PER_PANEL * row_cells).enumerate() {
         let mut rows: Vec<_> = cells.chunks_mut(row_cells).map(|r| r.chunks_mut(piece)).collect();
         for column in (0..row_cells).step_by(piece) {
@@ -199,12 +202,6 @@ pub(super) trait Blocked: Semiring<Elem: Copy> {
         terms: &[Term],
         column: usize,
     ) -> [Self::Elem; B];
-
-    /// The sum of many terms for a single cell. The last term meets only one addition.
-    #[inline(always)]
-    fn long_sum(&self, job: &Gather<'_, Self::Elem>, terms: &[Term]) -> Self::Elem {
-        self.block::<1>(job, terms, 0)[0]
-    }
 }
 
 /// [`Semiring::gather`] by blocks. Inlined, so that it takes its caller's vector instructions.
@@ -238,12 +235,6 @@ pub(super) fn gather_blocks<S: Blocked>(s: &S, target: &mut [S::Elem], job: &Gat
         (1, 1, 2) => return cells::<S, 2>(s, target, job),
         (1, 1, 3) => return cells::<S, 3>(s, target, job),
         (1, 1, 4) => return cells::<S, 4>(s, target, job),
-        (1, 1, degree @ 9..) => {
-            for (cell, terms) in target.iter_mut().zip(job.terms.chunks_exact(degree)) {
-                *cell = s.long_sum(job, terms);
-            }
-            return;
-        }
         (_, 1, degree) => return columns::<S, 1>(s, target, job, degree, 0),
         _ => {}
     }

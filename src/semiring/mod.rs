@@ -23,7 +23,7 @@ mod wide;
 use std::cmp::Ordering;
 
 pub use bigfloat::{BigFloats, Intervals};
-pub(crate) use dense::DensePolynomials;
+pub(crate) use dense::{Dense, DensePolynomials};
 pub use doubles::Doubles;
 pub use exact::{Integers, Polynomials, Rationals};
 pub(crate) use extremes::Extremes;
@@ -43,8 +43,8 @@ use crate::error::{Error, Result};
 /// A commutative semiring: sums and products, with no subtraction.
 ///
 /// Only the first five methods are required. The others are kernels whose default bodies define
-/// their meaning; override one to make it faster. A floating-point kernel adds its terms in an
-/// order that depends only on its arguments, and never on vector width or threads.
+/// their meaning; override one to make it faster. A floating-point kernel adds its terms in the
+/// order given, so that results do not depend on vector width or threads.
 pub trait Semiring: Sync {
     /// The elements.
     type Elem: Clone + Send + Sync;

@@ -55,8 +55,10 @@ fn exact_systems_obey_the_laws() {
     for ring in Modular::primes(3) {
         let samples = [5, ring.prime() - 1, ring.prime() - 2, ring.prime() / 3];
         laws::check(&ring, &samples, PartialEq::eq).unwrap();
-        let samples = [samples.to_vec(), vec![0, ring.one()], vec![7, 0, 0]];
-        let same = |a: &Vec<u64>, b: &Vec<u64>| {
+        let long = [&[0; 11][..], &[ring.one()], &samples].concat();
+        let samples = [&samples[..], &[0, ring.one()], &[7, 0, 0], &long].map(Dense::new);
+        let same = |a: &Dense, b: &Dense| {
+            let (a, b) = (a.coefficients(), b.coefficients());
             (0..a.len().max(b.len())).all(|i| a.get(i).unwrap_or(&0) == b.get(i).unwrap_or(&0))
         };
         laws::check(&DensePolynomials(ring), &samples, same).unwrap();

@@ -1,5 +1,7 @@
 //! Inversion and totals, against the exact recurrences and closed forms.
 
+use std::ops::RangeInclusive;
+
 use paa::analysis::pattern::{Pattern, Scheme};
 use paa::text::{Alphabet, TextModel};
 use paa::{Arithmetic, Limits, Method, Number, Paa, Solver, Weight};
@@ -15,14 +17,21 @@ fn count(word: &str, model: &TextModel) -> Paa {
         .unwrap()
 }
 
-/// Asserts that one attempt of inversion holds the exact values, and returns its results.
+fn ranges(k: i64) -> [RangeInclusive<i64>; 4] {
+    [k..=i64::MAX, i64::MIN..=k, k..=k, k - 3..=k + 2]
+}
+
 fn inverted(paa: &Paa, lengths: &[u64], k: i64, bits: u32) -> Vec<Number> {
-    let ranges = [k..=i64::MAX, i64::MIN..=k, k..=k, k - 3..=k + 2];
-    let exact = Solver::new(Arithmetic::Exact).total_within(paa, lengths, &ranges).unwrap();
+    let exact = Solver::new(Arithmetic::Exact).total_within(paa, lengths, &ranges(k)).unwrap();
+    inverted_around(&exact, paa, lengths, k, bits)
+}
+
+/// Asserts that one attempt of inversion holds the exact values, and returns its results.
+fn inverted_around(exact: &[Number], paa: &Paa, lengths: &[u64], k: i64, bits: u32) -> Vec<Number> {
     let solver = Solver::new(Arithmetic::Interval(bits)).with_method(Method::Inversion);
-    let found = solver.total_within(paa, lengths, &ranges).unwrap();
+    let found = solver.total_within(paa, lengths, &ranges(k)).unwrap();
     assert_eq!(solver.methods_used(), [Method::Inversion]);
-    for (found, exact) in found.iter().zip(&exact) {
+    for (found, exact) in found.iter().zip(exact) {
         assert!(holds(found, exact.exact().unwrap()), "{found} is not {:?}", exact.decimal(20));
     }
     found
@@ -52,7 +61,7 @@ proptest! {
             totals = tally(totals.iter().flat_map(|(sum, p)| paths.iter().map(move |((_, v), q)| (sum + v, p * q))));
         }
         let ranges = [k..=i64::MAX, i64::MIN..=k, k..=k];
-        let mass = |range: &std::ops::RangeInclusive<i64>| totals.range(range.clone()).map(|entry| entry.1).sum::<Weight>().into();
+        let mass = |range: &RangeInclusive<i64>| totals.range(range.clone()).map(|entry| entry.1).sum::<Weight>().into();
         let mean = totals.iter().fold(Weight::zero(), |sum, (v, p)| &sum + &(&Weight::from(*v) * p));
         for method in [Method::Push, Method::Doubling] {
             let solver = Solver::new(Arithmetic::Exact).with_method(method);
@@ -67,9 +76,11 @@ fn tails_are_sharp_over_the_whole_support() {
     let model =
         TextModel::iid(&Alphabet::dna(), &["0.4", "0.3", "0.2", "0.1"].map(weight)).unwrap();
     for (word, most) in [("GATC", 150), ("ACACAC", 298), ("AAA", 598)] {
-        for k in [0, 1, 3, 40, most - 1, most, most + 1] {
+        let (paa, counts) = (count(word, &model), [0, 1, 3, 40, most - 1, most, most + 1]);
+        let exact = Solver::new(Arithmetic::Exact).within(&paa, 600, &counts.map(ranges).concat());
+        for (k, exact) in counts.into_iter().zip(exact.unwrap().chunks(4)) {
             for (bits, digits) in [(53, 6), (150, 30)] {
-                for found in inverted(&count(word, &model), &[600], k, bits) {
+                for found in inverted_around(exact, &paa, &[600], k, bits) {
                     assert!(
                         found.exact().is_some() || found.best_decimal().unwrap().digits() >= digits,
                         "{word} {k}: {found}"

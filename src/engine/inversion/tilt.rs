@@ -5,7 +5,7 @@ use std::f64::consts::LN_2;
 use rustc_hash::FxHashMap;
 
 use crate::algebra::Rounding::{Nearest, Up};
-use crate::algebra::{BigRational, Dyadic, Weight};
+use crate::algebra::{Dyadic, Weight};
 use crate::engine::Edge;
 use crate::engine::plan::{self, Method, Plan};
 use crate::engine::run::{Input, Run};
@@ -190,7 +190,7 @@ impl<'a> Tilts<'a> {
             let factor = factor.map(|excess| excess.add(&Dyadic::new(1, 0), BITS, Up));
             Ok(s.value(&value).zip(factor).map(|(value, factor)| value.mul(&factor, BITS, Up)))
         }
-        let r = Weight::from(r.to_rational().unwrap_or_else(BigRational::default));
+        let r = Weight::from(r.to_rational().unwrap_or_default());
         let found = match bound(self, &WideDoubles, &r)? {
             None => bound(self, &Limbs::<2>, &r)?,
             found => found,

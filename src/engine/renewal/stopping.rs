@@ -20,6 +20,9 @@ use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::semiring::{Doubles, Semiring, Support, Term};
 
+/// Takes a state, its row, and the weight beyond that row.
+type Visit<'a, E> = dyn FnMut(usize, &[E], &E) + 'a;
+
 /// The most visits to one state that are expected once it is reached.
 const MOST_VISITS: f64 = 1e6;
 /// Cells that are gathered at a time outside loops.
@@ -186,7 +189,7 @@ impl Stopping {
         work: &mut Workspace<'_, S>,
         seeds: &[Edge],
         blocks: Range<usize>,
-        visit: &mut dyn FnMut(usize, &[S::Elem], &S::Elem),
+        visit: &mut Visit<'_, S::Elem>,
     ) {
         let (s, weights, layout, table) = (work.s, work.weights, self.layout, &mut work.table);
         table[..layout.row(self.ring).start].fill(s.zero());

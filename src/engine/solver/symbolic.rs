@@ -16,7 +16,7 @@ use crate::algebra::{BigRational, Number, Polynomial, Weight, rational};
 use crate::engine::plan::Costs;
 use crate::engine::run::{Computation, Input};
 use crate::error::{Error, Result};
-use crate::semiring::{DensePolynomials, Polynomials, WideDoubles};
+use crate::semiring::{Dense, DensePolynomials, Polynomials, WideDoubles};
 
 /// The work of a multiply-add on one term of a sparse polynomial.
 const SPARSE_TERM: f64 = 8000.0;
@@ -221,7 +221,7 @@ impl Solver {
         let costs = |copies: usize| Costs {
             scale: 150.0 + cells / 2.0 * per_term * per_weight,
             product: 1000.0 + cells * terms / 4.0 * MODULAR,
-            bytes: 24.0 + 12.0 * cells,
+            bytes: 750.0 + 12.0 * cells,
             transforms: false,
             copies: copies as f64,
         };
@@ -248,10 +248,14 @@ impl Solver {
         let packing = Packing::new(variables, degree as usize);
         let packed = input.map(|polynomial| packing.pack(polynomial));
         let mut coefficients = self.by_primes(count, &plan, &|ring, plan| {
-            let input = packed.map(|all| all.iter().map(|c| ring.integer(c)).collect());
+            let input =
+                packed.map(|all| Dense::new(&Vec::from_iter(all.iter().map(|c| ring.integer(c)))));
             let outputs = computation.compute(&DensePolynomials(*ring), &input, plan).values;
-            let read = |all: Vec<u64>| {
-                packing.monomials.iter().map(move |m| all.get(m.0).copied().unwrap_or(0))
+            let read = |all: Dense| {
+                packing
+                    .monomials
+                    .iter()
+                    .map(move |m| all.coefficients().get(m.0).copied().unwrap_or(0))
             };
             outputs.into_iter().flat_map(read).collect()
         });

@@ -23,7 +23,9 @@ use crate::threads;
 const ROW_BYTES: f64 = 2000.0;
 
 #[derive(Args)]
-#[command(after_help = "Example:\n  paa peptide family examples/peptides/families.hmm --top 3")]
+#[command(
+    after_help = "Example:\n  paa peptide family examples/peptides/families.hmm --range 300..600"
+)]
 pub struct Family {
     /// HMMER3 files, each with one profile or more
     #[arg(required = true, value_name = "PROFILE")]
