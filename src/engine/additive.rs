@@ -142,7 +142,7 @@ impl<'a> Sum<'a> {
             }
             let shift = if flipped { self.spread - shift } else { shift };
             edge.action = shift.min(last_cell.into()) as i32;
-            open || shift <= last_cell.into()
+            open || shift <= i64::from(last_cell)
         });
         let part = |Span { output, group, low, high }| Part {
             output,

@@ -114,7 +114,7 @@ impl Root {
         (limits.check_work("refining a root", 10.0 * work))
             .map_err(|error| error.advise("ask for fewer digits"))?;
         let mut gain = 2;
-        while !self.is_exact() && self.low.bits() <= bits.into() {
+        while !self.is_exact() && self.low.bits() <= u64::from(bits) {
             if self.leap(gain.min(u64::from(bits) + 1 - self.low.bits())) {
                 gain *= 2;
             } else {

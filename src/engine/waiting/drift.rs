@@ -95,7 +95,8 @@ impl Solver {
         };
         let [forward, back] =
             [1.0, -1.0].map(|way| edges.iter().map(|e| way * e.2).fold(0.0, f64::max));
-        let open = if sign > 0 { high == i64::MAX.into() } else { low == i64::MIN.into() };
+        let open =
+            if sign > 0 { high == i128::from(i64::MAX) } else { low == i128::from(i64::MIN) };
         let can_skip = !open && forward as i128 > high - low + 1;
         if distance <= 0 || back == 0.0 || can_skip || graph.start.iter().any(|s| s.1.is_symbolic())
         {

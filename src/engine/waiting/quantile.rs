@@ -32,7 +32,7 @@ impl Solver {
         let (mut low, mut high) =
             ((mean as i128).saturating_sub(reach), (mean as i128).saturating_add(reach));
         loop {
-            if low <= i64::MIN.into() || high >= i64::MAX.into() {
+            if low <= i128::from(i64::MIN) || high >= i128::from(i64::MAX) {
                 return Err(Error::input("the value overflows 64 bits"));
             }
             let stride = (high - low) / CELLS + 1;
