@@ -2,7 +2,8 @@
 //!
 //! A run keeps the best sets that it has seen. Each iteration makes a new one, from scratch or from
 //! one of those, mostly by annealing on [overlaps](super::overlap), and computes its sensitivity.
-//! Iterations come in generations of a fixed size and have random numbers of their own, so the
+//! A run that has stalled sets its parents aside and begins anew, since they tend to become variants
+//! of one set. Iterations come in generations of a fixed size and have random numbers of their own, so the
 //! result does not depend on the threads.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -26,6 +27,9 @@ const GENERATION: u64 = 16;
 const POPULATION: usize = 24;
 /// A run ends after so many generations in a row without a set that is new to it.
 const PATIENCE: u32 = 50;
+/// A run has stalled when its best set has stood for so many generations, and for as many as it
+/// took to find.
+const STALL: u64 = 30;
 const MOST_SEEDS: usize = 256;
 const MOST_RUNS: u64 = 10_000;
 
@@ -82,6 +86,11 @@ struct Run {
     members: Vec<Member>,
     seen: FxHashSet<u64>,
     idle: u32,
+    /// The generations since the last new beginning, and how many of them led to the best member.
+    age: u64,
+    peak: u64,
+    /// The best members from before that beginning.
+    retired: Vec<Member>,
 }
 
 struct Search<'a> {
@@ -145,7 +154,7 @@ impl Search<'_> {
             reward: reward * factor(0.1, random),
         };
         // Annealing gets about the time that the sensitivity will take.
-        let states = run.members.first().map_or(0, |best| best.states);
+        let states = run.best().map_or(0, |best| best.states);
         let effort = (states / self.count).clamp(1000, 100_000) as f64;
 
         let (inherited, changed, heat) = match below(6, random) {
@@ -200,7 +209,7 @@ impl Search<'_> {
         let last = run.members.get(POPULATION.max(self.design.kept) - 1);
         let cutoff = last.map_or(f64::INFINITY, |last| self.scorer.margin(last.score));
         // The states grow exponentially with the spans, so these may grow only step by step.
-        let room = run.members.first().map_or(usize::MAX, |best| 4 * best.states + 20_000);
+        let room = run.best().map_or(usize::MAX, |best| 4 * best.states + 20_000);
         let limits = self.limits.with_states(room.min(self.limits.states()));
         let set = self.design.set(child.seeds.iter().map(Vec::as_slice));
         match self.scorer.score(&set, cutoff, &limits) {
@@ -239,7 +248,7 @@ impl Design {
         let mut runs: Vec<_> = own.map(|number| Run { number, ..Run::default() }).collect();
         let (stop, mut refusal, mut first) = (AtomicBool::new(false), None, 0);
         while first < budget.iterations && !stop.load(Relaxed) && runs.iter().any(Run::is_active) {
-            let scores = runs.iter().filter_map(|run| Some(run.members.first()?.score));
+            let scores = runs.iter().filter_map(|run| Some(run.best()?.score));
             let best = scores.min_by(f64::total_cmp).map(|score| search.scorer.sensitivity(score));
             let begun = AtomicBool::new(first > 0);
             let iterate = |run: &Run, iteration: u64| {
@@ -266,7 +275,8 @@ impl Design {
             first += size;
         }
 
-        let mut members: Vec<_> = runs.into_iter().flat_map(|run| run.members).collect();
+        let mut members: Vec<_> =
+            runs.into_iter().flat_map(|run| [run.members, run.retired]).flatten().collect();
         match refusal {
             Some(error) if members.is_empty() => return Err(error),
             Some(error) => solver.warn(format!("some candidates were left out: {error}")),
@@ -289,10 +299,25 @@ impl Run {
         self.idle < PATIENCE
     }
 
+    fn best(&self) -> Option<&Member> {
+        let firsts = self.members.first().into_iter().chain(self.retired.first());
+        firsts.min_by(|a, b| a.score.total_cmp(&b.score))
+    }
+
+    /// Sets the members aside. They stay seen, which steers the search away from them.
+    fn begin_anew(&mut self, most: usize) {
+        self.retired.append(&mut self.members);
+        self.retired.sort_by(|a, b| a.score.total_cmp(&b.score));
+        self.retired.truncate(most);
+        self.seen = self.retired.iter().map(|member| fingerprint(&member.seeds)).collect();
+        (self.age, self.peak) = (0, 0);
+    }
+
     /// Takes in a generation, and returns one of its errors.
     fn admit(&mut self, children: Vec<Result<Option<Member>>>, most: usize) -> Option<Error> {
-        let mut refusal = None;
+        let (mut refusal, record) = (None, self.members.first().map(|best| best.score));
         self.idle += 1;
+        self.age += 1;
         for child in children {
             match child {
                 Ok(Some(child)) if self.seen.insert(fingerprint(&child.seeds)) => {
@@ -305,8 +330,12 @@ impl Run {
         }
         self.members.sort_by(|a, b| a.score.total_cmp(&b.score));
         self.members.truncate(most);
-        if self.members.is_empty() {
+        if self.best().is_none() {
             self.idle = PATIENCE;
+        } else if self.members.first().map(|best| best.score) != record {
+            self.peak = self.age;
+        } else if self.age - self.peak >= self.peak.max(STALL) {
+            self.begin_anew(most);
         }
         refusal
     }
