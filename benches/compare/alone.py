@@ -70,7 +70,9 @@ def growth() -> None:
         cells = [method, f"{m}, {n:,}, {count:,}"]
         for letters, length, bound in [(m, n, count), (m, 10 * n, count), (m, n, 10 * count), (10 * m, n, count)]:
             word = "G" + ("CT" * letters)[: letters - 1]
-            timing = paa(f"count {word} -n {length} --at-least {bound} --method {method} --threads 1")
+            # One number system throughout; inversion has its own.
+            options = f"--method {method} --threads 1" + " --arith f64" * (method != "inversion")
+            timing = paa(f"count {word} -n {length} --at-least {bound} {options}")
             cells.append(timing.cells().replace(" |", ","))
         print("|", " | ".join(cells), "|", flush=True)
 

@@ -8,6 +8,7 @@ use paa::analysis::seed;
 use paa::text::{Alphabet, TextModel};
 use paa::{Arithmetic, Limits, Method, Paa, Solver, Weight};
 
+/// From the seed's string to the chance of a hit.
 fn patternhunter(c: &mut Criterion) {
     let systems = [
         ("doubles", Arithmetic::Float, "0.7"),
@@ -18,12 +19,9 @@ fn patternhunter(c: &mut Criterion) {
         c.bench_function(&format!("patternhunter/{name}"), |b| {
             b.iter(|| {
                 let seeds = [black_box("111*1**1*1**11*111").parse()?];
-                seed::sensitivity(
-                    &seeds,
-                    &seed::ungapped(&p.parse()?)?,
-                    64,
-                    &Solver::new(arithmetic),
-                )
+                let (model, solver) = (seed::ungapped(&p.parse()?)?, Solver::new(arithmetic));
+                let hits = seed::hits(&seeds, &model, Scheme::NonOverlapping, solver.limits())?;
+                solver.at_least(&hits, 64, 1)
             });
         });
     }

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::semiring::Mpfr;
 use crate::semiring::{BigFloats, Doubles, Embed, Intervals, Limbs, Rounded, Support, WideDoubles};
 
-const DOUBLES: Costs = Costs::uniform(1.0, 8.0);
+pub const DOUBLES: Costs = Costs::uniform(1.0, 8.0);
 pub const WIDE: Costs = Costs::uniform(8.0, 16.0);
 
 /// Underflow adds at most 2^-1074 for each of under 2^64 operations. Later steps enlarge that by at

@@ -11,12 +11,12 @@ use rustc_hash::FxHashSet;
 
 use super::Solver;
 use super::exact::MODULAR;
-use super::floats::WIDE;
+use super::floats::{DOUBLES, WIDE};
 use crate::algebra::{BigRational, Number, Polynomial, Weight, rational};
 use crate::engine::plan::Costs;
 use crate::engine::run::{Computation, Input};
 use crate::error::{Error, Result};
-use crate::semiring::{Dense, DensePolynomials, Polynomials, WideDoubles};
+use crate::semiring::{Dense, DensePolynomials, Doubles, Polynomials, WideDoubles};
 
 /// The work of a multiply-add on one term of a sparse polynomial.
 const SPARSE_TERM: f64 = 8000.0;
@@ -194,6 +194,27 @@ impl Solver {
         Ok(numerators.into_iter().enumerate().map(restore).collect())
     }
 
+    /// No coefficient exceeds the result of a run on the sums of absolute coefficients.
+    fn coefficient_bits(
+        &self,
+        computation: &impl Computation,
+        input: &Input<Polynomial>,
+        degree: u64,
+    ) -> Result<f64> {
+        let norm =
+            |p: &Polynomial| Weight::from(p.terms().map(|term| term.0.abs()).sum::<BigRational>());
+        let (solver, norms) = (self.aside(self.arithmetic), input.map(norm));
+        // These are integers, so doubles can only overflow, and that shows.
+        if degree < 1000
+            && let Ok(sizes) = solver.compute(computation, &norms, &Doubles, &DOUBLES)
+            && sizes.values.iter().all(|size| size.is_finite())
+        {
+            return Ok(sizes.values.into_iter().fold(1.0, f64::max).log2() + 1.0);
+        }
+        let sizes = solver.compute(computation, &norms, &WideDoubles, &WIDE)?.values;
+        Ok(sizes.iter().map(|size| size.to_dyadic().magnitude()).max().unwrap_or(0) as f64 + 1.0)
+    }
+
     /// A run on dense polynomials of `cells` coefficients, of which `terms` can be non-zero.
     fn dense(
         &self,
@@ -227,18 +248,7 @@ impl Solver {
         };
         computation.plan(&costs(1), self.method, &self.limits)?;
 
-        // No coefficient exceeds the result of a run on the sums of absolute coefficients.
-        let norm =
-            |p: &Polynomial| Weight::from(p.terms().map(|term| term.0.abs()).sum::<BigRational>());
-        let sizes = self.aside(self.arithmetic).compute(
-            computation,
-            &input.map(norm),
-            &WideDoubles,
-            &WIDE,
-        )?;
-        let bits = sizes.values.iter().map(|size| size.to_dyadic().magnitude()).max().unwrap_or(0)
-            as f64
-            + 1.0;
+        let bits = self.coefficient_bits(computation, input, degree)?;
         let integers = terms * computation.outputs() as f64;
         let count = self.count_primes(bits, integers)?;
         self.limits.check_memory("the formula", integers * (300.0 + bits / 2.0))?;
