@@ -144,12 +144,15 @@ impl Nfa {
     /// This one is not cyclic.
     pub fn unrolled(&self) -> Result<Self> {
         let mut unrolled = Self { nodes: Vec::new(), ..Self::new(self.letters, &self.limits) };
-        let (mut numbers, mut pairs) = (FxHashMap::default(), Vec::new());
+        // Depths come in rising order, so only a node's latest copy can be asked for again.
+        let (mut latest, mut pairs) = (vec![usize::MAX; self.nodes.len()], Vec::new());
         let mut number = |pair: (u32, u32), pairs: &mut Vec<_>| {
-            *numbers.entry(pair).or_insert_with(|| {
+            let copy = &mut latest[pair.0 as usize];
+            if pairs.get(*copy) != Some(&pair) {
+                *copy = pairs.len();
                 pairs.push(pair);
-                pairs.len() as u32 - 1
-            })
+            }
+            *copy as u32
         };
         unrolled.starts = self.starts.iter().map(|&node| number((node, 0), &mut pairs)).collect();
         unrolled.first = self.first.iter().map(|&node| number((node, 0), &mut pairs)).collect();

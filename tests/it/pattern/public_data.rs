@@ -46,3 +46,30 @@ fn every_file_is_read() {
         assert!(json(&format!("scan GATC --in {path}"))["letters"].as_u64() >= Some(75));
     }
 }
+
+/// The bounds of a row's p-value.
+fn bounds(row: &serde_json::Value) -> [f64; 2] {
+    ["lower", "upper"].map(|end| row["results"]["p_value"][end].as_str().unwrap().parse().unwrap())
+}
+
+#[test]
+#[ignore = "needs the public data files"]
+fn every_jaspar_motif_gets_a_threshold() {
+    let report = json(&format!("score --motifs {} --pvalue 1e-4", data("motifs/JASPAR2024.meme")));
+    let rows = report["rows"].as_array().unwrap();
+    assert_eq!(rows.len(), 2346);
+    for row in rows {
+        let [lower, upper] = bounds(row);
+        assert!(upper <= 1.01 * lower && (lower <= 1e-4) == (row["reached"] == true), "{row}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public data files"]
+fn every_prosite_pattern_gets_its_chance() {
+    let path = data("prosite/prosite_1309_patterns.dat");
+    let report = json(&format!("count --patterns {path} --each -n 300 --at-least 1"));
+    let rows = report["rows"].as_array().unwrap();
+    let precise = rows.iter().map(bounds).filter(|[lower, upper]| upper / lower < 1.0 + 1e-6);
+    assert!(rows.len() == 1309 && precise.count() >= 1295);
+}
