@@ -30,7 +30,11 @@ struct Shifted<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct DensePolynomials(pub Modular);
+pub(crate) struct DensePolynomials {
+    pub ring: Modular,
+    /// The most coefficients that will be needed. No more room is set aside.
+    pub longest: usize,
+}
 
 impl Semiring for DensePolynomials {
     type Elem = Dense;
@@ -40,7 +44,7 @@ impl Semiring for DensePolynomials {
     }
 
     fn one(&self) -> Dense {
-        Dense::new(&[self.0.one()])
+        Dense::new(&[self.ring.one()])
     }
 
     fn is_zero(&self, a: &Dense) -> bool {
@@ -50,29 +54,29 @@ impl Semiring for DensePolynomials {
     fn add(&self, a: &Dense, b: &Dense) -> Dense {
         let (long, short) = if a.0.len() < b.0.len() { (b, a) } else { (a, b) };
         let mut sum = long.clone();
-        sum.0.iter_mut().zip(&short.0).for_each(|(cell, term)| *cell = self.0.add(cell, term));
+        sum.0.iter_mut().zip(&short.0).for_each(|(cell, term)| *cell = self.ring.add(cell, term));
         sum
     }
 
     fn mul(&self, a: &Dense, b: &Dense) -> Dense {
         let mut product = Dense::default();
-        sum_products(self.0, &mut product, [(a, b)].into_iter(), &mut Vec::new());
+        sum_products(*self, &mut product, [(a, b)].into_iter(), &mut Vec::new());
         product
     }
 
     fn gather(&self, target: &mut [Dense], job: &Gather<'_, Dense>) {
-        gather(self.0, target, job);
+        gather(*self, target, job);
     }
 }
 
 vectorised! {
-    fn gather(ring: Modular, target: &mut [Dense], job: &Gather<Dense>) {
+    fn gather(s: DensePolynomials, target: &mut [Dense], job: &Gather<Dense>) {
         let mut parts = Vec::with_capacity(job.degree);
         for row in 0..job.rows {
             let terms = &job.terms[row * job.degree..][..job.degree];
             for (column, cell) in target[row * job.stride..][..job.width].iter_mut().enumerate() {
                 let slices = terms.iter().map(|term| job.slice(term, column, 1));
-                sum_products(ring, cell, slices.map(|(a, b)| (a, &b[0])), &mut parts);
+                sum_products(s, cell, slices.map(|(a, b)| (a, &b[0])), &mut parts);
             }
         }
     }
@@ -81,7 +85,7 @@ vectorised! {
 /// Sets `target` to a sum of products, block by block. `parts` is scratch space.
 #[inline(always)]
 fn sum_products<'a>(
-    ring: Modular,
+    DensePolynomials { ring, longest }: DensePolynomials,
     Dense(target): &mut Dense,
     pairs: impl Iterator<Item = (&'a Dense, &'a Dense)>,
     parts: &mut Vec<Shifted<'a>>,
@@ -99,7 +103,8 @@ fn sum_products<'a>(
     }
     if target.capacity() < length {
         // Room for many more steps.
-        target.reserve_exact(length + length / 2 + 8 * BLOCK - target.len());
+        let room = (length + length / 2 + 8 * BLOCK).min(longest + 2 * BLOCK);
+        target.reserve_exact(room.max(length) - target.len());
     }
     target.truncate(length);
     while target.len() < length {

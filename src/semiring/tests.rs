@@ -61,7 +61,7 @@ fn exact_systems_obey_the_laws() {
             let (a, b) = (a.coefficients(), b.coefficients());
             (0..a.len().max(b.len())).all(|i| a.get(i).unwrap_or(&0) == b.get(i).unwrap_or(&0))
         };
-        laws::check(&DensePolynomials(ring), &samples, same).unwrap();
+        laws::check(&DensePolynomials { ring, longest: 12 }, &samples, same).unwrap();
     }
 }
 

@@ -242,7 +242,7 @@ impl Solver {
         let costs = |copies: usize| Costs {
             scale: 150.0 + cells / 2.0 * per_term * per_weight,
             product: 1000.0 + cells * terms / 4.0 * MODULAR,
-            bytes: 750.0 + 12.0 * cells,
+            bytes: 170.0 + 8.0 * cells,
             transforms: false,
             copies: copies as f64,
         };
@@ -260,7 +260,8 @@ impl Solver {
         let mut coefficients = self.by_primes(count, &plan, &|ring, plan| {
             let input =
                 packed.map(|all| Dense::new(&Vec::from_iter(all.iter().map(|c| ring.integer(c)))));
-            let outputs = computation.compute(&DensePolynomials(*ring), &input, plan).values;
+            let polynomials = DensePolynomials { ring: *ring, longest: cells as usize };
+            let outputs = computation.compute(&polynomials, &input, plan).values;
             let read = |all: Dense| {
                 packing
                     .monomials
