@@ -12,7 +12,7 @@
 //! let peak = "0.5".parse::<Tolerance>()?.around(&paa::algebra::BigRational::from_integer(1500.into()));
 //!
 //! let found = digest.occurrence(&TextModel::swissprot(), 500, &[peak], &Solver::default())?;
-//! assert!(found[0].probability.to_f64().unwrap() < 0.01);
+//! assert_eq!(found[0].probability.decimal(2).unwrap().to_string(), "1.5e-2");
 //! # Ok::<(), paa::Error>(())
 //! ```
 
