@@ -10,6 +10,9 @@ use crate::formats::Source;
 use crate::limits::Limits;
 use crate::text::{Alphabet, TextModel};
 
+/// The share of a database that its ambiguous letters may have. The files count but do not list them.
+const UNLISTED: f64 = 0.002;
+
 /// Whether the file has no key of TOML, and a word with a number.
 pub(super) fn is_background(source: &Source) -> bool {
     lines(source).all(|line| !line.text.contains('='))
@@ -55,8 +58,8 @@ pub(super) fn read(
             return Err(Error::input(missing).at(source.name()));
         }
         let (words, mut frequencies): (Vec<_>, Vec<_>) = words.into_iter().unzip();
-        normaliser
-            .apply(&mut frequencies, || format!("{}, words of length {length}", source.name()))?;
+        let place = || format!("{}, words of length {length}", source.name());
+        normaliser.apply_with(UNLISTED, &mut frequencies, place)?;
         for (words, joint) in words.chunks(alphabet.size()).zip(frequencies.chunks(alphabet.size()))
         {
             let sum: Weight = joint.iter().sum();

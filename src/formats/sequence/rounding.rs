@@ -27,6 +27,16 @@ fn last_place(value: &BigRational) -> f64 {
 impl Normaliser {
     /// Divides a row by its sum, if rounding its entries explains why that is not 1.
     pub fn apply(&mut self, row: &mut [Weight], place: impl Fn() -> String) -> Result<()> {
+        self.apply_with(TOLERANCE.0, row, place)
+    }
+
+    /// The same, where a row may miss 1 by `slack` for other reasons than rounding.
+    pub fn apply_with(
+        &mut self,
+        slack: f64,
+        row: &mut [Weight],
+        place: impl Fn() -> String,
+    ) -> Result<()> {
         let Err(fault) = Weight::check_distribution(&*row) else {
             return Ok(());
         };
@@ -36,7 +46,7 @@ impl Normaliser {
         let units: f64 = row.iter().filter_map(Weight::as_rational).map(last_place).sum();
         let sound =
             row.iter().all(|entry| !entry.is_symbolic() && entry.check_probability().is_ok());
-        if !sound || miss > units.clamp(TOLERANCE.0, TOLERANCE.1) * (1.0 + 1e-9) {
+        if !sound || miss > units.clamp(slack, TOLERANCE.1) * (1.0 + 1e-9) {
             return Err(fault.at(place()));
         }
         if self.scaled == 0 {

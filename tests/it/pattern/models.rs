@@ -88,6 +88,11 @@ fn a_background_file_has_joint_frequencies() {
     refused(&format!("count AC -n 4 --model {path}"), 2, &["length 2", "sum to 2"]);
     let (_file, path) = file("A 0.4\nC 0.6\nAA 0.25\nAC 0.75\n");
     refused(&format!("count AC -n 4 --model {path}"), 2, &["length 2", "missing"]);
+
+    // Ambiguous letters may take a little of the whole, but not as much as a lost line.
+    assert_eq!(chance(&model("A 0.333000001\nC 0.666000002\n"), "A"), weight("1/3"));
+    let (_file, path) = file("A 0.330000001\nC 0.660000002\n");
+    refused(&format!("count AC -n 4 --model {path}"), 2, &["length 1", "sum to 0.99"]);
 }
 
 #[test]
