@@ -40,7 +40,7 @@ THREADED = [
 # Seeds, weight, n, p and the seconds of the search.
 DESIGNS = [
     (4, 11, 64, 0.7, 15), (4, 10, 50, 0.75, 15), (4, 11, 50, 0.75, 15),
-    (4, 12, 50, 0.8, 120), (4, 16, 50, 0.85, 30), (16, 11, 64, 0.7, 120),
+    (4, 12, 50, 0.8, 120), (4, 16, 50, 0.85, 120), (16, 11, 64, 0.7, 120),
 ]
 # For each method a word's length, n and a count. A word of m letters has m states.
 SIZES = {"push": (20, 100_000, 50), "doubling": (10, 10_000_000, 100), "inversion": (10, 10**9, 2000)}
