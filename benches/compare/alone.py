@@ -32,6 +32,7 @@ WORK = [
 ]
 THREADED = [
     "count ANNNNNNNNNNNC -n 1000 --max 100 --method push",
+    "count ANNNNNNNNNNNNNC -n 1000 --max 200 --method push",
     "count GCTGGTGG -n 1e6 --at-least 100 --model $ORDER_2 --method doubling",
     "run examples/automata/dice.toml -n 1000 --at-most 0 --exact",
     "seed design --weight 11 --span 11..21 -n 64 -p 0.7",

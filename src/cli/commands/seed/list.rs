@@ -105,7 +105,7 @@ fn agrees_with_last(words: &[&str]) -> Option<bool> {
 
 /// The seeds of a line. Since `#` is a match too, it opens a comment only as a word of its own or
 /// before a letter.
-fn line_of_seeds(line: &str, symbols: &Symbols, first: bool) -> Result<Vec<Seed>> {
+fn line_of_seeds(line: &str, symbols: &Symbols, may_be_title: bool) -> Result<Vec<Seed>> {
     let words = line.split(|c: char| c.is_whitespace() || ",;|\"'".contains(c));
     let mut words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
     match agrees_with_last(&words) {
@@ -131,7 +131,10 @@ fn line_of_seeds(line: &str, symbols: &Symbols, first: bool) -> Result<Vec<Seed>
     };
     words.truncate(words.iter().enumerate().position(opens_comment).unwrap_or(words.len()));
     let like_seed = |word: &&str| word.matches(['1', '#', '*']).count() > 1 && !is_prose(word);
-    if first && words.first().is_some_and(|word| is_prose(word)) && !words.iter().any(like_seed) {
+    if may_be_title
+        && words.first().is_some_and(|word| is_prose(word))
+        && !words.iter().any(like_seed)
+    {
         return Ok(Vec::new());
     }
     if let [word] = words[..]
@@ -158,14 +161,19 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
         let parsed = found.and_then(|all| all.iter().map(|text| symbols.parse(text)).collect());
         seeds = parsed.map_err(|error| error.at(source.name()))?;
     } else {
-        let mut column = None;
+        let (mut column, mut headed) = (None, false);
         for (number, mut line) in (1..).zip(source.text().lines()) {
             let place = |error: Error| error.at(format!("{}, line {number}", source.name()));
+            // Titles end at the first seed, or at the heading of the seeds' column.
+            let may_be_title = seeds.is_empty() && !headed;
             let mut cells = line.split([',', ';', '\t']).map(|cell| cell.trim().trim_matches('"'));
             if let Some(column) = column.filter(|_| !line.trim_start().starts_with("# ")) {
                 line = cells.nth(column).unwrap_or_default();
-            } else if seeds.is_empty() && line.contains([',', ';', '\t']) {
-                column = cells.position(|cell| ["seed", "seeds"].contains(&&*cell.to_lowercase()));
+            } else if may_be_title {
+                let found =
+                    cells.position(|cell| ["seed", "seeds"].contains(&&*cell.to_lowercase()));
+                (column, headed) =
+                    (found.filter(|_| line.contains([',', ';', '\t'])), found.is_some());
             }
             if begins_with_fault(line.trim()) || ["-", "NaN", "n/a"].contains(&line.trim()) {
                 return Err(place(Error::input(format!("{} is not a seed", quoted(line.trim())))));
@@ -180,9 +188,7 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
             if own.is_some() && !seeds.is_empty() {
                 return Err(place(Error::input("each line of iedera's output is a set; keep one")));
             }
-            seeds.extend(
-                line_of_seeds(own.unwrap_or(line), symbols, seeds.is_empty()).map_err(place)?,
-            );
+            seeds.extend(line_of_seeds(own.unwrap_or(line), symbols, may_be_title).map_err(place)?);
         }
     }
     match seeds.is_empty() {
@@ -195,6 +201,15 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
 mod tests {
     use super::*;
     use proptest::prelude::*;
+
+    #[test]
+    fn no_row_under_the_heading_passes_for_a_title() {
+        let read = |text| read(&Source::new("file", text), &Symbols::default());
+        assert_eq!(read("My seeds\nseed\n1101\n111").unwrap().len(), 2);
+        for text in ["seed\ninf\n1101", "name,seed\na,none\nb,1101"] {
+            assert!(read(text).unwrap_err().to_string().starts_with("file, line 2"), "{text}");
+        }
+    }
 
     proptest! {
         #![proptest_config(crate::testing::cases(300))]
