@@ -168,6 +168,15 @@ impl Polynomial {
         Some(counts.into_iter().map(reduce).collect())
     }
 
+    /// Each term filled up to `degree` by a power of `whole`. Terms of a higher degree are left out.
+    pub(crate) fn homogenised(&self, whole: &Self, degree: u64) -> Self {
+        (0..=degree).fold(Self::default(), |sum, layer| {
+            let terms = self.terms().filter(|term| total(term.1) == layer);
+            let terms = terms.map(|(coefficient, powers)| (powers.to_vec(), coefficient.clone()));
+            &(&sum * whole) + &Self::from_terms(self.variables.clone(), terms)
+        })
+    }
+
     pub(crate) fn common_denominator(&self) -> BigInt {
         let fractions = self.terms.values().filter(|c| !c.is_integer());
         fractions.fold(BigInt::one(), |d, c| rational::lcm(&d, c.denom()))

@@ -2,6 +2,7 @@
 //!
 //! Letters are numbers from 0; an [`Alphabet`](crate::text::Alphabet) names them.
 
+pub(crate) mod bits;
 mod counting;
 mod daa;
 mod determinise;

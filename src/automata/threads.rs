@@ -1,5 +1,6 @@
 //! The threads of a nondeterministic automaton, and what a letter does to them.
 
+use super::bits::{each_common, insert};
 use super::{LetterClasses, Nfa, Role, Scheme};
 
 /// What ends at one letter.
@@ -163,7 +164,6 @@ impl Bits {
 
     fn new(nfa: &Nfa, classes: &LetterClasses, scheme: Scheme) -> Self {
         let words = nfa.nodes.len().div_ceil(64);
-        let insert = |set: &mut [u64], node: usize| set[node / 64] |= 1 << (node % 64);
         let class = |&letter: &usize| {
             let [mut begun, mut shifting, mut jumping] = [(); 3].map(|()| vec![0; words]);
             let mut targets = vec![0; words * nfa.nodes.len()];
@@ -205,15 +205,10 @@ impl Threads for Bits {
             let shifting = threads[word] & class.shifting[word];
             (next[word], carry) = (class.begun[word] | shifting >> 1 | carry, shifting << 63);
         }
-        for (word, (bits, jumping)) in threads.iter().zip(&class.jumping).enumerate() {
-            let mut jumps = bits & jumping;
-            while jumps != 0 {
-                let targets =
-                    &class.targets[(64 * word + jumps.trailing_zeros() as usize) * self.words..];
-                next.iter_mut().zip(targets).for_each(|(word, more)| *word |= more);
-                jumps &= jumps - 1;
-            }
-        }
+        each_common(threads, &class.jumping, |node| {
+            let targets = &class.targets[node * self.words..];
+            next.iter_mut().zip(targets).for_each(|(word, more)| *word |= more);
+        });
         if next[0] >> Nfa::MATCH & 1 == 0 {
             return Found::default();
         }

@@ -92,6 +92,11 @@ fn window(
     Ok(report)
 }
 
+/// How far from the mean a distribution is shown if nobody chose a range.
+pub fn usual_reach(variance: f64) -> f64 {
+    6.0 * variance.max(0.0).sqrt() + 3.0
+}
+
 /// Six standard deviations around the mean. It does not depend on the arithmetic or the method.
 fn usual_range(paa: &Paa, steps: u64, solver: &Solver) -> Result<(i64, i64)> {
     if solver.is_symbolic(paa)? {
@@ -100,7 +105,7 @@ fn usual_range(paa: &Paa, steps: u64, solver: &Solver) -> Result<(i64, i64)> {
     let moments = solver.aside(Arithmetic::Float).with_method(Method::Auto).moments(paa, steps)?;
     let [mean, variance] =
         [moments.mean, moments.variance].map(|n: Number| n.to_f64().unwrap_or(0.0));
-    let reach = 6.0 * variance.max(0.0).sqrt() + 3.0;
+    let reach = usual_reach(variance);
     let max = (mean + reach).min(9e18) as i64;
     Ok((((mean - reach) as i64).min(max - 1), max))
 }

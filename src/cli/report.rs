@@ -132,6 +132,15 @@ impl Report {
         self
     }
 
+    /// Adds a field if it has a value.
+    #[must_use]
+    pub fn optional(self, key: &str, value: Option<impl Into<Field>>) -> Self {
+        match value {
+            Some(value) => self.field(key, value),
+            None => self,
+        }
+    }
+
     #[must_use]
     pub fn result(mut self, key: &str, value: Number) -> Self {
         self.results.push((key.to_owned(), value));

@@ -57,11 +57,7 @@ impl TextModel {
         let mut model = self.clone();
         let start = model.start.iter_mut().map(|entry| &mut entry.1);
         for weight in start.chain(model.transitions.iter_mut().map(|t| &mut t.probability)) {
-            let value = solver.substitute(weight)?;
-            value
-                .check_probability()
-                .map_err(|error| error.at(format!("{weight} at the given parameters")))?;
-            *weight = value;
+            *weight = solver.substitute_probability(weight)?;
         }
         model.start.retain(|entry| !entry.1.is_zero());
         model.transitions.retain(|t| !t.probability.is_zero());

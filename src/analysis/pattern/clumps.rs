@@ -172,7 +172,7 @@ impl Clumps {
     /// # Errors
     /// If the arithmetic is unusable.
     pub fn mean(&self, solver: &Solver) -> Result<Number> {
-        Ok(solver.refine(|solver| Ok(vec![solver.number(&self.mean)?]))?.swap_remove(0))
+        solver.constant(&self.mean)
     }
 
     /// The clumps for each letter.
@@ -180,7 +180,7 @@ impl Clumps {
     /// # Errors
     /// If the arithmetic is unusable.
     pub fn rate(&self, solver: &Solver) -> Result<Number> {
-        Ok(solver.refine(|solver| Ok(vec![solver.number(&self.rate)?]))?.swap_remove(0))
+        solver.constant(&self.rate)
     }
 
     /// The states of the deterministic automaton that finds the matches.

@@ -174,6 +174,11 @@ impl Counts {
         self.is_exact().then_some(&self.paa)
     }
 
+    /// Whether an automaton for bounds would be much smaller than this one.
+    pub(crate) fn is_shrinkable(&self, effort: Effort) -> bool {
+        self.is_exact() && self.states > 2 * effort.bounds
+    }
+
     /// Why answers are only bounds.
     pub(crate) fn cause(&self) -> Option<&Error> {
         self.missed.as_ref().map(|missed| &missed.1)

@@ -97,10 +97,7 @@ impl<'a> Null<'a> {
         }
         let cause = match self.compare(&groups, observed as i64, solver) {
             Err(cause @ Error::Limit { .. })
-                if self
-                    .counts
-                    .values()
-                    .any(|c| c.is_exact() && c.states() > 2 * self.effort.bounds) =>
+                if self.counts.values().any(|c| c.is_shrinkable(self.effort)) =>
             {
                 cause
             }

@@ -34,11 +34,7 @@ pub struct Comparison {
 
 /// The range of the one parameter that `solver` leaves open in `probabilities`; none if it leaves none.
 pub(crate) fn domain(probabilities: &[Weight], solver: &Solver) -> Result<Option<Domain>> {
-    let bind = |weight: &Weight| {
-        let value = solver.substitute(weight)?;
-        value.check_probability().map_err(|e| e.at(format!("{weight} at the given parameters")))?;
-        Ok(value)
-    };
+    let bind = |weight| solver.substitute_probability(weight);
     let weights = probabilities.iter().map(bind).collect::<Result<Vec<_>>>()?;
     let mut names: Vec<_> = weights.iter().flat_map(Weight::parameters).collect();
     names.sort();

@@ -4,7 +4,8 @@
 //! it keeps only the ones that a begun hit could cover again.
 
 use super::notation::Column;
-use super::states::{States, each_common, hash, insert};
+use super::states::{States, hash};
+use crate::automata::bits::{each_common, insert};
 use crate::automata::{LetterClasses, Machine};
 use crate::error::Result;
 use crate::limits::Limits;

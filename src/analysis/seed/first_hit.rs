@@ -11,7 +11,8 @@ use std::hint::black_box;
 use rustc_hash::FxHashMap;
 
 use super::notation::Column;
-use super::states::{States, each_common, hash, insert};
+use super::states::{States, hash};
+use crate::automata::bits::{each_common, insert};
 use crate::automata::{LetterClasses, LetterSet, Machine};
 use crate::error::Result;
 use crate::limits::Limits;

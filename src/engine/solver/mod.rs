@@ -212,6 +212,13 @@ impl Solver {
             .map_err(|error| error.at(format!("{weight} at the given parameters")))
     }
 
+    /// The same for a weight that must then be a probability.
+    pub(crate) fn substitute_probability(&self, weight: &Weight) -> Result<Weight> {
+        let value = self.substitute(weight)?;
+        value.check_probability().map_err(|e| e.at(format!("{weight} at the given parameters")))?;
+        Ok(value)
+    }
+
     /// The graph with the values of parameters put in, and without edges that then vanish.
     pub(super) fn bind<'a>(&self, graph: &'a Graph) -> Result<Cow<'a, Graph>> {
         let all = graph.weights.iter().chain(graph.start.iter().map(|entry| &entry.1));
@@ -229,10 +236,7 @@ impl Solver {
         for weight in
             graph.weights.iter_mut().chain(graph.start.iter_mut().map(|entry| &mut entry.1))
         {
-            let value = self.substitute(weight)?;
-            (value.check_probability())
-                .map_err(|e| e.at(format!("{weight} at the given parameters")))?;
-            *weight = value;
+            *weight = self.substitute_probability(weight)?;
         }
         graph.edges.retain(|edge| !graph.weights[edge.weight as usize].is_zero());
         graph.start.retain(|entry| !entry.1.is_zero());
@@ -339,6 +343,11 @@ impl Solver {
             Level::Fixed(Arithmetic::BigFloat(bits) | Arithmetic::Mpfr(bits)) => plain(bits),
             Level::Fixed(_) => weight.into(),
         })
+    }
+
+    /// A weight as a result, with all its digits.
+    pub(crate) fn constant(&self, weight: &Weight) -> Result<Number> {
+        Ok(self.refine(|solver| Ok(vec![solver.number(weight)?]))?.swap_remove(0))
     }
 
     /// The outputs of a computation, which are probabilities, with all their digits.

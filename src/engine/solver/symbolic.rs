@@ -81,15 +81,7 @@ fn counting_form(polynomials: &[Polynomial], variables: &[String]) -> Vec<Polyno
     let whole =
         variables.iter().fold(1.into(), |sum: Polynomial, name| &sum + &Polynomial::variable(name));
     let degree = largest_degree(polynomials);
-    let convert = |polynomial: &Polynomial| {
-        (0..=degree).fold(Polynomial::default(), |sum, layer| {
-            let terms =
-                polynomial.terms().filter(|term| term.1.iter().sum::<u32>() == layer as u32);
-            let terms = terms.map(|(coefficient, powers)| (powers.to_vec(), coefficient.clone()));
-            &(&sum * &whole) + &Polynomial::from_terms(polynomial.variables().to_vec(), terms)
-        })
-    };
-    polynomials.iter().map(convert).collect()
+    polynomials.iter().map(|polynomial| polynomial.homogenised(&whole, degree)).collect()
 }
 
 /// Powers of several variables as the digits of one exponent.

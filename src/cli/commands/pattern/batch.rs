@@ -80,11 +80,7 @@ pub fn report(
 ) -> Result<Report> {
     let of_set = |report: Report, items: &[Item], round| {
         let (patterns, threshold) = selection.patterns(items, solver)?;
-        answer(
-            threshold.into_iter().fold(report, |report, score| report.field("threshold", score)),
-            &patterns,
-            round,
-        )
+        answer(report.optional("threshold", threshold), &patterns, round)
     };
     let mut report = if each { selection.facts() } else { selection.facts_of_set() };
     report.fields.extend(question.fields.iter().cloned());

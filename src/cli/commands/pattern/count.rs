@@ -9,7 +9,7 @@ use super::selection::PatternOptions;
 use crate::algebra::Number;
 use crate::analysis::pattern::{Clumps, CompoundPoisson, Counts, Pattern, Scheme};
 use crate::cli::model::ModelOptions;
-use crate::cli::question::Question;
+use crate::cli::question::{Question, usual_reach};
 use crate::cli::report::Report;
 use crate::cli::{Job, values};
 use crate::engine::{Distribution, Solver};
@@ -76,7 +76,7 @@ impl Asked<'_> {
         if let Some(cause) = counts.cause().filter(|_| high - low > 0.5) {
             return Err(cause.clone().advise("a tail (--at-least, --at-most) would get bounds"));
         }
-        let max = self.question.max.unwrap_or((high + 6.0 * high.sqrt() + 3.0) as i64);
+        let max = self.question.max.unwrap_or((high + usual_reach(high)) as i64);
         let chances = counts.within(&lengths, &cells(max, solver)?, solver)?;
         Ok(report
             .result("mean", mean)
@@ -99,9 +99,7 @@ impl Asked<'_> {
         };
         let counts = Counts::with_effort(patterns, scheme, self.model, effort, solver)?;
         match answer(&counts) {
-            Err(cause @ Error::Limit { .. })
-                if counts.is_exact() && counts.states() > 2 * effort.bounds =>
-            {
+            Err(cause @ Error::Limit { .. }) if counts.is_shrinkable(effort) => {
                 answer(&Counts::bounded(patterns, scheme, self.model, (effort, cause), solver)?)
             }
             other => other,
@@ -151,10 +149,9 @@ impl Count {
         let (question, &Self { length, each, compound_poisson, .. }) =
             (self.question.of_count()?, self);
         let selection = self.patterns.load(&self.model, solver)?;
-        let mut facts = Report::default().field("n", length);
-        for (key, bound) in [("at_least", question.at_least), ("at_most", question.at_most)] {
-            facts.fields.extend(bound.map(|bound| (key.to_owned(), bound.into())));
-        }
+        let facts = (Report::default().field("n", length))
+            .optional("at_least", question.at_least)
+            .optional("at_most", question.at_most);
         Ok(Box::new(move |solver| {
             let asked =
                 Asked { model: &selection.model, scheme: selection.scheme, length, question };

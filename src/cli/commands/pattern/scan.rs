@@ -80,8 +80,8 @@ fn scan(
     let counts = observed(&sets, selection.scheme, &texts, solver.limits());
     let mut seen = Vec::new();
     for ((item, resolved), counts) in selection.items.iter().zip(resolved).zip(counts) {
-        let threshold = resolved.iter().filter_map(|set| set.1.clone());
-        let row = threshold.fold(item.row(), |row, score| row.field("threshold", score));
+        let threshold = resolved.as_ref().ok().and_then(|set| set.1.clone());
+        let row = item.row().optional("threshold", threshold);
         seen.push(Seen { row, outcome: resolved.and_then(|set| Ok((set.0, counts?))) });
     }
 
@@ -93,10 +93,7 @@ fn scan(
         for (text, (pieces, &count)) in texts.iter().zip(counts).enumerate() {
             let significance = null.test(pieces, count, solver)?;
             let adjusted = adjusted(&significance, tests);
-            let row = names
-                .get(text)
-                .into_iter()
-                .fold(seen.row.clone(), |row, &name| row.field("record", name));
+            let row = seen.row.clone().optional("record", names.get(text).copied());
             let row = (round.mark_bounds(row.field("observed", count), null.cause(), solver))
                 .result("expected", significance.expected)
                 .result("p_over", significance.p_over)

@@ -178,7 +178,7 @@ impl PatternOptions {
                     .map(|scored| Item { name: scored.name.clone(), kind: Kind::Matrix(scored) }),
             );
         }
-        facts.fields.extend(self.mismatches.map(|most| ("mismatches".to_owned(), most.into())));
+        facts = facts.optional("mismatches", self.mismatches);
         for (key, _) in [("abelian", self.abelian), ("both_strands", self.both_strands)]
             .into_iter()
             .filter(|flag| flag.1)

@@ -38,8 +38,7 @@ impl Wait {
             (self.patterns.load(&self.model, solver)?, self);
         let (origin, from) =
             if next { (Origin::Match, "a match") } else { (Origin::Start, "the start") };
-        let mut facts = Report::default().field("from", from).field("nth", nth);
-        facts.fields.extend(length.map(|length| ("n".to_owned(), length.into())));
+        let facts = Report::default().field("from", from).field("nth", nth).optional("n", length);
         Ok(Box::new(move |solver| {
             batch::report(&selection, each, &facts, solver, |report, patterns, round| {
                 let wait = Waiting::new(

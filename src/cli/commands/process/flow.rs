@@ -8,7 +8,7 @@ use super::{side_by_side, with_moments};
 use crate::analysis::flow::{FlowOrder, Reads, Search};
 use crate::cli::model::{ModelOptions, NamedModel};
 use crate::cli::progress::Progress;
-use crate::cli::question::Question;
+use crate::cli::question::{Question, usual_reach};
 use crate::cli::report::Report;
 use crate::cli::{Job, values};
 use crate::engine::{Arithmetic, Solver};
@@ -100,7 +100,7 @@ fn lengths(
             let moments = reads.moments(&solver.aside(Arithmetic::F64))?;
             let [mean, variance] =
                 [moments.mean, moments.variance].map(|n| n.to_f64().unwrap_or(0.0));
-            (mean + 6.0 * variance.max(0.0).sqrt() + 3.0) as u64
+            (mean + usual_reach(variance)) as u64
         }
     };
     let report = report.distribution("length", &reads.lengths(max, solver)?);

@@ -124,7 +124,7 @@ impl Asked<'_> {
         numbers: Option<&Paa>,
     ) -> Result<Report> {
         let Self { run, solver, .. } = *self;
-        report.fields.extend(run.steps.map(|steps| ("n".to_owned(), steps.into())));
+        report = report.optional("n", run.steps);
         for (key, condition) in [("until", &run.until), ("return", &run.return_to)] {
             if let Some(text) = condition {
                 let formula = self.formula(key, text)?;

@@ -2,7 +2,7 @@
 
 use crate::algebra::Number;
 use crate::analysis::seed;
-use crate::cli::question::Question;
+use crate::cli::question::{Question, usual_reach};
 use crate::cli::report::Report;
 use crate::engine::{Arithmetic, Method, Paa, Solver};
 use crate::error::{Error, Result};
@@ -49,9 +49,7 @@ impl Amount {
                 let rough =
                     self.moments(&solver.aside(Arithmetic::Float).with_method(Method::Auto))?;
                 match rough.iter().filter_map(Number::to_f64).collect::<Vec<_>>()[..] {
-                    [mean, variance] => {
-                        (mean + 6.0 * variance.max(0.0).sqrt() + 3.0).min(9e18) as i64
-                    }
+                    [mean, variance] => (mean + usual_reach(variance)).min(9e18) as i64,
                     _ => return question.answer(report, name, paa, *length, solver),
                 }
             }

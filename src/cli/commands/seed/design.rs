@@ -263,10 +263,9 @@ impl Problem {
         report = options.found.describe(options.homology.describe(report, &self.model));
         report = report.field("search", self.strategy.name());
         if self.strategy == Strategy::Local {
-            report = report.field("random_seed", options.random_seed);
-            report
-                .fields
-                .extend(options.iterations.map(|count| ("iterations".to_owned(), count.into())));
+            report = report
+                .field("random_seed", options.random_seed)
+                .optional("iterations", options.iterations);
         }
         report.field("complete", complete)
     }

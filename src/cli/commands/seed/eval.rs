@@ -137,14 +137,13 @@ impl Saved {
 
     fn evaluate(&self, solver: &Solver) -> Result<Report> {
         for weight in &self.probabilities {
-            let place = |error: Error| error.at(format!("{weight} at the given parameters"));
-            let value = solver.substitute(weight)?;
-            value.check_probability().map_err(place)?;
+            let value = solver.substitute_probability(weight)?;
             if self.only_positive && value.is_zero() && weight.is_symbolic() {
-                return Err(place(Error::input(
+                return Err(Error::input(
                     "it is 0, where the formula of a wait or an equilibrium need not hold; \
                      run the command itself with --at",
-                )));
+                )
+                .at(format!("{weight} at the given parameters")));
             }
         }
         evaluated(self.report.clone(), solver)
@@ -232,7 +231,7 @@ fn evaluated(mut report: Report, solver: &Solver) -> Result<Report> {
             let place = |error: Error| error.at(format!("the parameters are out of range: {name}"));
             value.check_probability().map_err(place)?;
         }
-        *number = solver.refine(|solver| Ok(vec![solver.number(&value)?]))?.swap_remove(0);
+        *number = solver.constant(&value)?;
     }
     report.rows =
         report.rows.into_iter().map(|row| evaluated(row, solver)).collect::<Result<_>>()?;

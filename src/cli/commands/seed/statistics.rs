@@ -122,19 +122,6 @@ pub struct Formula {
     form: Form,
 }
 
-/// The polynomial with each term filled up to `degree` by powers of the sum of all `variables`.
-fn homogeneous(polynomial: &Polynomial, variables: &[String], degree: u64) -> Polynomial {
-    let whole = variables
-        .iter()
-        .fold(Polynomial::default(), |sum, name| &sum + &Polynomial::variable(name));
-    (0..=degree).fold(Polynomial::default(), |sum, layer| {
-        let terms =
-            polynomial.terms().filter(|term| u64::from(term.1.iter().sum::<u32>()) == layer);
-        let terms = terms.map(|(coefficient, powers)| (powers.to_vec(), coefficient.clone()));
-        &(&sum * &whole) + &Polynomial::from_terms(polynomial.variables().to_vec(), terms)
-    })
-}
-
 impl Formula {
     pub fn prepare(&self, solver: &Solver) -> Result<Job> {
         let (seeds, model, length, report) = self.setting.load(solver)?;
@@ -174,9 +161,12 @@ impl Formula {
                 let mismatch = free.unwrap_or_default().to_owned();
                 report = report.field("where", format!("{mismatch} = 1 - {}", names.join(" - ")));
                 names.push(mismatch);
+                let whole = names
+                    .iter()
+                    .fold(Polynomial::default(), |sum, name| &sum + &Polynomial::variable(name));
                 report = report.result(
                     "counting_form",
-                    Weight::from(homogeneous(&formula, &names, length)).into(),
+                    Weight::from(formula.homogenised(&whole, length)).into(),
                 );
             }
             Ok(report)
@@ -243,11 +233,11 @@ impl Lossless {
         let seeds = self.list.load(solver)?;
         let found =
             seed::lossless(&seeds, &self.columns, self.length, self.mismatches, solver.limits())?;
-        let mut report = (Report::default().field("seeds", names(&seeds)).field("n", self.length))
+        let report = (Report::default().field("seeds", names(&seeds)).field("n", self.length))
             .field("mismatches", self.mismatches)
             .field("lossless", found.missed.is_none())
-            .field("lossless_from_n", found.from_length);
-        report.fields.extend(found.missed.map(|missed| ("missed".to_owned(), missed.into())));
+            .field("lossless_from_n", found.from_length)
+            .optional("missed", found.missed);
         Ok(Box::new(move |_| Ok(report.clone())))
     }
 }
