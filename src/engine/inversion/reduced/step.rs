@@ -202,15 +202,19 @@ impl<'a> Sparse<'a> {
                 heads.push(head(&x));
                 x = advance(&x);
             }
-            let (base, mut best) = (x.clone(), (self.spread, 1));
+            let base = x.clone();
+            let mut gains = Vec::new();
             for period in 1..=LONGEST_PERIOD {
                 heads.push(head(&x));
                 x = advance(&x);
                 let gain = x.iter().zip(&base).map(|(a, b)| a - b).max().unwrap_or(0);
-                if i128::from(gain) * i128::from(best.1) < i128::from(best.0) * i128::from(period) {
-                    best = (gain, period);
-                }
+                gains.push((gain, period));
             }
+            // Only a gain that was seen may be taken. With closing amounts, it can exceed what a step adds.
+            let by_rate = |a: &(i64, u64), b: &(i64, u64)| {
+                (i128::from(a.0) * i128::from(b.1)).cmp(&(i128::from(b.0) * i128::from(a.1)))
+            };
+            let best = gains.iter().copied().min_by(by_rate).unwrap_or(gains[0]);
             let bound = |(&length, &count): (&u64, &u64)| {
                 let periods = length.saturating_sub(t) / best.1;
                 let head = heads[(length - periods * best.1) as usize];
