@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::additive::Sum;
 use super::computation::{Computation, Input};
 use super::plan::{Costs, Method};
+use super::planner::{Mergeable, Problem, Wanted};
 use super::run::Run;
 use super::total::Total;
 use super::unfold::Unfolded;
@@ -15,6 +16,9 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::quota::Quota;
 use crate::semiring::Embed;
+
+/// The values from one to another. An end at `i64::MIN` or `i64::MAX` is open.
+pub(crate) type Span = RangeInclusive<i64>;
 
 /// Probabilities of values. Those that are certainly zero are left out.
 #[derive(Clone, Debug, PartialEq)]
@@ -96,6 +100,27 @@ impl<V: Value> Values<V> {
     }
 }
 
+impl Values<i64> {
+    /// The unfolded run with an output for each range of values.
+    pub(super) fn within(
+        &self,
+        graph: &Graph,
+        steps: u64,
+        ranges: &[Span],
+        quota: &Quota,
+    ) -> Result<Run> {
+        let holding = |value| (0..ranges.len()).filter(|&i| ranges[i].contains(&value)).collect();
+        let (mut run, keys): (_, Vec<Vec<_>>) =
+            self.classes(graph, steps, quota, |_, value| Some(holding(value)))?;
+        let parts = keys.iter().zip(&run.last.parts).flat_map(|(outputs, part)| {
+            outputs.iter().map(|&output| super::run::Part { output, ..part.clone() })
+        });
+        run.last.parts = parts.collect();
+        run.last.outputs = ranges.len();
+        Ok(run)
+    }
+}
+
 impl<V: Value> Paa<V> {
     /// For each value after `steps` steps, the sum over the paths that reach it of the products of
     /// their weights, in any semiring. Values whose sum is zero are left out.
@@ -132,16 +157,13 @@ impl Solver {
     pub fn distribution<V: Value>(&self, paa: &Paa<V>, steps: u64) -> Result<Distribution<V>> {
         let (run, keys) = paa.values.every(&*self.bind(&paa.graph)?, steps, false, self.quota())?;
         let values = keys.into_iter().map(|key| key.1);
-        Ok(Distribution::new(values.zip(self.probabilities(&run.simplified(self.quota()))?), None))
+        Ok(Distribution::new(values.zip(self.outputs_of(run)?), None))
     }
 
     /// The joint distribution of state and value.
     pub fn joint<V: Value>(&self, paa: &Paa<V>, steps: u64) -> Result<Distribution<(StateId, V)>> {
         let (run, keys) = paa.values.every(&*self.bind(&paa.graph)?, steps, true, self.quota())?;
-        Ok(Distribution::new(
-            keys.into_iter().zip(self.probabilities(&run.simplified(self.quota()))?),
-            None,
-        ))
+        Ok(Distribution::new(keys.into_iter().zip(self.outputs_of(run)?), None))
     }
 
     /// The probability that the value has a property. For a tail of an additive automaton,
@@ -158,7 +180,7 @@ impl Solver {
         run.last.parts.iter_mut().for_each(|part| part.output = 0);
         run.last.outputs = 1;
         run.graph.drop_unused_weights();
-        Ok(self.probabilities(&run)?.swap_remove(0))
+        Ok(self.outputs_of(run)?.swap_remove(0))
     }
 
     /// For each range, the probability that the value lies in it, all from one run. Each is a sum
@@ -173,14 +195,7 @@ impl Solver {
         if let Values::Additive { start, closing, .. } = &paa.values {
             return self.additive_within(paa, (&graph, *start, closing), steps, ranges);
         }
-        let holding = |value| (0..ranges.len()).filter(|&i| ranges[i].contains(&value)).collect();
-        let (mut run, keys): (_, Vec<Vec<_>>) =
-            paa.values.classes(&graph, steps, self.quota(), |_, value| Some(holding(value)))?;
-        let parts = keys.iter().zip(&run.last.parts).flat_map(|(outputs, part)| {
-            outputs.iter().map(|&output| super::run::Part { output, ..part.clone() })
-        });
-        (run.last.parts, run.last.outputs) = (parts.collect(), ranges.len());
-        self.probabilities(&run.simplified(self.quota()))
+        self.outputs_of(paa.values.within(&graph, steps, ranges, self.quota())?)
     }
 
     /// The probability that the value is `bound` or more.
@@ -199,7 +214,7 @@ impl Solver {
         let Values::Additive { start, closing, .. } = &paa.values else {
             let key = |_, value: i64| Some(value.min(max));
             let (run, values) = paa.values.classes(&graph, steps, self.quota(), key)?;
-            let probabilities = self.probabilities(&run.simplified(self.quota()))?;
+            let probabilities = self.outputs_of(run)?;
             return Ok(Distribution::new(values.into_iter().zip(probabilities), Some(max)));
         };
         let sum = Sum::new(&graph, *start, closing, steps, false);
@@ -224,15 +239,13 @@ impl Solver {
     ) -> Result<Vec<Number>> {
         let in_all: Vec<_> = ranges.iter().map(|range| (None, range.clone())).collect();
         let run = Sum::new(graph, start, closing, steps, false).run(&in_all);
-        if let (Ok(run), [range]) = (&run, ranges)
-            && let Some(chance) = self.distant_tail(paa, range, run)?
-        {
-            return Ok(vec![chance]);
-        }
-        self.by_any_method(
-            (run, Run::simplified),
-            || Total::new(graph, start, closing, &[steps]),
-            ranges,
-        )
+        let run = Mergeable::new(run, Run::simplified);
+        let total = || Total::new(graph, start, closing, &[steps]);
+        self.answer(&Problem::of_total(Wanted::Chances(ranges), &run, &total).with_paa(paa))
+    }
+
+    /// The outputs of a run, which are probabilities.
+    pub(super) fn outputs_of(&self, run: Run) -> Result<Vec<Number>> {
+        self.answer(&Problem::of_steps(&Mergeable::new(Ok(run), Run::simplified)))
     }
 }

@@ -6,8 +6,9 @@
 
 mod additive;
 mod builder;
+pub(crate) mod certain;
 mod chain;
-mod choice;
+
 mod computation;
 mod distribution;
 mod doubling;
@@ -21,6 +22,7 @@ mod moments;
 mod paa;
 mod passage;
 mod plan;
+mod planner;
 mod push;
 mod recurrence;
 pub(crate) mod renewal;
@@ -35,6 +37,7 @@ pub(crate) mod waiting;
 pub use builder::{PaaBuilder, uniform};
 pub(crate) use chain::Chain;
 pub use distribution::Distribution;
+pub(crate) use distribution::Span;
 pub(crate) use graph::{Edge, Graph, WeightTable};
 pub(crate) use growth::{Decay, Lead};
 pub use moments::Moments;
@@ -42,4 +45,5 @@ pub(crate) use paa::{Operation, Values};
 pub use paa::{Paa, StateId, Value};
 pub use plan::Method;
 pub(crate) use series::Series;
+pub(crate) use solver::Explanations;
 pub use solver::{Arithmetic, Solver};

@@ -4,13 +4,13 @@
 //! `x^2` give the first two binomial moments. So they come from rows of three cells, whatever the
 //! range of the sum.
 
-use std::cell::LazyCell;
-
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
 use super::additive::Sum;
+use super::planner::{Mergeable, Problem, Wanted};
 use super::run::{Readout, Run};
+use super::total::Total;
 use super::{Edge, Graph, Paa, Solver, Values, WeightTable};
 use crate::algebra::{BigRational, Number, Weight};
 use crate::error::Result;
@@ -83,17 +83,12 @@ impl Solver {
         };
         let graph = self.bind(&paa.graph)?;
         let sum = Sum::new(&graph, *start, closing, steps, false);
-        let run = LazyCell::new(|| sum.binomial_run(count + 1).simplified(self.quota()));
+        let run = Mergeable::new(Ok(sum.binomial_run(count + 1)), Run::simplified);
         let (unit, floor) = (Number::from(sum.unit), sum.groups[0].0);
-        self.refine(|solver| {
-            if let Some(found) =
-                solver.reduced_moments((&graph, *start, closing), &[steps], count)?
-            {
-                return Ok(found);
-            }
+        let finish = |outputs: Vec<Number>| {
             // The value is floor + offset + unit * K, where the offset is that of the last state.
             let (mut first, mut second) = (Number::from(0), Number::from(0));
-            for (moments, group) in solver.evaluate(&*run)?.chunks(count + 1).zip(&sum.groups) {
+            for (moments, group) in outputs.chunks(count + 1).zip(&sum.groups) {
                 let offset = Number::from(integer(group.0 - floor));
                 let (shifted, scaled) = (&offset * &moments[0], &unit * &moments[1]);
                 first = &first + &(&shifted + &scaled);
@@ -105,8 +100,10 @@ impl Solver {
             }
             let mean = &Number::from(integer(floor)) + &first;
             let variance = (count > 1).then(|| &second - &(&first * &first));
-            Ok([mean].into_iter().chain(variance).collect())
-        })
+            [mean].into_iter().chain(variance).collect()
+        };
+        let total = || Total::new(&graph, *start, closing, &[steps]);
+        self.answer(&Problem::of_total(Wanted::Moments(count), &run, &total).with_finish(&finish))
     }
 }
 

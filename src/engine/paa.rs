@@ -100,9 +100,15 @@ impl Paa<i64> {
         let values = Values::Additive { start: 0, closing, lift: |value| value };
         Self { graph, values, names: Vec::new() }
     }
-}
 
-impl Paa<i64> {
+    /// A number that the value is never below, if it is a sum that never falls.
+    pub(crate) fn least_value(&self) -> Option<i64> {
+        let Values::Additive { start, closing, .. } = &self.values else { return None };
+        let never_falls = self.graph.edges.iter().all(|edge| edge.action >= 0);
+        let least_closing = closing.iter().min().map_or(0, |&amount| i64::from(amount));
+        start.checked_add(least_closing).filter(|_| never_falls)
+    }
+
     /// The automaton in which each unit of an increment, none of which is negative, stays with a chance.
     pub(crate) fn thinned(mut self, share: &Weight) -> Self {
         let (mut table, rest) = (WeightTable::of(&self.graph.weights), &Weight::one() - share);

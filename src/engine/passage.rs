@@ -1,10 +1,14 @@
 //! Waiting times and the equilibrium of a graph's states; actions play no part.
 
+use super::Span;
 use super::elimination::Stay;
+use super::planner::{Mergeable, Problem};
 use super::run::{Readout, Run};
+use super::total::{Stopped, tally};
 use super::{Distribution, Edge, Graph, Moments, Solver, WeightTable};
 use crate::algebra::{Number, Weight};
 use crate::error::{Error, Result};
+use std::cmp::Ordering;
 
 /// The whole wait until a target is first reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,14 +64,75 @@ impl Solver {
         steps: u64,
         reached: bool,
     ) -> Result<Number> {
+        Ok(self.arrivals(graph, targets, &[steps], &[reached])?.swap_remove(0))
+    }
+
+    /// As [`Self::arrival`] after each of `stops`, which rise, and there for each of `sides`.
+    fn arrivals(
+        &self,
+        graph: &Graph,
+        targets: &[bool],
+        stops: &[u64],
+        sides: &[bool],
+    ) -> Result<Vec<Number>> {
         let mut graph = stopped(&*self.bind(graph)?, targets);
-        let (weight, states) =
-            (graph.weights.len() as u32, |of| marked(targets, of).map(|q| q as u32));
+        let states = |is_target| marked(targets, is_target).map(|state| state as u32);
+        let weight = graph.weights.len() as u32;
         graph.weights.push(Weight::one());
         graph.edges.extend(states(true).map(|from| Edge { from, to: from, action: 0, weight }));
         graph.edges.sort();
-        let run = Run::of_chain(graph, steps, vec![states(reached).collect()]);
-        Ok(self.probabilities(&run.simplified(self.quota()))?.swap_remove(0))
+        let groups = sides.iter().map(|&side| states(side).collect()).collect();
+        let run = Run::of_chain(graph, stops.last().copied().unwrap_or(0), groups);
+        let steps = Mergeable::new(Ok(Stopped { run, stops: stops.to_vec() }), Stopped::simplified);
+        self.answer(&Problem::of_steps(&steps))
+    }
+
+    /// For each range, the chance that the wait for the first of `targets` lies in it, all from one
+    /// run. A range that is open above includes never.
+    pub(crate) fn passage_within(
+        &self,
+        graph: &Graph,
+        targets: &[bool],
+        ranges: &[Span],
+    ) -> Result<Vec<Number>> {
+        // The wait lies in a range if it goes on after its first end, and is over by its second.
+        let ends = |range: &Span| {
+            let goes_on = u64::try_from(range.start().saturating_sub(1)).ok();
+            let is_over = (*range.end() < i64::MAX).then(|| range.end().unsigned_abs());
+            (goes_on, is_over)
+        };
+        let is_possible = |range: &&Span| !range.is_empty() && *range.end() >= 0;
+        let all_ends = Vec::from_iter(ranges.iter().filter(is_possible).map(ends));
+        let stops =
+            tally(&Vec::from_iter(all_ends.iter().flat_map(|ends| [ends.0, ends.1]).flatten())).0;
+        let has_interval = all_ends.iter().any(|ends| ends.0.is_some() && ends.1.is_some());
+        let mut sides = Vec::new();
+        sides.extend(all_ends.iter().any(|ends| ends.0.is_some()).then_some(false));
+        sides.extend(all_ends.iter().any(|ends| ends.1.is_some()).then_some(true));
+
+        let chances = |solver: &Self| {
+            let found = match stops.is_empty() {
+                true => Vec::new(),
+                false => solver.arrivals(graph, targets, &stops, &sides)?,
+            };
+            let at = |steps: u64, has_ended: bool| {
+                let side = sides.iter().position(|&side| side == has_ended).unwrap_or(0);
+                &found[stops.partition_point(|&stop| stop < steps) * sides.len() + side]
+            };
+            let chance = |range: &Span| match ends(range) {
+                _ if !is_possible(&range) => Number::from(0),
+                (None, None) => Number::from(1),
+                (Some(first), None) => at(first, false).clone(),
+                (None, Some(last)) => at(last, true).clone(),
+                // Of the two differences that give an interval, that of the smaller tails cancels less.
+                (Some(first), Some(last)) => match at(last, true).compare(at(first, false)) {
+                    Some(Ordering::Less) => at(last, true) - at(first, true),
+                    _ => at(first, false) - at(last, false),
+                },
+            };
+            Ok(ranges.iter().map(chance).map(Number::into_probability).collect())
+        };
+        if has_interval { self.refine(chances) } else { chances(self) }
     }
 
     /// The whole wait for the first of `targets`.

@@ -75,7 +75,7 @@ impl Computation for Run {
     }
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {
-        crate::engine::choice::choose(self, 1, costs, method, quota)
+        crate::engine::planner::choose_steps(self, 1, costs, method, quota)
     }
 
     fn compute<S: Semiring>(

@@ -110,18 +110,31 @@ impl<'a> Null<'a> {
         let usual = length(whole[whole.len() / 10 * 9]);
         whole.retain(|&text| length(text) / 8 <= usual);
         self.build(WHOLE, solver)?;
-        let runs = Vec::from_iter(whole.iter().map(|&text| (length(text), observed[text] as i64)));
-        let found = match self.counts[&WHOLE].exact().map(|paa| solver.tails_apart(paa, &runs)) {
-            None | Some(Err(Error::Limit { .. })) => None,
-            Some(found) => found?,
+        let Some(paa) = self.counts[&WHOLE].exact() else { return Ok(BTreeMap::new()) };
+        let tails = |&text: &usize| {
+            let count = observed[text] as i64;
+            [(length(text), count..=i64::MAX), (length(text), i64::MIN..=count)]
         };
-        let significance = |[expected, p_over, p_under]: [Number; 3]| Significance {
+        let asked = Vec::from_iter(whole.iter().flat_map(tails));
+        let lengths = Vec::from_iter(whole.iter().map(|&text| length(text)));
+        let chances = match lengths[0] == lengths[lengths.len() - 1] {
+            true => solver.within_each(paa, &asked).map(Some),
+            false => solver.within_together(paa, &asked),
+        };
+        let found = chances.and_then(|chances| {
+            chances.map(|chances| Ok((chances, solver.means_together(paa, &lengths)?))).transpose()
+        });
+        let (chances, means) = match found {
+            Err(Error::Limit { .. }) => Default::default(),
+            found => found?.unwrap_or_default(),
+        };
+        let significance = |(tails, expected): (&[Number], Number)| Significance {
             expected,
-            p_over,
-            p_under,
+            p_over: tails[0].clone(),
+            p_under: tails[1].clone(),
             estimates: None,
         };
-        Ok(whole.into_iter().zip(found.into_iter().flatten().map(significance)).collect())
+        Ok(whole.into_iter().zip(chances.chunks(2).zip(means).map(significance)).collect())
     }
 
     pub fn test(

@@ -3,7 +3,7 @@
 use super::{Pattern, Scheme, automaton};
 use crate::algebra::{Number, Weight};
 use crate::automata::Machine;
-use crate::engine::{Arithmetic, Chain, Distribution, Edge, Graph, Moments, Paa, Solver};
+use crate::engine::{Arithmetic, Chain, Distribution, Edge, Graph, Moments, Paa, Solver, Span};
 use crate::error::{Error, Result};
 use crate::text::{TextModel, exact_equilibrium};
 
@@ -180,9 +180,9 @@ impl Wait {
         Ok(self.outcome(solver)?.0)
     }
 
-    /// The chance that the wait is at most `letters`; or, unless it is to have `ended`, more.
-    pub(crate) fn within(&self, letters: u64, ended: bool, solver: &Solver) -> Result<Number> {
-        solver.arrival(&self.graph, &self.targets(), letters, ended)
+    /// As [`Solver::passage_within`].
+    pub(crate) fn within(&self, ranges: &[Span], solver: &Solver) -> Result<Vec<Number>> {
+        solver.passage_within(&self.graph, &self.targets(), ranges)
     }
 
     /// As [`Solver::passage_chain`].

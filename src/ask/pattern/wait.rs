@@ -72,15 +72,10 @@ impl Wait {
                 let mut report = report.field("states", wait.states());
                 if let Some(view) = view {
                     return view.of_wait(report, part, |ended| wait.chain(ended, solver), solver);
-                } else if let Part::AtLeast(bound) = part {
-                    let late = bound
-                        .unsigned_abs()
-                        .checked_sub(1)
-                        .map_or(Ok(1.into()), |most| wait.within(most, false, solver));
-                    return Ok(report.with_result("p_value", late?));
-                } else if let Part::AtMost(bound) = part {
-                    return Ok(report
-                        .with_result("p_value", wait.within(bound.unsigned_abs(), true, solver)?));
+                } else if let Some(tail) = part.tail() {
+                    return Ok(
+                        report.with_result("p_value", wait.within(&[tail], solver)?.swap_remove(0))
+                    );
                 } else if let Some(cut) = length {
                     report = report.with_distribution("letters", &wait.distribution(cut, solver)?);
                 }

@@ -8,9 +8,10 @@
 //! `G` comes from a [`reduced`] automaton where that works, and else from [`dense`] squares.
 
 mod ball;
-mod choice;
+
 mod contour;
 mod dense;
+mod methods;
 mod reduced;
 mod source;
 #[cfg(test)]
@@ -24,6 +25,7 @@ use crate::quota::Quota;
 use crate::semiring::{BigFloats, Pairs, Real, Rounded, Triples};
 use contour::Contour;
 use dense::Dense;
+pub(super) use methods::{Reduction, Squares};
 use reduced::Reduced;
 use source::{Side, Source};
 
@@ -37,7 +39,7 @@ const USUAL_BITS: u32 = 40;
 const MANY_EDGES: usize = 1000;
 
 /// The first and the last cell of a range.
-type Span = (i128, i128);
+type Cells = (i128, i128);
 
 /// The precision of one attempt.
 #[derive(Clone, Copy)]
@@ -80,13 +82,13 @@ impl Precision {
         Self { target, enough, floats: target + 3 * (size + 1).ilog2() / 2 + 12 }
     }
 
-    fn by_squares(self, total: &Total, spans: &[Span], quota: &Quota) -> Result<Vec<Number>> {
+    fn by_squares(self, total: &Total, spans: &[Cells], quota: &Quota) -> Result<Vec<Number>> {
         in_floats!(self.floats, s => {
             self.invert(&Dense::new(s, total, self.target, quota)?, spans, 0)
         })
     }
 
-    fn by_reduction(self, total: &Total, spans: &[Span], quota: &Quota) -> Result<Vec<Number>> {
+    fn by_reduction(self, total: &Total, spans: &[Cells], quota: &Quota) -> Result<Vec<Number>> {
         in_floats!(self.floats, s => {
             let (mut source, spare) = (Reduced::new(s, total, quota)?, s.accuracy() + 8 - self.floats);
             let found = self.invert(&source, spans, spare);
@@ -102,7 +104,7 @@ impl Precision {
     fn invert<S: Real>(
         self,
         source: &dyn Source<S>,
-        spans: &[Span],
+        spans: &[Cells],
         spare: u32,
     ) -> Result<Vec<Number>> {
         // Ranges far from the saddle of a shared circle lose some bits.
@@ -140,7 +142,7 @@ struct Sums<'a, S: Real> {
 
 impl<S: Real> Sums<'_, S> {
     /// The probability of a span. Unless it is to be `relative`, its error counts against 1.
-    fn of(&mut self, span: Span, relative: bool) -> Result<Number> {
+    fn of(&mut self, span: Cells, relative: bool) -> Result<Number> {
         let ((least, most), mean) = (self.source.support(), self.source.mean());
         let (low, high) = (span.0.max(least.into()), span.1.min(most.into()));
         if low > high || (low, high) == (least.into(), most.into()) {

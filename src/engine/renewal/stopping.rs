@@ -569,7 +569,7 @@ impl Solver {
         };
         let plan =
             stopping.plan(&costs, Method::Push, self.quota()).map_err(|e| e.advise(advice))?;
-        self.used(plan.method);
+        self.used(plan.method, || plan.method.to_string());
         self.validity().only_positive |= names > 0;
         let star = |x: &Weight| Weight::one().divide(&(&Weight::one() - x)).unwrap_or(0.into());
         Ok(stopping

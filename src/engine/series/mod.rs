@@ -6,6 +6,8 @@ mod grid;
 mod image;
 mod search;
 
+pub(super) use distant::DistantTerm;
+
 use super::{Chain, Solver};
 use crate::algebra::{Polynomial, Weight};
 use crate::error::{Error, Result};

@@ -10,9 +10,10 @@ use num_traits::{One, Pow};
 use super::Solver;
 use crate::algebra::{Dyadic, Number, Weight, rational};
 use crate::engine::computation::{Computation, Input};
-use crate::engine::plan::{Costs, PARALLEL, Plan};
+use crate::engine::plan::{Costs, Method, PARALLEL, Plan};
 use crate::error::{Error, Result};
 use crate::parallel;
+use crate::quota::Quota;
 use crate::semiring::{Modular, Semiring};
 
 /// The work of a multiply-add modulo a prime.
@@ -24,6 +25,60 @@ fn cleared(weights: &[Weight]) -> (BigInt, Vec<BigInt>) {
     let common = values.clone().fold(BigInt::one(), |d, value| rational::lcm(&d, value.denom()));
     let numerators = values.map(|value| value.numer() * (&common / value.denom())).collect();
     (common, numerators)
+}
+
+/// The work of putting integers together from their residues modulo `primes` primes.
+pub fn joining_work(primes: f64, integers: f64) -> f64 {
+    primes * primes * (60.0 + 30.0 * integers)
+}
+
+/// A computation on whole numbers, whose outputs are those wanted times powers of the denominators.
+pub(super) struct Cleared {
+    pub input: Input<BigInt>,
+    step_scale: BigInt,
+    start_scale: BigInt,
+    /// No output is greater than 2 to this power.
+    pub bits: f64,
+}
+
+impl Cleared {
+    pub fn new(computation: &impl Computation) -> Self {
+        let (step_scale, weights) = cleared(computation.weights());
+        let (start_scale, start) = cleared(&computation.start());
+        let bits_of = |scale: &BigInt| Dyadic::new(scale.clone(), 0).log2();
+        let bits = computation.steps() as f64 * bits_of(&step_scale)
+            + bits_of(&start_scale)
+            + f64::from(computation.headroom());
+        Self { input: Input { weights, start }, step_scale, start_scale, bits }
+    }
+
+    /// The fractions that the whole outputs stand for, where each has so many step weights.
+    pub fn fractions(
+        &self,
+        numerators: Vec<BigInt>,
+        degree_of: &dyn Fn(usize) -> u64,
+        quota: &Quota,
+    ) -> Result<Vec<Number>> {
+        let factors = &self.step_scale * &self.start_scale;
+        let mut degree = 0;
+        let mut denominator = self.start_scale.clone();
+        let fraction = |(output, numerator)| {
+            let wanted = degree_of(output);
+            if wanted < degree {
+                degree = 0;
+                denominator = self.start_scale.clone();
+            }
+            denominator *= Pow::pow(&self.step_scale, wanted - degree);
+            degree = wanted;
+            quota.check()?;
+            Ok(rational::reduced_by_factors(numerator, denominator.clone(), &factors).into())
+        };
+        numerators.into_iter().enumerate().map(fraction).collect()
+    }
+}
+
+fn modular_costs(primes: usize) -> Costs {
+    Costs { transforms: true, copies: primes as f64, ..Costs::uniform(MODULAR, 8.0) }
 }
 
 /// Products of primes, pair by pair, up to the product of all.
@@ -60,7 +115,7 @@ impl Solver {
         const WHAT: &str = "an exact result";
         let count = ((bits * (1.0 + 1e-9) + 3.0) / Modular::BITS).ceil().max(1.0);
         self.quota.check_memory(WHAT, count * (integers * 48.0 + 300.0))?;
-        self.quota.check_work(WHAT, count * count * (60.0 + 30.0 * integers))?;
+        self.quota.check_work(WHAT, joining_work(count, integers))?;
         if count > Modular::MOST as f64 {
             let most = Modular::MOST as f64 * Modular::BITS;
             return Err(Error::too_large(format!(
@@ -107,48 +162,31 @@ impl Solver {
             .collect()
     }
 
-    pub(super) fn exact(
+    /// The number of primes that tell the outputs of a computation.
+    pub(in crate::engine) fn primes_for(&self, computation: &impl Computation) -> Result<usize> {
+        self.count_primes(Cleared::new(computation).bits, computation.outputs() as f64)
+    }
+
+    /// The work of [`Self::exact`] by a method.
+    pub(in crate::engine) fn exact_work(
         &self,
         computation: &impl Computation,
-        input: &Input<Weight>,
-    ) -> Result<Vec<Number>> {
-        let ((step_scale, weights), (start_scale, start)) =
-            (cleared(&input.weights), cleared(&input.start));
-        let [step_bits, start_bits] =
-            [&step_scale, &start_scale].map(|d| Dyadic::new(d.clone(), 0).log2());
-        let bits =
-            computation.steps() as f64 * step_bits + start_bits + f64::from(computation.headroom());
-        let input = Input { weights, start };
-        let numerators =
-            match computation.as_run().map(|run| self.by_power(run, &input, bits)).transpose()? {
-                Some(Some(numerators)) => numerators,
-                _ => {
-                    let count = self.count_primes(bits, computation.outputs() as f64)?;
-                    let costs = Costs {
-                        transforms: true,
-                        copies: count as f64,
-                        ..Costs::uniform(MODULAR, 8.0)
-                    };
-                    self.by_primes(count, &self.plan(computation, &costs)?, &|ring, plan| {
-                        Ok(computation
-                            .compute(ring, &input.map(|weight| ring.integer(weight)), plan)?
-                            .values)
-                    })?
-                }
-            };
+        method: Method,
+    ) -> Result<f64> {
+        let outputs = computation.outputs() as f64;
+        let primes = self.primes_for(computation)?;
+        let plan = computation.plan(&modular_costs(primes), method, &self.quota)?;
+        Ok(plan.work + joining_work(primes as f64, outputs))
+    }
 
-        let factors = &step_scale * &start_scale;
-        let (mut degree, mut denominator) = (0, start_scale.clone());
-        let fraction = |(output, numerator)| {
-            let wanted = computation.degree(output);
-            if wanted < degree {
-                (degree, denominator) = (0, start_scale.clone());
-            }
-            denominator *= Pow::pow(&step_scale, wanted - degree);
-            degree = wanted;
-            self.quota.check()?;
-            Ok(rational::reduced_by_factors(numerator, denominator.clone(), &factors).into())
-        };
-        numerators.into_iter().enumerate().map(fraction).collect()
+    pub(super) fn exact(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+        let cleared = Cleared::new(computation);
+        let primes = self.count_primes(cleared.bits, computation.outputs() as f64)?;
+        let plan = self.plan(computation, &modular_costs(primes))?;
+        let numerators = self.by_primes(primes, &plan, &|ring, plan| {
+            let input = cleared.input.map(|weight| ring.integer(weight));
+            Ok(computation.compute(ring, &input, plan)?.values)
+        })?;
+        cleared.fractions(numerators, &|output| computation.degree(output), &self.quota)
     }
 }

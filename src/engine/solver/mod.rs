@@ -12,8 +12,9 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(super) use exact::MODULAR;
+pub(super) use exact::{MODULAR, joining_work};
 pub(super) use floats::{WIDE, bounded_costs};
+pub(super) use power::Power;
 pub(super) use symbolic::cleared;
 
 use super::Graph;
@@ -32,6 +33,8 @@ const MOST_DIGITS: u32 = 100_000;
 /// The work that an exact run may take to decide which way a tie rounds.
 const TIE_WORK: u64 = 5_000_000_000;
 const MOST_BITS: u32 = 1_000_000;
+/// A scan makes thousands of choices, of which so many are told.
+const MOST_EXPLANATIONS: usize = 60;
 
 /// What a result is computed in, and so what is promised of it.
 ///
@@ -85,6 +88,8 @@ pub(super) enum Level {
 pub(crate) struct Log {
     /// The methods in the order of their first use.
     pub methods: Vec<Method>,
+    /// Why the method that was forced did not apply, the first time that it declined.
+    pub declined: Option<&'static str>,
     pub warnings: BTreeSet<Phrase>,
     /// The parameters that automata had before any got values.
     pub parameters: BTreeSet<String>,
@@ -130,7 +135,12 @@ pub struct Solver {
     needs_numbers: bool,
     log: Arc<Mutex<Log>>,
     validity: Arc<Mutex<Validity>>,
+    /// Where the choices of methods are told, if somebody has asked for them.
+    explanations: Option<Explanations>,
 }
+
+/// The choices of methods that a solver and all that were derived from it have made.
+pub(crate) type Explanations = Arc<Mutex<Vec<Phrase>>>;
 
 impl Solver {
     /// A solver with the automatic method and the default limits.
@@ -162,13 +172,17 @@ impl Solver {
         Self { quota, ..self }
     }
 
+    pub(crate) fn with_explanations(self, explanations: Option<Explanations>) -> Self {
+        Self { explanations, ..self }
+    }
+
     /// Gives values to parameters. Any others stay symbolic.
     #[must_use]
     pub fn at(self, point: Point) -> Self {
         Self { point, ..self }
     }
 
-    /// The same, but for refusing to compute with parameters. Its log then names some of them.
+    /// The same, but for refusing to compute with parameters.
     pub(crate) fn on_numbers(self) -> Self {
         Self { needs_numbers: true, ..self }
     }
@@ -235,6 +249,28 @@ impl Solver {
     /// A solver for a side calculation: the same but for its arithmetic, and with a log of its own.
     pub(crate) fn detached(&self, arithmetic: Arithmetic) -> Self {
         Self { arithmetic, pinned: None, log: Arc::default(), ..self.clone() }
+    }
+
+    /// The same at the precision of its first attempt.
+    pub(super) fn unpinned(&self) -> Self {
+        Self { pinned: None, ..self.clone() }
+    }
+
+    /// Whether inversion may serve this solver.
+    pub(crate) fn inverts(&self) -> bool {
+        let has_bounds = matches!(
+            self.arithmetic,
+            Arithmetic::Float | Arithmetic::Digits(_) | Arithmetic::Interval(_)
+        );
+        has_bounds && matches!(self.method, Method::Auto | Method::Inversion)
+    }
+
+    /// The bits of this attempt's floats, if its results have bounds.
+    pub(super) fn bounded_bits(&self) -> Result<Option<u32>> {
+        Ok(match self.level()? {
+            Level::Bounded(bits) | Level::Fixed(Arithmetic::Interval(bits)) => Some(bits),
+            Level::Fixed(_) => None,
+        })
     }
 
     /// A weight with the values of parameters put in.
@@ -449,21 +485,46 @@ impl Solver {
             #[cfg(feature = "mpfr")]
             Level::Fixed(Arithmetic::Mpfr(bits)) => self.mpfr(computation, &input, bits),
             Level::Fixed(_) => self
-                .exact(computation, &input)
+                .exact(computation)
                 .map_err(|error| error.advise("⟦digits⟧ gives certified digits for less")),
         }
     }
 
     pub(super) fn plan(&self, computation: &impl Computation, costs: &Costs) -> Result<Plan> {
         let plan = computation.plan(costs, self.method, &self.quota)?;
-        self.used(plan.method);
+        self.used(plan.method, || format!("{}, at {:.1e} multiply-adds", plan.method, plan.work));
         Ok(Plan { task: self.quota.task("computing", costs.copies), ..plan })
     }
 
-    pub(super) fn used(&self, method: Method) {
+    /// Records a method that has run. `described` is called only for an explanation.
+    pub(super) fn used(&self, method: Method, described: impl FnOnce() -> String) {
+        if self.explains() {
+            self.explain(format!("  taken: {}", described()));
+        }
         let methods = &mut self.log().methods;
         if !methods.contains(&method) {
             methods.push(method);
+        }
+    }
+
+    /// Records why a method did not apply, if it is the one that was forced.
+    pub(super) fn declined(&self, method: Method, reason: &'static str) {
+        if method == self.method {
+            self.log().declined.get_or_insert(reason);
+        }
+    }
+
+    pub(super) fn explains(&self) -> bool {
+        self.explanations.is_some()
+    }
+
+    pub(super) fn explain(&self, text: String) {
+        let Some(explanations) = &self.explanations else { return };
+        let mut explanations = explanations.lock().unwrap_or_else(PoisonError::into_inner);
+        match explanations.len() {
+            ..MOST_EXPLANATIONS => explanations.push(Phrase(text)),
+            MOST_EXPLANATIONS => explanations.push(Phrase("later choices are left out".to_owned())),
+            _ => {}
         }
     }
 }

@@ -7,12 +7,18 @@ use std::collections::{BTreeMap, VecDeque};
 use num_bigint::{BigInt, BigUint};
 use num_traits::{Pow, ToPrimitive};
 
-use super::Solver;
-use crate::engine::computation::Input;
+use super::exact::Cleared;
+use super::{Arithmetic, Level, Solver};
+use crate::algebra::Weight;
+use crate::engine::Edge;
+use crate::engine::computation::Computation;
 use crate::engine::plan::Method;
+use crate::engine::planner::{Attempt, Budget, Candidate, Offer, Problem};
 use crate::engine::run::Run;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::quota::Quota;
 
+const WHAT: &str = "an exact result";
 /// The work of a multiply-add on one word of a long integer.
 const WORD: f64 = 12.0;
 
@@ -105,48 +111,61 @@ impl Coefficients {
     }
 }
 
-impl Solver {
-    /// The outputs of a run on integers of up to `bits` bits, if it has one state and the factors of
-    /// the recurrence fit a word.
-    pub(super) fn by_power(
-        &self,
-        run: &Run,
-        input: &Input<BigInt>,
-        bits: f64,
-    ) -> Result<Option<Vec<BigInt>>> {
-        let term = |edge: &crate::engine::Edge| {
-            Some((edge.action as usize, input.weights[edge.weight as usize].to_u64()?))
+/// A run with one state as a polynomial, whose power has the run's cells as its coefficients.
+struct Draws<'a> {
+    run: &'a Run,
+    cleared: Cleared,
+    /// The powers above the least, rising, with their coefficients.
+    terms: Vec<(usize, u64)>,
+    least: usize,
+    /// The sum of the coefficients.
+    total: u128,
+}
+
+impl<'a> Draws<'a> {
+    /// Those of a problem, or the reason why it has none.
+    fn of(problem: &'a Problem, solver: &Solver) -> std::result::Result<Self, &'static str> {
+        const TOO_FINE: &str = "the factors of its recurrence do not fit a machine word";
+        if solver.level() != Ok(Level::Fixed(Arithmetic::Exact)) {
+            return Err("it gives only fractions");
+        }
+        let is_single = |run: &&Run| run.graph.states == 1 && run.each.outputs == 0;
+        let run = problem.steps.as_run(true, solver.quota()).filter(is_single);
+        let run = run.ok_or("it needs independent draws")?;
+        if run.weights().iter().chain(&run.start()).any(Weight::is_symbolic) {
+            return Err("it needs values for all parameters");
+        }
+        let cleared = Cleared::new(run);
+        let term = |edge: &Edge| {
+            Some((edge.action as usize, cleared.input.weights[edge.weight as usize].to_u64()?))
         };
-        let is_single =
-            self.method == Method::Auto && run.graph.states == 1 && run.each.outputs == 0;
-        let Some(mut terms) = is_single
-            .then(|| run.graph.edges.iter().map(term).collect::<Option<Vec<_>>>())
-            .flatten()
-        else {
-            return Ok(None);
-        };
+        let mut terms: Vec<_> =
+            run.graph.edges.iter().map(term).collect::<Option<_>>().ok_or(TOO_FINE)?;
         terms.sort_unstable();
-        let (total, steps) =
-            (terms.iter().map(|term| u128::from(term.1)).sum::<u128>(), u128::from(run.steps));
-        let largest =
-            (steps * run.largest_shift() as u128 + run.width as u128).saturating_mul(4 * total);
-        let (&[(least, _), ..], true) = (&terms[..], largest <= u128::from(u64::MAX)) else {
-            return Ok(None);
-        };
+        let total: u128 = terms.iter().map(|term| u128::from(term.1)).sum();
+        let reach = u128::from(run.steps) * run.largest_shift() as u128 + run.width as u128;
+        if reach.saturating_mul(4 * total) > u128::from(u64::MAX) {
+            return Err(TOO_FINE);
+        }
+        let least = terms.first().ok_or("no draw stays within the range")?.0;
         terms.iter_mut().for_each(|term| term.0 -= least);
         terms.dedup_by(|later, first| (later.0 == first.0).then(|| first.1 += later.1).is_some());
+        Ok(Self { run, cleared, terms, least, total })
+    }
 
-        let (words, what) = (bits / 64.0 + 20.0, "an exact result");
-        let work = run.width as f64 * (terms.len() + 8) as f64 + words.sqrt() * 100.0;
-        self.quota.check_work(
-            what,
-            WORD * words * work + 30.0 * words * words * run.last.outputs as f64,
-        )?;
-        self.quota.check_memory(
-            what,
-            8.0 * words * (run.largest_shift() + 4 * run.last.parts.len() + 8) as f64,
-        )?;
-        self.used(Method::Recurrence);
+    fn work(&self, quota: &Quota) -> Result<f64> {
+        let run = self.run;
+        let words = self.cleared.bits / 64.0 + 20.0;
+        let integers = run.largest_shift() + 4 * run.last.parts.len() + 8;
+        quota.check_memory(WHAT, 8.0 * words * integers as f64)?;
+        let passes = run.width as f64 * (self.terms.len() + 8) as f64 + words.sqrt() * 100.0;
+        Ok(WORD * words * passes + 30.0 * words * words * run.last.outputs as f64)
+    }
+
+    /// The outputs of the run on whole numbers.
+    fn outputs(&self, quota: &Quota) -> Result<Vec<BigInt>> {
+        let &Self { run, ref cleared, ref terms, least, total } = self;
+        let steps = u128::from(run.steps);
 
         // The sum of the cells before each place at which a part of the readout begins or ends.
         let parts = || run.last.parts.iter().filter(|part| !run.last.groups[part.group].is_empty());
@@ -155,8 +174,8 @@ impl Solver {
         places.sort_unstable();
         places.dedup();
         let mut cells =
-            Coefficients { ratio: ratio(&terms), n: run.steps, next: 0, recent: VecDeque::new() };
-        let (task, mut sums) = (self.quota.task("computing", run.width as f64), Vec::new());
+            Coefficients { ratio: ratio(terms), n: run.steps, next: 0, recent: VecDeque::new() };
+        let (task, mut sums) = (quota.task("computing", run.width as f64), Vec::new());
         let (mut sum, mut done) = (vec![0], steps * least as u128);
         for &place in &places {
             if run.saturates && place == run.width {
@@ -175,11 +194,38 @@ impl Solver {
         let before =
             |place: usize| &sums[places.partition_point(|&own| own < place.min(run.width))];
         let (start, mut outputs) =
-            (input.start.iter().sum::<BigInt>(), vec![BigInt::ZERO; run.last.outputs]);
+            (cleared.input.start.iter().sum::<BigInt>(), vec![BigInt::ZERO; run.last.outputs]);
         for part in parts().filter(|part| !part.cells.is_empty()) {
             outputs[part.output] +=
                 BigInt::from(before(part.cells.end) - before(part.cells.start)) * &start;
         }
-        Ok(Some(outputs))
+        Ok(outputs)
+    }
+}
+
+/// The recurrence among the coefficients of a power, as a candidate of the planner.
+pub(in crate::engine) struct Power;
+
+impl Candidate for Power {
+    fn method(&self) -> Method {
+        Method::Recurrence
+    }
+
+    fn name(&self) -> &'static str {
+        "recurrence of a power"
+    }
+
+    fn offer(&self, problem: &Problem, solver: &Solver) -> Result<Offer> {
+        match Draws::of(problem, solver) {
+            Ok(draws) => Offer::within_limits(draws.work(solver.quota()), WHAT, solver),
+            Err(reason) => Ok(Offer::Declined(reason)),
+        }
+    }
+
+    fn attempt(&self, problem: &Problem, _: Budget, solver: &Solver) -> Result<Attempt> {
+        let draws = Draws::of(problem, solver).map_err(Error::input)?;
+        let numerators = draws.outputs(solver.quota())?;
+        let outputs = draws.cleared.fractions(numerators, &|_| draws.run.steps, solver.quota())?;
+        Ok(Attempt::Answered((problem.finish)(outputs)))
     }
 }

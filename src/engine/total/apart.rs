@@ -1,17 +1,16 @@
-//! The tails and means of many runs, each by itself, from one pass over the longest.
+//! The chances and means of many runs, each by itself, from one pass over the longest.
 
 use super::{Convolved, Stopped, Total, additive, tally};
 use crate::algebra::{Number, Weight};
 use crate::engine::additive::Sum;
 use crate::engine::computation::{Computation, Input, Outcome};
 use crate::engine::plan::{Costs, Method, Plan};
-use crate::engine::{Paa, Solver};
-use crate::error::Result;
+use crate::engine::planner::tuning::{INVERSION_PER_EDGE, LEAST_INVERSION, WIDE_SLOWDOWN};
+use crate::engine::{Paa, Solver, Span, Values};
+use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::semiring::Semiring;
-
-/// About the work of a run by inversion: a fixed part, and one for each edge.
-const INVERTED: (f64, f64) = (2e7, 2e4);
+use std::collections::BTreeMap;
 
 /// Sums of cells, of which each is read at a stop of its own.
 struct Apart {
@@ -70,57 +69,148 @@ impl Computation for Apart {
     }
 }
 
+/// A number of steps, and the range that the value after them is to lie in.
+type Asked = (u64, Span);
+
 impl Solver {
-    /// For each pair of steps and a value: the mean, the chance of the value or more, and that of the
-    /// value or less. `None` if single runs would be cheaper, or if every step adds something.
-    pub(crate) fn tails_apart(
+    /// The work of a computation in the default arithmetic, or infinity if it passes a limit.
+    fn usual_work(&self, computation: &impl Computation) -> f64 {
+        let plan =
+            computation.plan(&Costs::uniform(WIDE_SLOWDOWN, 8.0), self.method(), self.quota());
+        plan.map_or(f64::INFINITY, |plan| plan.work)
+    }
+
+    /// The one pass that answers all of `asked`, unless a run for each length would be cheaper.
+    fn common_pass(&self, paa: &Paa, asked: &[Asked]) -> Result<Option<Apart>> {
+        let lengths = Vec::from_iter(asked.iter().map(|(length, _)| *length));
+        let stops = tally(&lengths).0;
+        let (start, closing) = additive(paa, &stops[stops.len() - 1..])?;
+        let graph = self.bind(&paa.graph)?;
+        let longest = stops[stops.len() - 1];
+        let least = Sum::new(&graph, start, closing, longest, false).least;
+
+        let middle = stops[stops.len() / 2];
+        let at_middle = asked.iter().filter(|(length, _)| *length == middle);
+        let ranges = Vec::from_iter(at_middle.map(|(_, range)| range.clone()));
+        let single = Total::new(&graph, start, closing, &[middle]).convolved(&ranges);
+        let mut single_work = single.map_or(f64::INFINITY, |single| self.usual_work(&single));
+        if self.inverts() {
+            let inverted = LEAST_INVERSION + INVERSION_PER_EDGE * graph.edges.len() as f64;
+            single_work = single_work.min(inverted);
+        }
+
+        let total = Total::new(&graph, start, closing, &[longest]);
+        let cells = |(length, range): &Asked| total.cells_earlier(range, longest - length, least);
+        let Ok(mut all) = total.convolved_on(asked.iter().map(cells).collect()) else {
+            return Ok(None);
+        };
+        let places = lengths.iter().map(|length| stops.partition_point(|stop| stop < length));
+        let places = places.collect();
+        let separate_work = single_work * stops.len() as f64;
+        all.stopped.stops = stops;
+        let pass = Apart { all, places };
+        let common_work = self.usual_work(&pass);
+        self.explain(format!(
+            "for {} lengths:\n  {:<24}{common_work:.1e} multiply-adds\n  {:<24}{separate_work:.1e} multiply-adds",
+            pass.all.stopped.stops.len(),
+            "one pass",
+            "a run for each",
+        ));
+        Ok((common_work.is_finite() && common_work <= separate_work).then_some(pass))
+    }
+
+    /// The chances of `asked` from one pass, or `None` if a run for each length would be cheaper.
+    pub(crate) fn within_together(
         &self,
         paa: &Paa,
-        runs: &[(u64, i64)],
-    ) -> Result<Option<Vec<[Number; 3]>>> {
-        let lengths = Vec::from_iter(runs.iter().map(|run| run.0));
-        let ((start, closing), stops) = (additive(paa, &lengths)?, tally(&lengths).0);
-        let (graph, quota) = (self.bind(&paa.graph)?, self.quota());
-        let Some(&longest) = stops.last().filter(|_| self.method() == Method::Auto) else {
-            return Ok(None);
-        };
-        // Only then does a cell stand for the same value at every stop.
-        let sum = Sum::new(&graph, start, closing, longest, false);
-        if sum.least != 0 {
+        asked: &[Asked],
+    ) -> Result<Option<Vec<Number>>> {
+        let has_one_length = asked.iter().all(|(length, _)| *length == asked[0].0);
+        if has_one_length || self.method() == Method::Inversion {
             return Ok(None);
         }
-        let tails = |&(_, value): &(u64, i64)| [value..=i64::MAX, i64::MIN..=value];
-        let work = |own: &dyn Fn(&Costs) -> Result<Plan>| {
-            own(&Costs::uniform(2.0, 8.0)).map_or(f64::INFINITY, |plan| plan.work)
+        let chances = match &paa.values {
+            Values::General { .. } => self.unfolded_together(paa, asked),
+            Values::Additive { .. } => {
+                let Some(mut pass) = self.common_pass(paa, asked)? else { return Ok(None) };
+                pass.all = pass.all.simplified(self.quota());
+                self.probabilities(&pass)
+            }
         };
-        let mut sorted = runs.to_vec();
-        let median = *sorted.select_nth_unstable(runs.len() / 2).1;
-        let single = Total::new(&graph, start, closing, &[median.0]).convolved(&tails(&median))?;
-        let single = work(&|costs| single.plan(costs, Method::Auto, quota))
-            .min(INVERTED.0 + INVERTED.1 * graph.edges.len() as f64);
-
-        let (total, ranges) = (
-            Total::new(&graph, start, closing, &[longest]),
-            Vec::from_iter(runs.iter().flat_map(tails)),
-        );
-        let places = lengths.iter().flat_map(|own| [stops.partition_point(|stop| stop < own); 2]);
-        let mut apart = Apart { all: total.convolved(&ranges)?, places: places.collect() };
-        apart.all.stopped.stops.clone_from(&stops);
-        if work(&|costs| apart.plan(costs, Method::Auto, quota)) > single * runs.len() as f64 {
-            return Ok(None);
-        }
-        apart.all = apart.all.simplified(quota);
-        let mut chances = self.probabilities(&apart)?;
-        for (chance, range) in chances.iter_mut().zip(&ranges) {
-            if total.cells(range) == (0, total.top) {
+        let mut chances = match chances {
+            Err(Error::Limit { .. }) => return Ok(None),
+            chances => chances?,
+        };
+        let least_value = paa.least_value();
+        for (chance, (_, range)) in chances.iter_mut().zip(asked) {
+            if *range.end() == i64::MAX && least_value.is_some_and(|least| *range.start() <= least)
+            {
                 *chance = 1.into();
             }
         }
-        let stopped = Stopped { run: sum.binomial_run(2).simplified(quota), stops };
-        let means = self.refine(|solver| solver.means(&sum, &stopped))?;
-        let row = |(tails, places): (&[Number], &[usize])| {
-            [&means[places[0]], &tails[0], &tails[1]].map(Number::clone)
+        Ok(Some(chances))
+    }
+
+    /// As [`Self::within_together`], on the chain of all pairs of state and value.
+    fn unfolded_together(&self, paa: &Paa, asked: &[Asked]) -> Result<Vec<Number>> {
+        let stops = tally(&Vec::from_iter(asked.iter().map(|(length, _)| *length))).0;
+        let mut ranges = Vec::from_iter(asked.iter().map(|(_, range)| range.clone()));
+        let ends = |range: &Span| (*range.start(), *range.end());
+        ranges.sort_by_key(ends);
+        ranges.dedup();
+        let graph = self.bind(&paa.graph)?;
+        let run = paa.values.within(&graph, stops[stops.len() - 1], &ranges, self.quota())?;
+        let stopped = Stopped { run, stops }.simplified(self.quota());
+        let chances = self.probabilities(&stopped)?;
+        let chance = |(length, range): &Asked| {
+            let stop = stopped.stops.partition_point(|stop| stop < length);
+            let place = ranges.partition_point(|other| ends(other) < ends(range));
+            chances[stop * ranges.len() + place].clone()
         };
-        Ok(Some(chances.chunks(2).zip(apart.places.chunks(2)).map(row).collect()))
+        Ok(asked.iter().map(chance).collect())
+    }
+
+    /// For each number of steps and range, the chance that the value lies in it. Those with the same
+    /// steps share a run, and all share one where that is cheaper.
+    pub(crate) fn within_each(&self, paa: &Paa, asked: &[Asked]) -> Result<Vec<Number>> {
+        match self.within_together(paa, asked)? {
+            Some(chances) => Ok(chances),
+            None => self.by_length(asked, &|length, ranges| self.within(paa, length, ranges)),
+        }
+    }
+
+    /// The chances of `asked`, where `within` gives those of all ranges at one length.
+    pub(crate) fn by_length(
+        &self,
+        asked: &[Asked],
+        within: &dyn Fn(u64, &[Span]) -> Result<Vec<Number>>,
+    ) -> Result<Vec<Number>> {
+        let mut places = BTreeMap::<u64, Vec<usize>>::new();
+        for (place, (length, _)) in asked.iter().enumerate() {
+            places.entry(*length).or_default().push(place);
+        }
+        let progress = (places.len() > 1).then(|| self.quota().task("rows", places.len() as f64));
+        let mut chances = vec![Number::from(0); asked.len()];
+        for (length, places) in places {
+            let ranges = Vec::from_iter(places.iter().map(|&place| asked[place].1.clone()));
+            for (place, chance) in places.into_iter().zip(within(length, &ranges)?) {
+                chances[place] = chance;
+            }
+            progress.iter().try_for_each(|progress| progress.advance(1.0))?;
+        }
+        Ok(chances)
+    }
+
+    /// The mean of an additive value after each number of steps, from one pass.
+    pub(crate) fn means_together(&self, paa: &Paa, lengths: &[u64]) -> Result<Vec<Number>> {
+        let (start, closing) = additive(paa, lengths)?;
+        let stops = tally(lengths).0;
+        let graph = self.bind(&paa.graph)?;
+        let sum = Sum::new(&graph, start, closing, stops.last().copied().unwrap_or(0), false);
+        let stopped = Stopped { run: sum.binomial_run(2), stops }.simplified(self.quota());
+        let stops = &stopped.stops;
+        let means = self.refine(|solver| Ok(sum.means(&solver.evaluate(&stopped)?, stops)))?;
+        let mean = |length: &u64| means[stops.partition_point(|stop| stop < length)].clone();
+        Ok(lengths.iter().map(mean).collect())
     }
 }

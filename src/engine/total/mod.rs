@@ -2,7 +2,6 @@
 
 mod apart;
 
-use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 
 use num_integer::Integer;
@@ -11,6 +10,7 @@ use super::additive::Sum;
 use super::computation::{Computation, Input, Outcome};
 use super::moments::integer;
 use super::plan::{Costs, Method, Plan};
+use super::planner::{Mergeable, Problem, Wanted};
 use super::run::{Part, Readout, Run};
 use super::{Graph, Paa, Solver, Values, doubling};
 use crate::algebra::{Number, Weight};
@@ -33,7 +33,7 @@ pub(super) struct Total {
     pub top: i128,
 }
 
-fn tally(lengths: &[u64]) -> (Vec<u64>, Vec<u64>) {
+pub(super) fn tally(lengths: &[u64]) -> (Vec<u64>, Vec<u64>) {
     let mut sorted = lengths.to_vec();
     sorted.sort_unstable();
     sorted.chunk_by(u64::eq).map(|equal| (equal[0], equal.len() as u64)).unzip()
@@ -89,6 +89,12 @@ impl Total {
         [&floor + &(&unit * mean), &(&unit * &unit) * &variance]
     }
 
+    /// As [`Self::cells`] for one run that is `fewer` steps shorter, where a step adds at least `least`.
+    fn cells_earlier(&self, range: &RangeInclusive<i64>, fewer: u64, least: i64) -> (i128, i128) {
+        let floor = self.floor - i128::from(fewer) * i128::from(least);
+        super::additive::cells(range, floor, self.unit, self.top)
+    }
+
     /// The first and last cell whose values lie in `range`. Its ends at those of `i64` are open.
     pub fn cells(&self, range: &RangeInclusive<i64>) -> (i128, i128) {
         super::additive::cells(range, self.floor, self.unit, self.top)
@@ -111,7 +117,12 @@ impl Total {
     }
 
     fn convolved(&self, ranges: &[RangeInclusive<i64>]) -> Result<Convolved> {
-        let spans: Vec<_> = ranges.iter().map(|range| self.cells(range)).collect();
+        self.convolved_on(ranges.iter().map(|range| self.cells(range)).collect())
+    }
+
+    /// The computation with an output for each pair of a first and a last cell.
+    fn convolved_on(&self, spans: Vec<(i128, i128)>) -> Result<Convolved> {
+        let outputs = spans.len();
         let needed = |&(low, high): &(i128, i128)| if high == self.top { low } else { high + 1 };
         let last_cell = spans.iter().filter(|span| span.0 <= span.1).map(needed).max().unwrap_or(0);
         let last_cell = super::additive::last_cell(last_cell)?;
@@ -127,7 +138,7 @@ impl Total {
         let sums = Readout {
             groups: vec![vec![0]],
             parts: spans.into_iter().enumerate().filter_map(part).collect(),
-            outputs: ranges.len(),
+            outputs,
         };
         let (steps, saturates) = (self.lengths[self.lengths.len() - 1], width > 1);
         let run = Run { width, saturates, ..Run::of_chain(graph, steps, self.groups.clone()) };
@@ -139,9 +150,16 @@ impl Total {
 }
 
 /// A run that is read at several times.
-struct Stopped {
-    run: Run,
-    stops: Vec<u64>,
+#[derive(Clone)]
+pub(super) struct Stopped {
+    pub run: Run,
+    pub stops: Vec<u64>,
+}
+
+impl Stopped {
+    pub fn simplified(self, quota: &Quota) -> Self {
+        Self { run: self.run.simplified(quota), ..self }
+    }
 }
 
 impl Computation for Stopped {
@@ -170,7 +188,7 @@ impl Computation for Stopped {
     }
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {
-        crate::engine::choice::choose(&self.run, self.stops.len(), costs, method, quota)
+        crate::engine::planner::choose_steps(&self.run, self.stops.len(), costs, method, quota)
     }
 
     fn compute<S: Semiring>(
@@ -184,6 +202,7 @@ impl Computation for Stopped {
 }
 
 /// The distribution of each length, and their convolution. A start weight counts as a step.
+#[derive(Clone)]
 struct Convolved {
     /// Its readout is made when the limits have allowed its size.
     stopped: Stopped,
@@ -321,12 +340,10 @@ impl Solver {
             [] => Ok(ranges.iter().map(|range| i64::from(range.contains(&0)).into()).collect()),
             [steps] => self.within(paa, steps, ranges),
             _ => {
-                let total = Total::new(&*self.bind(&paa.graph)?, start, closing, lengths);
-                self.by_any_method(
-                    (total.convolved(ranges), Convolved::simplified),
-                    || total,
-                    ranges,
-                )
+                let graph = self.bind(&paa.graph)?;
+                let total = || Total::new(&graph, start, closing, lengths);
+                let steps = Mergeable::new(total().convolved(ranges), Convolved::simplified);
+                self.answer(&Problem::of_total(Wanted::Chances(ranges), &steps, &total))
             }
         }
     }
@@ -339,31 +356,32 @@ impl Solver {
             return Ok(0.into());
         };
         let sum = Sum::new(&graph, start, closing, longest, false);
-        let stopped =
-            LazyCell::new(|| Stopped { run: sum.binomial_run(2).simplified(self.quota()), stops });
-        let mut mean = self.refine(|solver| {
-            if let Some(mean) = solver.reduced_moments((&graph, start, closing), lengths, 1)? {
-                return Ok(mean);
-            }
-            let means = solver.means(&sum, &stopped)?.into_iter().zip(&counts);
-            let weighed = means.map(|(own, &count)| &Number::from(integer(count.into())) * &own);
-            Ok(vec![weighed.fold(Number::from(0), |sum, own| &sum + &own)])
-        })?;
-        Ok(mean.swap_remove(0))
+        let stopped = Stopped { run: sum.binomial_run(2), stops: stops.clone() };
+        let steps = Mergeable::new(Ok(stopped), Stopped::simplified);
+        let finish = |outputs: Vec<Number>| {
+            let means = sum.means(&outputs, &stops).into_iter().zip(&counts);
+            let weighed = means.map(|(mean, &count)| &Number::from(integer(count.into())) * &mean);
+            vec![weighed.fold(Number::from(0), |total, part| &total + &part)]
+        };
+        let total = || Total::new(&graph, start, closing, lengths);
+        let problem = Problem::of_total(Wanted::Moments(1), &steps, &total).with_finish(&finish);
+        Ok(self.answer(&problem)?.swap_remove(0))
     }
+}
 
-    /// The mean at each stop of a sum's run for its first two binomial moments.
-    fn means(&self, sum: &Sum, stopped: &Stopped) -> Result<Vec<Number>> {
-        let (unit, floor, longest) = (Number::from(sum.unit), sum.groups[0].0, stopped.run.steps);
+impl Sum<'_> {
+    /// The mean at each stop, from the outputs there of the run for the first two binomial moments.
+    fn means(&self, outputs: &[Number], stops: &[u64]) -> Vec<Number> {
+        let unit = Number::from(self.unit);
+        let floor = self.groups[0].0;
         let mean = |(outputs, &length): (&[Number], &u64)| {
-            let least = floor - i128::from(longest - length) * i128::from(sum.least);
-            let groups = outputs.chunks(2).zip(&sum.groups);
+            let least = floor - i128::from(self.steps - length) * i128::from(self.least);
+            let groups = outputs.chunks(2).zip(&self.groups);
             groups.fold(Number::from(integer(least)), |mean, (moments, group)| {
                 let offset = Number::from(integer(group.0 - floor));
                 &mean + &(&(&offset * &moments[0]) + &(&unit * &moments[1]))
             })
         };
-        let outputs = self.evaluate(stopped)?;
-        Ok(outputs.chunks(2 * sum.groups.len()).zip(&stopped.stops).map(mean).collect())
+        outputs.chunks(2 * self.groups.len()).zip(stops).map(mean).collect()
     }
 }

@@ -148,6 +148,22 @@ impl Solver {
         Ok(Distribution::new(pairs.zip(self.stationary(&chain)?), None))
     }
 
+    /// As [`Self::passage_within`].
+    pub(crate) fn waits_within<V: Value>(
+        &self,
+        paa: &Paa<V>,
+        target: &Target<V>,
+        ranges: &[super::Span],
+    ) -> Result<Vec<Number>> {
+        let last_step = |range: &super::Span| match *range.end() {
+            i64::MAX => range.start().saturating_sub(1),
+            end => end,
+        };
+        let steps = ranges.iter().map(last_step).max().unwrap_or(0).max(0);
+        let (chain, targets) = self.chain(paa, target, steps.unsigned_abs())?;
+        self.passage_within(&chain, &targets, ranges)
+    }
+
     /// As [`Self::passage_chain`].
     pub(crate) fn waiting_chain<V: Value>(
         &self,

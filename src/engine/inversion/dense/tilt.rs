@@ -72,8 +72,13 @@ impl<'a> Tilts<'a> {
         }
         let chain =
             Run::of_chain(graph, total.lengths[total.lengths.len() - 1], total.groups.clone());
-        let plan =
-            crate::engine::choice::choose(&chain, total.lengths.len(), &WIDE, Method::Auto, quota)?;
+        let plan = crate::engine::planner::choose_steps(
+            &chain,
+            total.lengths.len(),
+            &WIDE,
+            Method::Auto,
+            quota,
+        )?;
         let plan = Plan { task: quota.task("inverting", 100.0), ..plan };
         let steepest = (2e17 / (total.top as f64 + 1.0)).min(1e5);
         let mut tilts = Self {
@@ -254,7 +259,7 @@ impl<'a> Tilts<'a> {
         graph.start = (0..states).map(|state| (state, Weight::one())).collect();
         let steps = (2 * self.chain.steps.min(1 << 14) + 2).next_power_of_two();
         let run = Run::of_chain(graph, steps, (0..states).map(|state| vec![state]).collect());
-        let plan = crate::engine::choice::choose(&run, 1, &WIDE, Method::Auto, self.quota)?;
+        let plan = crate::engine::planner::choose_steps(&run, 1, &WIDE, Method::Auto, self.quota)?;
         let sizes: Vec<_> = run
             .compute_at(&[steps], s, &input, &plan)?
             .values

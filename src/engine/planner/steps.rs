@@ -1,15 +1,19 @@
 //! The cost model of push and doubling, which chooses between them.
 
-use super::plan::{Costs, Method, PARALLEL, Plan, RESULT_BYTES, TERM};
-use super::run::Run;
-use super::schedule::layout;
+use super::tuning::{PRODUCT_OVERHEAD, STEP_OVERHEAD};
+use crate::engine::plan::{Costs, Method, PARALLEL, Plan, RESULT_BYTES, TERM};
+use crate::engine::run::Run;
+use crate::engine::schedule::layout;
 use crate::error::Result;
 use crate::monitor::Task;
 use crate::quota::Quota;
 use crate::semiring::transform_cost;
 
+/// A forced doubling picks among so many plans, those with the most squarings.
+const FORCED_PLANS: usize = 4;
+
 /// The cheapest plan within the limits for a run that is read at `stops` times.
-pub(super) fn choose(
+pub(in crate::engine) fn choose_steps(
     run: &Run,
     stops: usize,
     costs: &Costs,
@@ -34,7 +38,9 @@ pub(super) fn choose(
     let mut plans = doubling_plans(run, shift, stops as f64, costs);
     match method {
         Method::Doubling => {
-            drop(plans.drain(..plans.len().saturating_sub(4).max(plans.len().min(2) - 1)))
+            // Plans with few squarings are push in disguise, so a forced doubling leaves them out.
+            let first_kept = plans.len().saturating_sub(FORCED_PLANS).max(plans.len().min(2) - 1);
+            plans.drain(..first_kept);
         }
         _ => plans[0] = pushed,
     }
@@ -57,7 +63,7 @@ fn push_plan(run: &Run, shift: usize, costs: &Costs) -> Plan {
         method: Method::Push,
         squarings: 0,
         parallel: step > PARALLEL / 10.0 && step * steps > PARALLEL,
-        work: costs.copies * steps * (step + 50.0 * TERM),
+        work: costs.copies * steps * (step + STEP_OVERHEAD),
         memory: 2.0 * cells * costs.bytes + 24.0 * edges + 12.0 * states + results,
         cells: cells.max(edges),
         task: Task::default(),
@@ -72,7 +78,9 @@ fn doubling_plans(run: &Run, shift: usize, stops: f64, costs: &Costs) -> Vec<Pla
         let direct = rows * terms * (reach * costs.product + TERM * (reach / 64.0).ceil());
         let by_transform = transform_cost(rows, states, left + right - 1.0) * costs.product;
         let copying = (rows * left + states * right) * states * (costs.scale + TERM);
-        500.0 * TERM + copying + if costs.transforms { direct.min(by_transform) } else { direct }
+        PRODUCT_OVERHEAD
+            + copying
+            + if costs.transforms { direct.min(by_transform) } else { direct }
     };
     let (mut length, mut terms) = (shift as f64 + 1.0, run.graph.edges.len() as f64 / states);
     let (mut plans, mut work) = (Vec::new(), 0.0);
