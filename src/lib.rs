@@ -45,6 +45,7 @@ mod quota;
 pub mod render;
 mod report;
 pub mod semiring;
+mod statistic;
 #[cfg(test)]
 mod testing;
 pub mod text;

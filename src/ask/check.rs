@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rustc_hash::FxHashMap;
 
-use super::Job;
+use super::command::Job;
 use crate::algebra::{Decimal, Dyadic, Number, Rounding};
 use crate::engine::{Arithmetic, Method, Solver};
 use crate::error::{Error, Result};

@@ -1,18 +1,18 @@
 //! What one call computes in, may spend and has to tell.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::io::{Cursor, Read};
-use std::ops::Deref;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::call::Call;
+use super::check;
+use super::command::{Job, Kind, require};
+use super::inputs::{Input, Inputs, Record};
 use super::points::{self, Assignment};
+use super::question::Question;
 use super::share::Sharing;
-use super::view::View;
-use super::{Job, Kind, Question, check, require};
-use crate::engine::{Arithmetic, Method, Solver};
-use crate::error::{Error, Result};
-use crate::formats::{Source, source};
+use crate::engine::{Arithmetic, Explanations, Method, Solver};
+use crate::error::Result;
 use crate::limits::Limits;
 use crate::monitor::Monitor;
 use crate::phrase::Phrase;
@@ -32,84 +32,10 @@ pub struct Context {
     check: bool,
     monitor: Monitor,
     notes: Arc<Mutex<BTreeSet<Phrase>>>,
-    inputs: Inputs,
+    explanations: Option<Explanations>,
+    pub(super) inputs: Inputs,
     folder: Option<PathBuf>,
     pub(super) sharing: Sharing,
-}
-
-/// Files that are in memory, by their names.
-pub(super) type Inputs = BTreeMap<PathBuf, Arc<[u8]>>;
-
-/// A solver, and the place of the files that a question names.
-#[derive(Clone)]
-pub(super) struct Call {
-    pub solver: Solver,
-    /// Where files are looked for first.
-    pub folder: Option<PathBuf>,
-    /// Whether claims are to be checked.
-    pub check: bool,
-    pub inputs: Inputs,
-    /// What has come from standard input and from pipes, if the question may be asked again.
-    pub streams: Option<Arc<Mutex<Inputs>>>,
-    /// In place of an answer at one length.
-    pub view: Option<View>,
-    pub sharing: Sharing,
-}
-
-impl Deref for Call {
-    type Target = Solver;
-
-    fn deref(&self) -> &Solver {
-        &self.solver
-    }
-}
-
-impl Call {
-    /// The name and the bytes of a file.
-    pub fn open(&self, path: &Path) -> Result<(String, Box<dyn Read + Send>)> {
-        let in_memory =
-            |bytes: &Arc<[u8]>| Box::new(Cursor::new(bytes.clone())) as Box<dyn Read + Send>;
-        let name = source::name(path);
-        if let Some(bytes) = self.inputs.get(path) {
-            return Ok((name, in_memory(bytes)));
-        }
-        let Some(streams) = self.streams.as_ref().filter(|_| !path.is_file()) else {
-            return Ok((name, source::open(path, self.folder.as_deref())?));
-        };
-        let mut streams = streams.lock().unwrap_or_else(PoisonError::into_inner);
-        if !streams.contains_key(path) {
-            let (mut bytes, most) = (Vec::new(), self.limits().memory());
-            let read =
-                source::open(path, self.folder.as_deref())?.take(most).read_to_end(&mut bytes);
-            let size =
-                read.map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
-            self.quota().check_memory(&name, size as f64 + 1.0)?;
-            streams.insert(path.to_owned(), bytes.into());
-        }
-        Ok((name, in_memory(&streams[path])))
-    }
-
-    /// The same, for a question that is asked several times.
-    pub fn repeating(&self) -> Self {
-        Self { streams: Some(self.streams.clone().unwrap_or_default()), ..self.clone() }
-    }
-
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Source> {
-        let (name, reader) = self.open(path.as_ref())?;
-        Source::of_stream(&name, reader)
-    }
-
-    /// What a reader makes of a file. Its notes become the call's.
-    pub fn parse<T>(
-        &self,
-        path: impl AsRef<Path>,
-        reader: impl FnOnce(&Source) -> Result<T>,
-    ) -> Result<T> {
-        let source = self.read(path)?;
-        let parsed = reader(&source);
-        source.notes().into_iter().for_each(|note| self.warn(note));
-        parsed
-    }
 }
 
 impl Context {
@@ -118,7 +44,7 @@ impl Context {
         Self { arithmetic, ..Self::default() }
     }
 
-    /// Forces a method, wherever a question allows it.
+    /// Forces a method. Where it cannot serve, it gives way to the automatic choice, with a note.
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
         Self { method, ..self }
@@ -146,8 +72,42 @@ impl Context {
     /// Lets questions name `content` as if it were a file at `name`.
     #[must_use]
     pub fn with_input(mut self, name: impl Into<PathBuf>, content: impl Into<Vec<u8>>) -> Self {
-        self.inputs.insert(name.into(), content.into().into());
+        self.inputs.insert(name.into(), Input::Bytes(content.into().into()));
         self
+    }
+
+    /// Lets questions name some sequences as if they were a file at `name`.
+    ///
+    /// ```
+    /// use paa::ask::{Context, Count};
+    ///
+    /// let mut question = Count::new("A", 1).at_least(1);
+    /// question.model.fit = Some("reads".into());
+    /// let context = Context::new(paa::Arithmetic::Exact).with_sequences("reads", ["AAAC", "AAGT"]);
+    /// assert_eq!(context.ask(question)?.p_value()?.to_string(), "5/8");
+    /// # Ok::<(), paa::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_sequences(
+        mut self,
+        name: impl Into<PathBuf>,
+        records: impl IntoIterator<Item = impl Into<Record>>,
+    ) -> Self {
+        self.inputs.insert(name.into(), Input::records(records));
+        self
+    }
+
+    /// Whether to keep the [explanations](Self::explanations) of the choices of methods.
+    #[must_use]
+    pub fn with_explain(self, explain: bool) -> Self {
+        Self { explanations: explain.then(Arc::default), ..self }
+    }
+
+    /// The methods that were weighed in all calls so far, with their costs or the reasons against
+    /// them. There are none without [`Self::with_explain`].
+    pub fn explanations(&self) -> Vec<Phrase> {
+        let kept = |all: &Explanations| all.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        self.explanations.as_ref().map(kept).unwrap_or_default()
     }
 
     /// Looks for the files that questions name in a folder first. Standard input cannot be read then.
@@ -168,7 +128,10 @@ impl Context {
 
     pub(super) fn solver(&self) -> Solver {
         let quota = Quota { limits: self.limits, monitor: self.monitor.clone(), is_asked: true };
-        Solver::new(self.arithmetic).with_method(self.method).with_quota(quota)
+        Solver::new(self.arithmetic)
+            .with_method(self.method)
+            .with_quota(quota)
+            .with_explanations(self.explanations.clone())
     }
 
     /// The job's answer at each point.
@@ -188,7 +151,7 @@ impl Context {
     }
 
     fn answer(&self, question: &Question) -> Result<Report> {
-        let is_claims = question.kind == Kind::Claims;
+        let is_claims = question.command.kind() == Kind::Claims;
         require(!is_claims || self.at.is_empty(), "⟦at⟧ belongs in the command of a claim")?;
         let call = Call {
             solver: self.solver(),
@@ -196,11 +159,14 @@ impl Context {
             sharing: self.sharing.clone(),
             check: self.check,
             inputs: self.inputs.clone(),
-            streams: None,
-            view: None,
+            points: points::count(&self.at),
+            ..Call::default()
         };
         let answer =
-            question.own.job(&call).and_then(|job| self.run(&job, self.check && !is_claims, &call));
+            question.job(&call).and_then(|job| self.run(&job, self.check && !is_claims, &call));
+        if answer.is_ok() && !is_claims {
+            note_unforced(&call);
+        }
         let notes = call.log().warnings.clone();
         self.notes.lock().unwrap_or_else(PoisonError::into_inner).extend(notes.iter().cloned());
         if !question.is_search() {
@@ -208,11 +174,28 @@ impl Context {
             self.monitor.check()?;
         }
         let report = answer?;
-        let (arithmetic, method) = (self.arithmetic, call.main_method());
-        let (validity, notes) = (validity(&report, &call), notes.into_iter().collect());
-        let about = About { title: question.title, arithmetic, method, validity, notes };
+        let about = About {
+            title: question.about.title,
+            picture: question.command.picture(),
+            arithmetic: self.arithmetic,
+            method: call.main_method(),
+            validity: validity(&report, &call),
+            notes: notes.into_iter().collect(),
+        };
         Ok(Report { about: Some(Box::new(about)), ..report })
     }
+}
+
+/// Says so if a method was forced, and the main result came from another.
+fn note_unforced(solver: &Solver) {
+    let forced = solver.method();
+    let taken = solver.main_method();
+    if forced == Method::Auto || taken == Some(forced) {
+        return;
+    }
+    let reason = solver.log().declined.map(|reason| format!(" ({reason})")).unwrap_or_default();
+    let instead = taken.map(|taken| format!(", so {taken} was taken")).unwrap_or_default();
+    solver.warn(format!("⟦method⟧ {forced} does not serve this question{reason}{instead}"));
 }
 
 fn validity(report: &Report, solver: &Solver) -> Vec<(String, Field)> {

@@ -5,28 +5,43 @@
 
 use std::path::PathBuf;
 
+use crate::algebra::BigRational;
 use crate::algebra::{Number, Weight};
 use crate::analysis::seed::{domain, values_at};
-use crate::ask::{Call, Job, require};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Dials, Prepared, question};
+use crate::ask::forms::{listed_quantiles, name_and_value};
+use crate::ask::options::{Sort, options};
+use crate::engine::Distribution;
 use crate::engine::{Series, Solver};
 use crate::error::{Error, Result};
 use crate::formats::saved::{self, Saved};
+use crate::formats::values;
+use crate::report::Entry;
+use crate::report::select::numeric;
 use crate::report::{Field, Report};
+use crate::statistic::Axis;
+use std::collections::BTreeMap;
 
 const GENERATING: &str = "generating_function";
 /// The results that are probabilities.
 const CHANCES: [&str; 5] = ["sensitivity", "miss", "p_value", "probability", "per_position"];
 
-/// A saved symbolic result at the context's values for its parameters, or solved for one of them.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Eval {
-    /// A report that was saved as JSON.
-    pub file: PathBuf,
-    /// Asks for the parameter at which a result has a value: `0.9`, or with its name `miss=1e-6`.
-    pub solve: Option<String>,
-    /// Asks for `coefficient`, the term of a generating function at this length.
-    pub length: Option<u64>,
+options! {
+    /// A saved symbolic result at the context's values for its parameters, or solved for one of them.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Eval {
+        /// A symbolic result that was saved with `format` json.
+        pub file: PathBuf =
+            required("file", "RESULT.json", AnyPath).positional().sort(Sort::Document),
+        /// Give the coefficient of z^N of a generating function.
+        pub length: Option<u64> =
+            optional("length", "N", values::count).letter('n').sort(Sort::Axis(Axis::Length)),
+        /// Asks for the parameter at which a result has a value: `0.9`, or with its name `miss=1e-6`.
+        pub solve: Option<String> = RustOnly,
+    }
 }
 
 impl Eval {
@@ -157,11 +172,69 @@ fn evaluated(mut report: Report, solver: &Solver) -> Result<Report> {
     Ok(report)
 }
 
-impl Eval {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let source = solver.read(&self.file)?;
+/// The saved distribution of some entries, at the solver's point.
+fn distribution_of(entries: &[Entry], solver: &Solver) -> Result<Distribution<BigRational>> {
+    let mut chances = BTreeMap::<BigRational, Number>::new();
+    let mut cut = None;
+    for entry in entries {
+        let value = numeric(&entry.value);
+        let (Some(value), Some(formula)) = (value, entry.probability.exact()) else {
+            return Err(Error::input(
+                "⟦quantile⟧ needs a distribution of numbers with exact chances",
+            ));
+        };
+        let chance = chances.entry(value.clone()).or_insert(0.into());
+        *chance = &*chance + &substituted(formula, solver)?.into();
+        cut = cut.or(entry.beyond.map(|_| value));
+    }
+    let is_whole = chances.values().sum::<Number>() == 1.into();
+    require(is_whole, "⟦quantile⟧ needs a whole distribution, and the saved result has none")?;
+    Ok(Distribution::new(chances, cut))
+}
+
+/// Adds the quantiles of the saved distribution, or else of that of each row.
+fn with_quantiles(
+    mut report: Report,
+    saved: &Report,
+    levels: &[BigRational],
+    solver: &Solver,
+) -> Result<Report> {
+    if saved.rows.is_empty() || saved.distribution.is_some() {
+        return listed_quantiles(
+            report,
+            levels,
+            &|solver| distribution_of(saved.distribution(), solver),
+            solver,
+        );
+    }
+    let rows = report.rows.into_iter().zip(&saved.rows);
+    report.rows = rows
+        .map(|(row, saved)| with_quantiles(row, saved, levels, solver))
+        .collect::<Result<_>>()?;
+    Ok(report)
+}
+
+question!(Eval {
+    words: "eval",
+    summary: "Evaluate a saved symbolic result, or solve it for a parameter",
+    epilogue: "Examples:\n  \
+        paa eval examples/seeds/formula.json --at p=0.7\n  \
+        paa eval examples/seeds/formula.json --solve 0.9",
+    title: "A saved result[ for {seeds}][ for {patterns}]",
+});
+
+impl Command for Eval {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let source = call.read(&self.file)?;
         let saved =
             Saved::read(&saved::parse(&source)?).map_err(|error| error.at(source.name()))?;
+        call.declare(&saved.probabilities);
+        let formulas = saved.report.numbers();
+        let names =
+            formulas.iter().filter_map(|(_, number)| number.exact()).flat_map(Weight::parameters);
+        let parameters =
+            names.filter(|name| name != Series::VARIABLE).map(|name| Weight::parameter(&name));
+        call.declare(&Vec::from_iter(parameters));
         if let Some(n) = self.length {
             let has_function = saved.report.numbers().iter().any(|own| own.0.ends_with(GENERATING));
             require(
@@ -172,17 +245,28 @@ impl Eval {
                 self.solve.is_none(),
                 "to solve for a coefficient, use the question's method `solve`",
             )?;
-            return Ok(Box::new(move |solver| {
+            return Ok(Prepared::job(move |solver| {
                 saved.check(solver)?;
                 Ok(coefficients(&saved.report, n, solver)?.field("n", n))
             }));
         }
         let Some(goal) = &self.solve else {
-            return Ok(Box::new(move |solver| saved.evaluate(solver)));
+            let levels = call.levels.clone();
+            return Ok(Prepared::job(move |solver| {
+                with_quantiles(saved.evaluate(solver)?, &saved.report, &levels, solver)
+            }));
         };
-        let (name, target) = super::solve::goal(goal)?;
+        let (name, target) = name_and_value(goal)?;
         let target = Weight::from(target);
-        Ok(Box::new(move |solver| saved.solve(name.as_deref(), &target, solver)))
+        Ok(Prepared::job(move |solver| saved.solve(name.as_deref(), &target, solver)))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::optional_length(&mut self.length)
+    }
+
+    fn has_quantiles(&self) -> bool {
+        self.length.is_none() && self.solve.is_none()
     }
 }
 

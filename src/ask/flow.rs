@@ -3,48 +3,59 @@
 use std::ops::RangeInclusive;
 
 use crate::analysis::flow::{FlowOrder, Reads, Search};
+use crate::ask::call::Call;
+use crate::ask::command::{Command, Dials, Prepared, parts, question};
+use crate::ask::command::{Statistics, Study};
+use crate::ask::forms::Request;
 use crate::ask::model::{Model, NamedModel};
-use crate::ask::part::{Part, usual_range};
-use crate::ask::{Call, Job};
-use crate::engine::{Arithmetic, Solver};
+use crate::ask::options::{Sort, Unset, options};
+use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::formats::values;
 use crate::report::Report;
+use crate::statistic::Part;
+use crate::statistic::ReadLength;
 use crate::text::{Alphabet, TextModel};
 
-/// The range that is shown of a symbolic length.
-const SYMBOLIC_MAX: u64 = 10;
 const MOST_ROWS: u64 = 100_000;
 
-/// The length of a read in flow sequencing. Several orders get a row each.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct FlowLengths {
-    /// The nucleotides of one cycle, or `samba`. The default is `TACG`.
-    pub flow_order: Vec<String>,
-    /// The number of flows.
-    pub flows: u64,
-    /// The part of the distribution that is wanted.
-    pub part: Part,
-    /// The random text.
-    pub model: Model,
+options! {
+    /// The length of a read in flow sequencing. Several orders get a row each.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct FlowLengths {
+        /// The nucleotides of one cycle, or samba for Ion Torrent's; several are shown side by side.
+        /// The default is TACG.
+        pub flow_order: Vec<String> = list("flow-order", "ORDER", text).commas(),
+        /// The number of flows.
+        pub flows: u64 = required("flows", "F", values::count),
+        /// The part of the distribution that is wanted.
+        pub part: Part = Group,
+        /// The random text.
+        pub model: Model = Group,
+    }
 }
 
 impl FlowLengths {
     /// After so many flows.
     pub fn new(flows: u64) -> Self {
-        Self {
-            flow_order: Default::default(),
-            flows,
-            part: Default::default(),
-            model: Default::default(),
-        }
+        Self { flows, ..Self::unset() }
     }
 }
 
-impl FlowLengths {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (part, flows) = (self.part.of_count()?, self.flows);
-        let NamedModel { model, name } = self.model.load(&Alphabet::dna(), solver)?;
+question!(FlowLengths {
+    words: "flow lengths",
+    summary: "The distribution of the read length",
+    epilogue: "Example:\n  \
+        paa flow lengths --flow-order samba --flows 400",
+    title: "Read lengths after {flows} flows[ in the order {flow_order}]",
+});
+parts!(FlowLengths);
+
+impl Command for FlowLengths {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        self.part.of_count()?;
+        let NamedModel { model, name } = self.model.load(&Alphabet::dna(), call)?;
         let orders = match &self.flow_order[..] {
             [] => vec![FlowOrder::new(
                 &FlowOrder::standard(model.alphabet()).to_string(),
@@ -55,98 +66,107 @@ impl FlowLengths {
                 .map(|text| FlowOrder::new(text.trim(), model.alphabet()))
                 .collect::<Result<_>>()?,
         };
-        let common = Report::default().field("flows", flows).field("model", name);
-        Ok(Box::new(move |solver| {
-            let rows = orders.iter().map(|order| lengths(order, flows, &model, part, solver));
-            Ok(common.clone().side_by_side(rows.collect::<Result<_>>()?))
-        }))
+        let heading = Report::default().field("flows", self.flows).field("model", name);
+        Ok(Prepared::study(ReadStudy { orders, flows: self.flows, model, heading }))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::default().with_part(&mut self.part)
+    }
+
+    fn has_quantiles(&self) -> bool {
+        true
     }
 }
 
-fn lengths(
-    order: &FlowOrder,
+struct ReadStudy {
+    orders: Vec<FlowOrder>,
     flows: u64,
-    model: &TextModel,
-    part: Part,
-    solver: &Solver,
-) -> Result<Report> {
-    let report =
-        Report::default().field("name", order.to_string()).field("flow_order", order.to_string());
-    // A read has k letters or more if the first k letters take no more flows than there are.
-    let needed = order.flows(model, solver.quota())?;
-    if let Part::AtLeast(bound) = part {
-        let chance = solver.at_most(&needed, bound as u64, flows as i64)?;
-        return Ok(report.field("at_least", bound).with_result("p_value", chance));
-    } else if let Part::AtMost(bound) = part {
-        let chance = solver.at_least(&needed, bound as u64 + 1, flows as i64 + 1)?;
-        return Ok(report.field("at_most", bound).with_result("p_value", chance));
-    }
-    let reads = Reads::new_in(order, flows, model, solver.quota())?;
-    let max = match part.max() {
-        Some(max) => max as u64,
-        None if solver.is_symbolic(&needed)? => SYMBOLIC_MAX,
-        None => {
-            let moments = reads.moments(&solver.detached(Arithmetic::F64))?;
-            usual_range(&moments.mean, &moments.variance).1 as u64
-        }
-    };
-    let report = report.with_distribution("length", &reads.lengths(max, solver)?);
-    match reads.moments(solver) {
-        Err(cause) if cause.kind() == crate::ErrorKind::Input => {
-            solver.warn(cause.told());
-            Ok(report)
-        }
-        moments => Ok(report.with_moments(moments?)),
+    model: TextModel,
+    heading: Report,
+}
+
+impl ReadStudy {
+    fn lengths(&self) -> impl Iterator<Item = ReadLength<'_>> {
+        self.orders.iter().map(|order| ReadLength { order, flows: self.flows, model: &self.model })
     }
 }
 
-/// The flow orders with the longest reads. Each has a row with `mean` and `gain`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct FlowOptimize {
-    /// The number of flows.
-    pub flows: u64,
-    /// The lengths of a cycle to try. The default is 4 to 10.
-    pub period: RangeInclusive<usize>,
-    /// The number of rows. The default is 10.
-    pub top: u64,
-    /// The random text.
-    pub model: Model,
+impl Study for ReadStudy {
+    fn reports(&self, request: &Request, solver: &Solver) -> Result<Vec<Report>> {
+        let of_order = |length: ReadLength| {
+            let order = length.order.to_string();
+            let heading =
+                Report::default().field("name", order.as_str()).field("flow_order", order);
+            request.reports(&length, "length", &heading, solver)
+        };
+        Ok(request
+            .side_by_side(&self.heading, self.lengths().map(of_order).collect::<Result<_>>()?))
+    }
+
+    fn statistics<'a>(&'a self, _: &Solver) -> Result<Statistics<'a>> {
+        Ok(self.lengths().map(|length| Box::new(length) as _).collect())
+    }
+}
+
+options! {
+    /// The flow orders with the longest reads. Each has a row with `mean` and `gain`.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct FlowOptimize {
+        /// The number of flows.
+        pub flows: u64 = required("flows", "F", values::count),
+        /// The lengths of a cycle to try.
+        pub period: RangeInclusive<usize> =
+            preset("period", "A..B", periods, "4..10").sort(Sort::Ends),
+        /// How many of the best orders to show.
+        pub top: u64 = preset("top", "K", values::count, "10"),
+        /// The random text.
+        pub model: Model = Group,
+    }
 }
 
 impl FlowOptimize {
     /// For so many flows.
     pub fn new(flows: u64) -> Self {
-        Self { flows, period: 4..=10, top: 10, model: Default::default() }
+        Self { flows, ..Self::unset() }
     }
 }
 
-impl FlowOptimize {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
+question!(FlowOptimize {
+    words: "flow optimize",
+    summary: "The flow orders with the longest reads",
+    epilogue: "Example:\n  \
+        paa flow optimize --flows 400 --period 4..8 --model A=0.1,C=0.4,G=0.4,T=0.1",
+    title: "The flow orders with the longest reads after {flows} flows",
+});
+
+impl Command for FlowOptimize {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
         let (flows, top) = (self.flows, self.top as usize);
         if flows == 0 || top == 0 {
             return Err(Error::input("⟦flows⟧ and ⟦top⟧ must be at least 1"));
         } else if self.top > MOST_ROWS {
             return Err(Error::too_large(format!("⟦top⟧ is over the limit of {MOST_ROWS}")));
         }
-        let NamedModel { model, name } = self.model.load(&Alphabet::dna(), solver)?;
+        let NamedModel { model, name } = self.model.load(&Alphabet::dna(), call)?;
         let search = Search::new(model.alphabet(), self.period.clone())?;
         let standard = FlowOrder::standard(model.alphabet());
-        let usual = Reads::new_in(&standard, flows, &model, solver.quota())?;
+        let usual = Reads::new_in(&standard, flows, &model, call.quota())?;
         let report = Report::default()
             .field("flows", flows)
             .field("periods", format!("{}..{}", self.period.start(), self.period.end()))
             .field("model", name)
             .field("orders", search.orders() as u64)
             .field("standard_order", standard.to_string());
-        let is_symbolic = solver.is_symbolic(&standard.flows(&model, solver.quota())?)?;
+        let is_symbolic = call.is_symbolic(&standard.flows(&model, call.quota())?)?;
         let best = move |model: &TextModel, solver: &Solver| {
             let progress = solver.quota().task("orders", search.orders());
             search.best(model, flows, top, solver, |tried| _ = progress.advance(tried as f64))
         };
         // With parameters, each point has a search of its own.
-        let found = (!is_symbolic).then(|| best(&model, solver)).transpose()?;
-        Ok(Box::new(move |solver| {
+        let found = (!is_symbolic).then(|| best(&model, call)).transpose()?;
+        Ok(Prepared::job(move |solver| {
             let orders = found.clone().map_or_else(|| best(&model, solver), Ok)?;
             let (mut rows, standard_mean) = (Vec::<Report>::new(), usual.mean(solver)?);
             let progress = solver.quota().task("means", orders.len() as f64);
@@ -177,4 +197,12 @@ impl FlowOptimize {
             Ok(Report { rows, ..report.clone().with_result("standard_mean", standard_mean) })
         }))
     }
+}
+
+/// `4..10`, or `6` alone.
+fn periods(text: &str) -> Result<RangeInclusive<usize>> {
+    let (least, most) = text.split_once("..").unwrap_or((text, text));
+    let end = |text: &str| values::count(text).map(|end| end.try_into().unwrap_or(usize::MAX));
+    let range = end(least)?..=end(most.strip_prefix('=').unwrap_or(most))?;
+    if range.is_empty() { Err(Error::input("the range must rise")) } else { Ok(range) }
 }

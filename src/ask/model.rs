@@ -4,35 +4,43 @@ use std::path::{Path, PathBuf};
 
 use num_traits::Zero;
 
-use super::{Call, exclusive, require};
 use crate::algebra::{BigRational, Weight};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::inputs::Input;
+use crate::ask::options::{Sort, options};
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
-use crate::formats::sequence::{Normaliser, parse_sequences_in, read_model_with};
+use crate::formats::sequence::{Normaliser, parse_sequences_in, read_model_with, sequences_of};
 use crate::formats::{source, values};
 use crate::text::{Alphabet, Fit, HistoryRow, Sequences, TextModel};
 
-/// A model of random text. The default is equally likely letters, and for peptides the frequencies
-/// of Swiss-Prot. At most one of `model`, `fit` and `own` is given.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Model {
-    /// The letters. The default follows from the patterns, and is mostly DNA.
-    pub alphabet: Option<Alphabet>,
-    /// `uniform`, `swissprot`, probabilities such as `A=0.3,C=0.7`, or the path of a model file.
-    pub model: Option<String>,
-    /// A FASTA or FASTQ file to fit a Markov model to.
-    pub fit: Option<PathBuf>,
-    /// The order of the fit. The default is 0.
-    pub order: Option<u64>,
-    /// What the fit adds to the count of every word. The default is 0.
-    pub pseudocount: Option<BigRational>,
-    /// Whether the model starts in its equilibrium.
-    pub stationary: bool,
-    /// Whether letters in lower case count as unknown, in the sequences that are read.
-    pub mask_lower_case: bool,
-    /// A model that is already built.
-    pub own: Option<TextModel>,
+options! {
+    /// A model of random text. The default is equally likely letters, and for peptides the frequencies
+    /// of Swiss-Prot. At most one of `model`, `fit` and `own` is given.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Model under "Text model" {
+        /// dna, rna, protein, or the letters themselves.
+        pub alphabet: Option<Alphabet> = optional("alphabet", "ALPHABET", parsed),
+        /// uniform, swissprot, probabilities such as A=0.3,C=0.2,G=0.2,T=0.3, or a TOML or MEME
+        /// background file.
+        pub model: Option<String> = optional("model", "MODEL", text)
+            .excludes(&["fit", "order", "pseudocount"])
+            .sort(Sort::Model),
+        /// Fit a Markov model to a FASTA or FASTQ file.
+        pub fit: Option<PathBuf> = optional("fit", "SEQUENCES", AnyPath).sort(Sort::Sequences),
+        /// The order of the fitted model. The default is 0.
+        pub order: Option<u64> = optional("order", "R", values::count),
+        /// Add this to the count of every word in the fit. The default is 0.
+        pub pseudocount: Option<BigRational> = optional("pseudocount", "C", values::rational),
+        /// Start the model in its equilibrium.
+        pub stationary: bool = flag("stationary"),
+        /// Take letters in lower case as unknown ones, as where repeats are masked.
+        pub mask_lower_case: bool = flag("mask-lower-case").alias("mask-lowercase"),
+        /// A model that is already built.
+        pub own: Option<TextModel> = RustOnly,
+    }
 }
 
 /// A text model, and how a report names it.
@@ -48,18 +56,15 @@ impl Model {
     }
 
     /// The model that the options give. Without any, it is the uniform one on `usual`.
-    pub(in crate::ask) fn load(&self, usual: &Alphabet, solver: &Call) -> Result<NamedModel> {
-        exclusive(&[
-            ("model", self.model.is_some()),
-            ("fit", self.fit.is_some()),
-            ("own", self.own.is_some()),
-        ])?;
+    pub(in crate::ask) fn load(&self, usual: &Alphabet, call: &Call) -> Result<NamedModel> {
+        let is_named = self.model.is_some() || self.fit.is_some();
+        require(self.own.is_none() || !is_named, "⟦own⟧ cannot be used with ⟦model⟧ or ⟦fit⟧")?;
         let alphabet = self.alphabet.as_ref().unwrap_or(usual);
         if let Some(path) = &self.fit {
             return self.fitted(
-                &load_sequences(path, (alphabet, self.mask_lower_case), solver)?,
+                &load_sequences(path, (alphabet, self.mask_lower_case), call)?,
                 path,
-                solver,
+                call,
             );
         }
         require(
@@ -76,12 +81,12 @@ impl Model {
                     let foreign = letters.chars().find(|&letter| usual.index(letter).is_none());
                     let foreign = foreign.filter(|_| self.alphabet.is_none());
                     if let Some(letter) = foreign {
-                        solver.warn(format!("'{letter}' is not in {usual}, so the letters of ⟦model⟧ are the alphabet"));
+                        call.warn(format!("'{letter}' is not in {usual}, so the letters of ⟦model⟧ are the alphabet"));
                     }
                     foreign.is_none()
                 };
                 let model =
-                    written_model(name, &|letters| fits(letters).then(|| alphabet.clone()), solver);
+                    written_model(name, &|letters| fits(letters).then(|| alphabet.clone()), call);
                 let is_word = name.chars().all(char::is_alphabetic) && !Path::new(name).exists();
                 let named = |error: Error| {
                     if is_word {
@@ -103,7 +108,7 @@ impl Model {
                 "the model {name} writes the letters {own}, but ⟦alphabet⟧ is {given}"
             )));
         }
-        self.started(NamedModel { model, name }, solver)
+        self.started(NamedModel { model, name }, call)
     }
 
     /// The model that the options fit to the sequences of a file.
@@ -121,6 +126,7 @@ impl Model {
     }
 
     fn started(&self, named: NamedModel, solver: &Solver) -> Result<NamedModel> {
+        solver.declare(named.model.weights());
         if !self.stationary {
             return Ok(named);
         }
@@ -135,7 +141,7 @@ impl Model {
 
 /// The model of a file, or of a list such as `A=0.3,C=0.7`. `alphabet` gives the alphabet for a
 /// list's letters, unless they are all of it.
-pub fn written_model(
+pub(super) fn written_model(
     name: &str,
     alphabet: &dyn Fn(&str) -> Option<Alphabet>,
     call: &Call,
@@ -158,16 +164,25 @@ pub fn written_model(
     Ok(model)
 }
 
+/// The sequences of a file, or those in memory that its path stands for.
+pub fn read_sequences(path: &Path, reading: (&Alphabet, bool), call: &Call) -> Result<Sequences> {
+    if let Some(Input::Records(records)) = call.inputs.get(path) {
+        return sequences_of(&source::name(path), records, reading, call.quota());
+    }
+    let (name, reader) = call.open(path)?;
+    parse_sequences_in(&name, reader, reading, call.quota())
+}
+
 /// Reads sequences, with a note on what was left out.
 pub fn load_sequences(
     path: &Path,
     (alphabet, is_masked): (&Alphabet, bool),
-    solver: &Call,
+    call: &Call,
 ) -> Result<Sequences> {
-    let (name, reader) = solver.open(path)?;
-    let sequences = parse_sequences_in(&name, reader, (alphabet, is_masked), solver.quota())?;
+    let name = source::name(path);
+    let sequences = read_sequences(path, (alphabet, is_masked), call)?;
     if sequences.ambiguous() > 0 {
-        solver.warn(format!(
+        call.warn(format!(
             "{name}: letters outside {alphabet}{} ({} of {}) match nothing and split their sequences",
 if is_masked { " or in lower case" } else { "" },
             sequences.ambiguous(),
@@ -180,7 +195,7 @@ if is_masked { " or in lower case" } else { "" },
         && sequences.length() >= 50
         && letters().all(|letter| bases >> letter & 1 == 1)
     {
-        solver.warn(format!("{name} looks like DNA, but is read as protein; see ⟦alphabet⟧"));
+        call.warn(format!("{name} looks like DNA, but is read as protein; see ⟦alphabet⟧"));
     }
     Ok(sequences)
 }

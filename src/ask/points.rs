@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::algebra::{BigRational, Point, Weight};
 use crate::engine::Solver;
@@ -16,7 +16,8 @@ fn too_many() -> Error {
     Error::too_large(format!("⟦at⟧ asks for more than {MOST_POINTS} points; take a larger step"))
 }
 
-/// A value for a parameter, or a range of them. It parses from `p=0.7` or `p=0.5..1:0.05`.
+/// A value for a parameter, or a range of them. It parses from `p=0.7`, `p=0.5..1:0.05` or
+/// `r=36..40`.
 #[derive(Clone, Debug)]
 pub struct Assignment {
     name: String,
@@ -28,6 +29,11 @@ impl Assignment {
     /// One value.
     pub fn new(name: &str, value: BigRational) -> Self {
         Self { name: name.to_owned(), values: vec![value], is_range: false }
+    }
+
+    /// A row for each of some values.
+    pub(super) fn each(name: &str, values: Vec<BigRational>) -> Self {
+        Self { name: name.to_owned(), values, is_range: true }
     }
 }
 
@@ -41,11 +47,17 @@ impl FromStr for Assignment {
         let Some((from, rest)) = value.split_once("..") else {
             return Ok(Self::new(&name, values::rational(value)?));
         };
-        let (to, step) = rest
-            .split_once(':')
-            .ok_or_else(|| Error::input("a range needs a step, as in p=0.5..1:0.05"))?;
-        let (from, to, step) =
-            (values::rational(from)?, values::rational(to)?, values::rational(step)?);
+        let (to, step) = rest.split_once(':').map_or((rest, None), |(to, step)| (to, Some(step)));
+        let from = values::rational(from)?;
+        let to = values::rational(to)?;
+        let step = match step {
+            Some(step) => values::rational(step)?,
+            // From 0 to 1 is far more likely a probability than two whole numbers.
+            None if from.is_integer() && to.is_integer() && !(from.is_zero() && to.is_one()) => {
+                BigRational::one()
+            }
+            None => return Err(Error::input("a range needs a step, as in p=0.5..1:0.05")),
+        };
         let span = to - &from;
         if !step.is_positive() || span.is_negative() {
             return Err(Error::input("a range must rise, by a positive step"));
@@ -59,6 +71,11 @@ impl FromStr for Assignment {
             (0..=steps).map(|k| &from + &step * BigRational::from_integer(k.into())).collect();
         Ok(Self { name, values, is_range: true })
     }
+}
+
+/// The number of points that some assignments give together.
+pub fn count(assignments: &[Assignment]) -> usize {
+    assignments.iter().fold(1, |count, assignment| count.saturating_mul(assignment.values.len()))
 }
 
 /// The answer at the one point, or with a range a row for each point.

@@ -1,7 +1,7 @@
-//! The rows of one report, computed in several processes.
+//! The work of one question, done in several processes.
 //!
-//! Each process asks the same question, computes its part of the first batch of rows, and stops. A last
-//! call takes those rows as done, computes any that failed, and builds the report as it would alone.
+//! Each process asks the same question, does its part of the first batch of rows or of a search, and
+//! stops. A last call takes that as done, computes any row that failed, and builds the report as it would alone.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -17,6 +17,8 @@ use crate::report::Report;
 #[cfg_attr(feature = "shares", derive(serde::Serialize, serde::Deserialize))]
 pub struct Share {
     rows: BTreeMap<usize, Report>,
+    /// The sets of seeds that a part of a search could not rule out.
+    candidates: Vec<String>,
     notes: Vec<Phrase>,
     methods: Vec<Method>,
     parameters: BTreeSet<String>,
@@ -86,19 +88,43 @@ impl Lot {
         rows: impl IntoIterator<Item = Option<&'a Report>>,
         solver: &Solver,
     ) -> Result<()> {
-        let Some((.., share)) = &self.part else { return Ok(()) };
+        if self.part.is_none() {
+            return Ok(());
+        }
         let rows =
             rows.into_iter().enumerate().filter_map(|(index, row)| Some((index, row?.clone())));
-        let (rows, log, validity) = (rows.collect(), solver.log(), solver.validity());
-        *share.lock().unwrap_or_else(PoisonError::into_inner) = Share {
-            rows,
-            notes: log.warnings.iter().cloned().collect(),
-            methods: log.methods.clone(),
-            parameters: log.parameters.clone(),
-            probabilities: validity.probabilities.clone(),
-            only_positive: validity.only_positive,
-        };
-        Err(Error::Cancelled)
+        Err(self.deliver(Share { rows: rows.collect(), ..Share::default() }, solver))
+    }
+
+    /// Its number from 0, and the number of parts, if the call is to do only a part.
+    pub fn part(&self) -> Option<(u64, u64)> {
+        self.part.as_ref().map(|(index, count, _)| (*index as u64, *count as u64))
+    }
+
+    /// What the parts of a search have found.
+    pub fn candidates(&self) -> &[String] {
+        &self.done.candidates
+    }
+
+    /// What ends a call that has done its part of a search.
+    pub fn finish_search(&self, candidates: Vec<String>, solver: &Solver) -> Error {
+        self.deliver(Share { candidates, ..Share::default() }, solver)
+    }
+
+    fn deliver(&self, work: Share, solver: &Solver) -> Error {
+        let log = solver.log();
+        let validity = solver.validity();
+        if let Some((.., share)) = &self.part {
+            *share.lock().unwrap_or_else(PoisonError::into_inner) = Share {
+                notes: log.warnings.iter().cloned().collect(),
+                methods: log.methods.clone(),
+                parameters: log.parameters.clone(),
+                probabilities: validity.probabilities.clone(),
+                only_positive: validity.only_positive,
+                ..work
+            };
+        }
+        Error::Cancelled
     }
 }
 
@@ -124,6 +150,7 @@ impl Context {
         let mut done = Share::default();
         for share in shares {
             done.rows.extend(share.rows);
+            done.candidates.extend(share.candidates);
             done.notes.extend(share.notes);
             done.methods.extend(share.methods);
             done.parameters.extend(share.parameters);

@@ -20,6 +20,10 @@ pub fn tell_notes(notes: &[Phrase]) {
     notes.iter().for_each(|note| tell(&format!("note: {}", note.worded(&flag))));
 }
 
+pub fn tell_explanations(explanations: &[Phrase]) {
+    explanations.iter().for_each(|explanation| tell(&explanation.worded(&flag)));
+}
+
 pub fn status(error: &Error) -> u8 {
     match error.kind() {
         ErrorKind::Input => 2,
@@ -68,9 +72,5 @@ pub fn tell_error(error: Error, notes: &[Phrase], as_json: bool) -> u8 {
 pub fn of_arguments(error: &clap::Error) -> Error {
     let text = error.render().to_string();
     let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
-    let cause = cause.split_whitespace().collect::<Vec<_>>().join(" ");
-    match std::error::Error::source(error).and_then(|cause| cause.downcast_ref()) {
-        Some(Error::Limit { .. }) => Error::too_large(cause),
-        _ => Error::input(cause),
-    }
+    Error::input(cause.split_whitespace().collect::<Vec<_>>().join(" "))
 }

@@ -1,145 +1,84 @@
 //! The command line: arguments to a question, the terminal, and the exit status. Its interface is
 //! the `paa` command, not this module.
 
-mod commands;
 mod errors;
-mod files;
-mod forms;
+mod grammar;
 mod options;
 mod progress;
-mod values;
 
-use std::cell::RefCell;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::ArgMatches;
 
-use crate::ask::{Context, Moves, Question, RunAutomaton, Verify};
+use crate::ask::front::{self, Setting};
+use crate::ask::options::Unset;
+use crate::ask::options::bind::Binder;
+use crate::ask::{Context, Question, Verify};
+pub use crate::formats::draft::replace_file;
+use crate::formats::draft::write_whole;
 use crate::render::{self, Format};
 use crate::{Error, Monitor, Result};
-use commands::Command;
-use files::write_whole;
-use forms::Forms;
-use options::Options;
-
-/// Exact and certified statistics of patterns, seeds and peptides
-#[derive(Parser)]
-#[command(name = "paa", version, max_term_width = 100)]
-#[command(after_help = "Example:\n  paa count ACACAC -n 2000 --at-least 10 --check\n\n\
-    Exit status: 0 done; 1 a claim or check failed; 2 bad input; 3 over a limit.")]
-struct Arguments {
-    #[command(subcommand)]
-    task: Task,
-    #[command(flatten)]
-    forms: Forms,
-    #[command(flatten)]
-    options: Options,
-}
-
-#[derive(Subcommand)]
-enum Task {
-    #[command(flatten)]
-    Compute(Box<Command>),
-    /// Check published numbers against a file of claims
-    #[command(after_help = "Example:\n  paa verify examples/claims/tools.toml")]
-    Verify {
-        /// A TOML file of claims, each a command and a number as it was printed
-        #[arg(value_name = "CLAIMS.toml")]
-        claims: PathBuf,
-    },
-    /// Write the script with which a shell completes commands and options
-    #[command(after_help = "Example:\n  paa completions bash")]
-    Completions {
-        /// The shell
-        shell: clap_complete::Shell,
-    },
-}
+use grammar::{COMPLETIONS, Extent, MODEL_FIT};
+use options::{ModelFile, Terminal};
 
 impl Verify {
     /// Of the claims in a TOML file.
     pub fn new(claims: impl Into<PathBuf>) -> Self {
-        Self { claims: claims.into(), interpreter: interpret }
+        Self { claims: claims.into(), interpreter: Some(interpret) }
     }
 }
 
-/// What a command is to do.
-enum Work {
-    /// With the file that the answer is to be written to.
-    Ask(Question, Option<PathBuf>),
-    Complete(clap_complete::Shell),
+/// A question, and what the terminal is to do with its answer.
+struct Work {
+    question: Question,
+    context: Context,
+    terminal: Terminal,
+    /// The file that the report's file is written to.
+    output: Option<PathBuf>,
 }
 
-fn parse(
-    grammar: &mut clap::Command,
-    words: impl IntoIterator<Item = OsString>,
-    own: Option<Moves>,
-) -> clap::error::Result<(Result<Work>, Options)> {
-    let matches = grammar.try_get_matches_from_mut(words)?;
-    let Arguments { task, forms, options } = Arguments::from_arg_matches(&matches)?;
-    let mut asked = match task {
-        Task::Compute(command) => command.question(),
-        Task::Verify { claims } => Ok((Verify::new(claims).into(), None)),
-        Task::Completions { shell } => return Ok((Ok(Work::Complete(shell)), options)),
-    };
-    if let Some(run) = asked.as_mut().ok().and_then(|asked| asked.0.downcast::<RunAutomaton>()) {
-        run.own = own;
+/// Refuses to write over a file that a command reads.
+fn check_output(output: &std::path::Path, settings: &[(String, Setting)]) -> Result<()> {
+    let Ok(output) = output.canonicalize() else { return Ok(()) };
+    let is_output = |(_, setting): &(String, Setting)| matches!(setting, Setting::Typed(path) if std::fs::canonicalize(path).is_ok_and(|path| path == output));
+    match settings.iter().any(is_output) {
+        true => Err(Error::input(
+            "the output would replace the sequences or another input; name another file",
+        )),
+        false => Ok(()),
     }
-    Ok((
-        asked
-            .and_then(|(question, output)| Ok(Work::Ask(forms.apply(question, &matches)?, output))),
-        options,
-    ))
+}
+
+fn work(command: &str, matches: &ArgMatches) -> Result<Work> {
+    let mut binder = Binder::new(grammar::settings(matches));
+    let mut terminal = Terminal::unset();
+    let mut file = ModelFile::unset();
+    binder.bind(&mut terminal)?;
+    if command == MODEL_FIT {
+        binder.bind(&mut file)?;
+    }
+    let settings = binder.into_rest();
+    let output = file.output.filter(|path| path.as_os_str() != "-");
+    output.iter().try_for_each(|output| check_output(output, &settings))?;
+    let (question, context) = front::command(command)?.bind(settings, interpret)?;
+    Ok(Work { question, context, terminal, output })
 }
 
 /// The question of a command, which may begin with `paa`, and its context. It writes no file.
 pub fn interpret(words: &[String]) -> Result<(Question, Context)> {
-    interpret_on(words, None)
-}
-
-thread_local! {
-    /// Building it takes far longer than a small question.
-    static GRAMMAR: RefCell<clap::Command> = RefCell::new(Arguments::command());
-}
-
-/// An option's long name, its letter, whether it takes a value, and its help.
-pub type Argument = (String, Option<char>, bool, String);
-
-/// The options of a command such as `seed hits`.
-pub fn arguments(command: &[String]) -> Vec<Argument> {
-    GRAMMAR.with_borrow_mut(|grammar| {
-        grammar.build();
-        let own = command.iter().try_fold(&*grammar, |outer, name| outer.find_subcommand(name));
-        let all = own.into_iter().flat_map(clap::Command::get_arguments);
-        let described = |own: &clap::Arg| {
-            let mut help = own.get_help().map(ToString::to_string).unwrap_or_default();
-            let is_shown = own.get_action().takes_values() && !own.is_hide_default_value_set();
-            let usual = own.get_default_values().first().filter(|_| is_shown);
-            help.extend(usual.map(|usual| format!(" [default: {}]", usual.display())));
-            Some((
-                own.get_long()?.to_owned(),
-                own.get_short(),
-                own.get_action().takes_values(),
-                help,
-            ))
-        };
-        all.filter(|own| !own.is_hide_set()).filter_map(described).collect()
-    })
-}
-
-/// As [`interpret`], with an automaton in place of the file of `run`.
-pub fn interpret_on(words: &[String], own: Option<Moves>) -> Result<(Question, Context)> {
     let words = words.iter().skip(words.first().is_some_and(|first| first == "paa").into());
-    let words = ["paa".into()].into_iter().chain(words.map(OsString::from));
-    let (work, options) = GRAMMAR
-        .with_borrow_mut(|grammar| parse(grammar, words, own))
-        .map_err(|error| errors::of_arguments(&error))?;
-    match work? {
-        Work::Ask(question, None) => Ok((question, options.context())),
-        Work::Ask(..) => Err(Error::input("a claim cannot write a file")),
-        Work::Complete(_) => Err(Error::input("a claim's command must compute a number")),
+    let words = Vec::from_iter(["paa".into()].into_iter().chain(words.map(OsString::from)));
+    let (command, matches) =
+        grammar::parse(&words).map_err(|error| errors::of_arguments(&error))?;
+    if command == COMPLETIONS {
+        return Err(Error::input("a claim's command must compute a number"));
+    }
+    match work(&command, &matches)? {
+        Work { output: Some(_), .. } => Err(Error::input("a claim cannot write a file")),
+        Work { question, context, .. } => Ok((question, context)),
     }
 }
 
@@ -161,31 +100,37 @@ fn cancel_on_interrupt(monitor: Monitor) {
     });
 }
 
-fn execute(work: Work, options: &Options, context: &Context) -> Result<u8> {
-    options.start_threads()?;
-    let (question, output) = match work {
-        Work::Ask(question, output) => (question, output),
-        Work::Complete(shell) => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "paa", &mut script);
-            return print(&script).map(|()| 0);
-        }
-    };
+fn complete(matches: &ArgMatches) -> Result<u8> {
+    let mut script = Vec::new();
+    if let Some(&shell) = matches.get_one::<clap_complete::Shell>("shell") {
+        clap_complete::generate(shell, &mut Extent::Whole.grammar(), "paa", &mut script);
+    }
+    print(&script).map(|()| 0)
+}
+
+fn execute(Work { question, context, terminal, output }: Work) -> Result<u8> {
+    terminal.start_threads()?;
     if question.is_search() {
         cancel_on_interrupt(context.monitor().clone());
     }
-    let mut report = progress::watching(context.monitor(), || context.ask(question))?;
+    let answer = progress::watching(context.monitor(), || context.ask(question));
+    errors::tell_explanations(&context.explanations());
+    let mut report = answer?;
     if let Some(path) = output {
         write_whole(&path, &report.file.take().unwrap_or_default())?;
         report = report.field("written", path.display().to_string());
     }
-    let text = options.format.render_worded(&report, &errors::flag);
+    let text = terminal.format.render_worded(&report, &errors::flag);
     let plotted =
-        options.plot.as_ref().map_or(Ok(()), |path| write_whole(path, &render::plot(&report)?));
+        terminal.plot.as_ref().map_or(Ok(()), |path| write_whole(path, &render::plot(&report)?));
     if plotted.is_ok() {
         errors::tell_notes(report.notes());
     }
     print(text.as_bytes()).and(plotted)?;
+    if context.monitor().is_cancelled() {
+        // The best so far is printed, but a job scheduler must see that the search is unfinished.
+        return Ok(errors::status(&Error::Cancelled));
+    }
     Ok(if report.has_failed() { 1 } else { report.fault().map_or(0, errors::status) })
 }
 
@@ -198,13 +143,17 @@ fn asks_for_json(words: &[OsString]) -> bool {
 
 /// Runs a command, whose first word is the program's name, and gives its exit status.
 pub fn run(words: Vec<OsString>) -> u8 {
-    match parse(&mut Arguments::command(), words.clone(), None) {
-        Ok((work, options)) => {
-            let context = options.context();
-            work.and_then(|work| execute(work, &options, &context)).unwrap_or_else(|error| {
-                errors::tell_error(error, &context.notes(), options.format == Format::Json)
-            })
+    let refuse = |error| errors::tell_error(error, &[], asks_for_json(&words));
+    match grammar::parse(&words) {
+        Ok((command, matches)) if command == COMPLETIONS => {
+            complete(&matches).unwrap_or_else(refuse)
         }
+        Ok((command, matches)) => work(&command, &matches).map_or_else(refuse, |work| {
+            let context = work.context.clone();
+            let as_json = work.terminal.format == Format::Json;
+            execute(work)
+                .unwrap_or_else(|error| errors::tell_error(error, &context.notes(), as_json))
+        }),
         Err(error) if error.use_stderr() && asks_for_json(&words) => {
             errors::tell_error(errors::of_arguments(&error), &[], true)
         }

@@ -1,11 +1,11 @@
-//! The options that every command has.
+//! The options that only the command line has.
 
-use clap::Args;
+use std::path::PathBuf;
 
-use super::values;
-use crate::ask::{Assignment, Context};
+use crate::ask::options::options;
+use crate::formats::values;
 use crate::render::Format;
-use crate::{Arithmetic, Error, Limits, Method, Result};
+use crate::{Error, Result};
 
 const MOST_THREADS: u64 = 1024;
 const FORMATS: [(&str, Format); 4] = [
@@ -15,62 +15,37 @@ const FORMATS: [(&str, Format); 4] = [
     ("latex", Format::Latex),
 ];
 
-#[derive(Args)]
-#[command(next_help_heading = "Options of every command")]
-pub struct Options {
-    /// float (only digits that hold, six or more), f64, exact, bigfloat:BITS, interval:BITS or mpfr:BITS [default: float]
-    #[arg(long, global = true, value_parser = values::arithmetic, conflicts_with_all = ["exact", "digits"])]
-    arith: Option<Arithmetic>,
-    /// Give reduced fractions
-    #[arg(long, global = true, conflicts_with = "digits")]
-    exact: bool,
-    /// Give D significant digits, certified
-    #[arg(long, global = true, value_name = "D", value_parser = values::count)]
-    digits: Option<u64>,
-    /// Give parameters values, as in p=0.7,g=1/20; a range, p=0.5..1:0.05, gives a table
-    #[arg(long, global = true, value_name = "NAME=VALUE", value_delimiter = ',')]
-    at: Vec<Assignment>,
-    /// Also compute in plain doubles and exactly, and report the doubles' true error
-    #[arg(long, global = true)]
-    check: bool,
-    /// auto, push, doubling or inversion
-    #[arg(long, global = true, value_parser = values::method, default_value = "auto")]
-    method: Method,
-    /// The form of the output
-    #[arg(long, global = true, value_parser = values::choice(&FORMATS), default_value = "table", ignore_case = true)]
-    pub format: Format,
-    /// Also draw the distribution, curve or spectrum
-    #[arg(long, global = true, value_name = "FILE.svg", value_parser = values::plot_path)]
-    pub plot: Option<std::path::PathBuf>,
-    /// The number of threads, which never changes a result [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = values::count)]
-    threads: Option<u64>,
-    /// Refuse automata with more states [default: 1e7]
-    #[arg(long, global = true, value_name = "N", value_parser = values::count)]
-    max_states: Option<u64>,
-    /// Refuse tables that take more memory [default: 1.5GB]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = values::bytes)]
-    max_memory: Option<u64>,
-    /// Refuse runs that take more multiply-adds; 1e13 is some minutes [default: 1e13]
-    #[arg(long, global = true, value_name = "N", value_parser = values::count)]
-    max_work: Option<u64>,
+options! {
+    /// Those of every command.
+    pub struct Terminal under "Options of every command" {
+        /// The form of the output.
+        pub format: Format = preset("format", "FORMAT", OneOf(&FORMATS), "table"),
+        /// Also draw the distribution, curve or spectrum.
+        pub plot: Option<PathBuf> = optional("plot", "FILE.svg", plot_path),
+        /// The number of threads, which never changes a result. The default is one for each core.
+        threads: Option<u64> = optional("threads", "N", values::count),
+    }
 }
 
-impl Options {
-    pub fn context(&self) -> Context {
-        let arithmetic = match self.digits {
-            Some(digits) => Arithmetic::Digits(digits.try_into().unwrap_or(u32::MAX)),
-            None if self.exact => Arithmetic::Exact,
-            None => self.arith.unwrap_or_default(),
-        };
-        let states = self.max_states.map(|most| most.try_into().unwrap_or(usize::MAX));
-        let limits = states.into_iter().fold(Limits::default(), Limits::with_states);
-        let limits = self.max_memory.into_iter().fold(limits, Limits::with_memory);
-        let limits = self.max_work.into_iter().fold(limits, Limits::with_work);
-        let context = Context::new(arithmetic).with_method(self.method).with_limits(limits);
-        self.at.iter().cloned().fold(context.with_check(self.check), Context::at)
+options! {
+    /// That of `model fit`.
+    pub struct ModelFile {
+        /// Write the model to this file, not to standard output.
+        pub output: Option<PathBuf> = optional("output", "FILE", AnyPath).letter('o'),
     }
+}
 
+fn plot_path(text: &str) -> Result<PathBuf> {
+    let path = PathBuf::from(text);
+    if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+        return Err(Error::input("a plot is SVG, and its name must end in .svg"));
+    } else if !path.with_file_name(".").is_dir() {
+        return Err(Error::input("there is no such folder"));
+    }
+    Ok(path)
+}
+
+impl Terminal {
     pub fn start_threads(&self) -> Result<()> {
         match self.threads {
             None => Ok(()),

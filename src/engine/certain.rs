@@ -150,7 +150,7 @@ fn probes(below: Option<i128>, above: Option<i128>, centre: i128, reach: i128) -
 
 impl<V: Ord + Clone> Distribution<V> {
     /// The quantile, if the bounds decide it. It comes from the smaller tail, which has more digits.
-    fn crossing(&self, level: &BigRational) -> Option<V> {
+    pub(crate) fn crossing(&self, level: &BigRational) -> Option<V> {
         let rest = BigRational::one() - level;
         let (from_below, mut sum) = (*level <= rest, Number::from(0));
         let goal = Number::from(if from_below { level.clone() } else { rest });

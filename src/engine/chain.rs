@@ -99,7 +99,7 @@ impl Solver {
         Ok(Chain::new(chain, ends))
     }
 
-    /// The chance that the value lies in a range, one end of which is open.
+    /// The chance that the value lies in a range.
     pub(crate) fn tail_chain(&self, paa: &Paa, range: &RangeInclusive<i64>) -> Result<Chain> {
         let graph = self.bind(&paa.graph)?;
         let rises = graph.edges.iter().all(|edge| edge.action >= 0);
@@ -107,13 +107,12 @@ impl Solver {
         let (Values::Additive { start, closing, .. }, true) = (&paa.values, is_monotone) else {
             return self.of_values(paa, |value| Ok(indicator(range.contains(&value))));
         };
-        // From `limit` on, sums are on one side of the bound for good, however the run ends.
-        let bound =
-            i128::from(if *range.start() == i64::MIN { *range.end() } else { *range.start() });
-        let (low, high) = match *range.start() == i64::MIN {
-            true => (bound, bound + 1),
-            false => (bound - 1, bound),
-        };
+        // From `limit` on, sums are on one side of every bound for good, however the run ends.
+        let first = (*range.start() > i64::MIN).then(|| i128::from(*range.start()));
+        let after_last = (*range.end() < i64::MAX).then(|| i128::from(*range.end()) + 1);
+        let borders = || first.into_iter().chain(after_last);
+        let low = borders().min().unwrap_or(0) - 1;
+        let high = borders().max().unwrap_or(0);
         let closings = || closing.iter().map(|&amount| i128::from(amount));
         let limit = match rises {
             true => high - closings().min().unwrap_or(0),
@@ -131,7 +130,10 @@ impl Solver {
         chain.edges.sort_by_key(|edge| edge.from);
         let holds = |&(state, sum): &(u32, i128)| {
             let value = sum + closing.get(state as usize).map_or(0, |&amount| i128::from(amount));
-            indicator((value <= low) == (*range.start() == i64::MIN))
+            indicator(
+                first.is_none_or(|first| first <= value)
+                    && after_last.is_none_or(|end| value < end),
+            )
         };
         Ok(Chain::new(chain, pairs.iter().map(holds).collect()))
     }

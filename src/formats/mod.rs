@@ -4,6 +4,8 @@
 
 pub mod automaton;
 pub(crate) mod claims;
+#[cfg(feature = "cli")]
+pub(crate) mod draft;
 mod foreign;
 pub mod peptide;
 pub(crate) mod saved;

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::{fs, io};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -46,6 +46,10 @@ pub(crate) fn unpacked<'a>(reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<d
 pub struct Source {
     name: String,
     text: String,
+    /// What a TOML file would hold, where a program has handed that over in place of a text.
+    tree: Option<Arc<serde_json::Value>>,
+    /// Where each line but the first begins.
+    line_starts: OnceLock<Vec<usize>>,
     /// What readers have to say about how they took it.
     notes: Arc<Mutex<Vec<String>>>,
 }
@@ -54,7 +58,21 @@ impl Source {
     /// Text that is already in memory.
     pub fn new(name: &str, text: &str) -> Self {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Self { name: name.to_owned(), text, notes: Arc::default() }
+        Self {
+            name: name.to_owned(),
+            text,
+            tree: None,
+            line_starts: OnceLock::new(),
+            notes: Arc::default(),
+        }
+    }
+
+    pub(crate) fn of_tree(name: &str, tree: Arc<serde_json::Value>) -> Self {
+        Self { tree: Some(tree), ..Self::new(name, "") }
+    }
+
+    pub(crate) fn tree(&self) -> Option<&serde_json::Value> {
+        self.tree.as_deref()
     }
 
     /// Reads a file, or standard input for `-`, in UTF-8, UTF-16 or Windows-1252. It may
@@ -129,8 +147,9 @@ impl Source {
 
     /// The file and line of a byte of the text, for a message.
     pub(crate) fn place(&self, offset: usize) -> Place {
-        let line = self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
-        Place::new(&self.name, line)
+        let after_breaks = || self.text.match_indices('\n').map(|(place, _)| place + 1).collect();
+        let line_starts = self.line_starts.get_or_init(after_breaks);
+        Place::new(&self.name, 1 + line_starts.partition_point(|&start| start <= offset))
     }
 }
 

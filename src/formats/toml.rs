@@ -5,12 +5,31 @@ use std::fmt::Display;
 use ::toml::Spanned;
 use ::toml::de::{DeTable, DeValue};
 
+use serde_json::Value;
+
 use super::Source;
 use crate::algebra::Weight;
 use crate::error::{Error, Place, Result, quoted};
 
 /// The newest version of the file formats.
 const FORMAT: i64 = 1;
+
+/// A tree that a program has built, as if it had been parsed. Its numbers are strings.
+fn of_tree(tree: &Value) -> Spanned<DeValue<'_>> {
+    let value = match tree {
+        Value::Object(entries) => {
+            let mut table = DeTable::new();
+            for (key, value) in entries {
+                table.insert(Spanned::new(0..0, key.into()), of_tree(value));
+            }
+            DeValue::Table(table)
+        }
+        Value::Array(items) => DeValue::Array(items.iter().map(of_tree).collect()),
+        Value::String(text) => DeValue::String(text.into()),
+        other => DeValue::String(other.to_string().into()),
+    };
+    Spanned::new(0..0, value)
+}
 
 /// A parsed file that starts with a `format` that is known.
 pub(crate) struct Document<'a> {
@@ -20,12 +39,15 @@ pub(crate) struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub fn parse(source: &'a Source) -> Result<Self> {
-        let table = DeTable::parse(source.text()).map_err(|error| {
-            let place = source.place(error.span().map_or(0, |span| span.start));
-            Error::input(format!("not valid TOML: {}", error.message())).at(place)
-        })?;
-        let document =
-            Self { source, root: Spanned::new(0..0, DeValue::Table(table.into_inner())) };
+        let parsed = || {
+            let table = DeTable::parse(source.text()).map_err(|error| {
+                let place = source.place(error.span().map_or(0, |span| span.start));
+                Error::input(format!("not valid TOML: {}", error.message())).at(place)
+            })?;
+            Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+        };
+        let root = source.tree().map_or_else(parsed, |tree| Ok::<_, Error>(of_tree(tree)))?;
+        let document = Self { source, root };
         let Some(format) = document.root().get("format") else {
             return Err(document
                 .root()

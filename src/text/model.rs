@@ -205,6 +205,12 @@ impl TextModel {
         )
     }
 
+    /// The probabilities of its transitions and of its start.
+    pub(crate) fn weights(&self) -> impl Iterator<Item = &Weight> {
+        let transitions = self.transitions.iter().map(|transition| &transition.probability);
+        transitions.chain(self.start.iter().map(|(_, weight)| weight))
+    }
+
     /// The alphabet.
     pub fn alphabet(&self) -> &Alphabet {
         &self.alphabet

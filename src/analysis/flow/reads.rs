@@ -3,7 +3,7 @@
 use super::FlowOrder;
 use crate::algebra::Number;
 use crate::automata::{LetterClasses, Machine};
-use crate::engine::{Distribution, Graph, Moments, Solver};
+use crate::engine::{Distribution, Graph, Moments, Solver, Span};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::quota::Quota;
@@ -62,6 +62,19 @@ impl Reads {
         let waits = solver.first_passage(&self.graph, &self.beyond, cut + 1)?;
         let lengths = waits.iter().map(|(wait, chance)| (0.max(wait - 1), chance.clone()));
         Ok(Distribution::new(lengths, Some(cut as i64)))
+    }
+
+    /// For each range, the chance that the length lies in it.
+    pub(crate) fn within(&self, ranges: &[Span], solver: &Solver) -> Result<Vec<Number>> {
+        let beyond = i64::from(!self.is_empty());
+        let as_wait = |range: &Span| {
+            range.start().saturating_add(beyond)..=range.end().saturating_add(beyond)
+        };
+        solver.passage_within(
+            &self.graph,
+            &self.beyond,
+            &Vec::from_iter(ranges.iter().map(as_wait)),
+        )
     }
 
     /// The mean and variance of the length, with no cut.

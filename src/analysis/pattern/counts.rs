@@ -9,6 +9,7 @@ use crate::algebra::{Dyadic, Enclosure, Number};
 use crate::engine::{Paa, Solver};
 use crate::error::{Error, Resource, Result};
 use crate::text::TextModel;
+use std::sync::Arc;
 
 /// Minimising an automaton of more states than this costs about as much as this many steps.
 const LARGE: usize = 100_000;
@@ -83,7 +84,7 @@ pub struct Counts {
 
 #[derive(Clone, Debug)]
 enum Form {
-    Exact(Paa),
+    Exact(Arc<Paa>),
     /// At least one of the two is there, and `cause` is why the exact automaton was given up.
     Bounded {
         overlaps: Option<Box<Overlaps>>,
@@ -148,7 +149,7 @@ impl Counts {
         let exact = counter.and_then(|counter| {
             let repays = counter.0.states() <= LARGE || effort.steps > STEPS_OF_MINIMISING;
             let counter = if repays { counter.minimised_in(&quota) } else { counter };
-            let form = Form::Exact(model.count_in(&counter, solver.quota())?);
+            let form = Form::Exact(Arc::new(model.count_in(&counter, solver.quota())?));
             Ok(Self { states: counter.states(), form })
         });
         match exact {
@@ -194,6 +195,11 @@ impl Counts {
     /// Whether answers have the full precision of the arithmetic.
     pub fn is_exact(&self) -> bool {
         self.exact().is_some()
+    }
+
+    /// As [`Self::exact`], for somebody who keeps it.
+    pub(crate) fn shared(&self) -> Option<Arc<Paa>> {
+        if let Form::Exact(paa) = &self.form { Some(paa.clone()) } else { None }
     }
 
     /// The automaton that counts, if it counts every match.

@@ -169,7 +169,7 @@ impl Pattern {
     }
 
     /// Whether it refers to the start of the text, and whether to the end.
-    pub(super) fn anchors(&self) -> [bool; 2] {
+    pub(crate) fn anchors(&self) -> [bool; 2] {
         let has = |anchor| matches!(&self.kind, Kind::Expression(expression) if expression.contains(&anchor));
         [has(Expression::Start), has(Expression::End)]
     }

@@ -52,7 +52,7 @@ pub struct Modification {
     pub(super) change: Group,
     pub(super) place: Place,
     pub(super) residues: Residues,
-    pub(super) probability: Option<Weight>,
+    pub(crate) probability: Option<Weight>,
 }
 
 fn change(text: &str) -> Result<Group> {

@@ -6,7 +6,7 @@
 
 use super::Seed;
 use crate::algebra::Number;
-use crate::engine::{Paa, Solver};
+use crate::engine::{Moments, Paa, Solver};
 use crate::error::Result;
 use crate::text::TextModel;
 
@@ -18,16 +18,12 @@ pub(crate) fn linear_from(seeds: &[Seed], model: &TextModel) -> Option<u64> {
 }
 
 /// The mean and the variance at `length`, given that they are linear from `from` on.
-pub(crate) fn extrapolated(
-    paa: &Paa,
-    from: u64,
-    length: u64,
-    solver: &Solver,
-) -> Result<Vec<Number>> {
+pub(crate) fn extrapolated(paa: &Paa, from: u64, length: u64, solver: &Solver) -> Result<Moments> {
     let further = Number::from((length - from) as i64);
-    solver.refine(|solver| {
+    let mut both = solver.refine(|solver| {
         let (near, next) = (solver.moments(paa, from)?, solver.moments(paa, from + 1)?);
         let line = |a: &Number, b: &Number| a + &(&further * &(b - a));
         Ok(vec![line(&near.mean, &next.mean), line(&near.variance, &next.variance)])
-    })
+    })?;
+    Ok(Moments { variance: both.swap_remove(1), mean: both.swap_remove(0) })
 }

@@ -73,28 +73,40 @@ pub(in crate::ask) fn rows<T: Sync>(
     Ok(items.iter().zip(outcomes).map(finish).collect())
 }
 
-/// The report on all patterns as one set, or with `each` on every one. `answer` adds to the report
-/// that it is given, and `facts` has those that all rows share.
-pub fn report(
+/// The reports on all patterns as one set, or with `each` on every one. `facts` has those of each case.
+/// `answer` gets the beginning of a report for each case, and completes them.
+pub fn reports(
     selection: &Selection,
     each: bool,
-    facts: &Report,
+    facts: &[Report],
     solver: &Solver,
-    answer: impl Fn(Report, &[Pattern], Round) -> Result<Report> + Sync,
-) -> Result<Report> {
-    let of_set = |report: Report, items: &[Item], round| {
+    answer: impl Fn(&[Report], &[Pattern], Round) -> Result<Vec<Report>> + Sync,
+) -> Result<Vec<Report>> {
+    // A row of a batch is one report, so the reports of all cases travel as its rows.
+    let of_set = |headings: Vec<Report>, items: &[Item], round| {
         let (patterns, threshold) = selection.patterns(items, solver)?;
-        answer(report.with_facts(&threshold), &patterns, round)
+        let headings =
+            Vec::from_iter(headings.into_iter().map(|heading| heading.with_facts(&threshold)));
+        Ok(Report { rows: answer(&headings, &patterns, round)?, ..Report::default() })
     };
     let each = each || selection.has_rows;
-    let report = if each { selection.facts() } else { selection.facts_of_set() }.with_facts(facts);
+    let common = if each { selection.facts() } else { selection.facts_of_set() };
+    let mut reports = Vec::from_iter(facts.iter().map(|facts| common.clone().with_facts(facts)));
     let lot = selection.sharing.lot(solver);
     if !each {
-        let outcome = lot.row(0, || of_set(report, &selection.items, Round::Alone));
-        return lot.finish([outcome.as_ref().ok()], solver).and(outcome);
+        let outcome = lot.row(0, || of_set(reports, &selection.items, Round::Alone));
+        lot.finish([outcome.as_ref().ok()], solver)?;
+        return Ok(outcome?.rows);
     }
-    let of_item = |item: &Item, round| of_set(item.row(), std::slice::from_ref(item), round);
-    Ok(Report { rows: rows((&selection.items, &lot), solver, Item::row, of_item)?, ..report })
+    let of_item = |item: &Item, round| {
+        of_set(vec![item.row(); facts.len()], std::slice::from_ref(item), round)
+    };
+    for row in rows((&selection.items, &lot), solver, Item::row, of_item)? {
+        let is_refused = row.rows.is_empty();
+        let of_cases = if is_refused { vec![row; facts.len()] } else { row.rows };
+        reports.iter_mut().zip(of_cases).for_each(|(report, row)| report.rows.push(row));
+    }
+    Ok(reports)
 }
 
 impl Round {

@@ -1,198 +1,216 @@
 //! The question `count`.
 
-use std::ops::RangeInclusive;
-
 use super::batch::{self, Round};
 use super::selection::Patterns;
+use super::selection::Selection;
 use crate::algebra::Number;
-use crate::analysis::pattern::{Clumps, CompoundPoisson, Counts, Effort, Pattern, Scheme};
+use crate::analysis::pattern::{Clumps, CompoundPoisson, Counts, Pattern};
+use crate::ask::call::Call;
+use crate::ask::command::{Command, Dials, Prepared, parts, question};
+use crate::ask::command::{Statistics, Study};
+use crate::ask::forms::Request;
 use crate::ask::model::Model;
-use crate::ask::part::{Part, usual_range};
-use crate::ask::{Call, Job};
+use crate::ask::options::{EVERY_LENGTH, Sort, Unset, options};
 use crate::engine::{Distribution, Solver};
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::formats::values;
 use crate::report::Report;
-use crate::text::TextModel;
+use crate::statistic::Axis;
+use crate::statistic::Part;
+use crate::statistic::{Answer, Case, Matches, Overview};
 
-/// The number of matches of patterns in a random text.
-///
-/// A tail is the result `p_value`. Otherwise there are a distribution, `mean` and `variance`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Count {
-    /// The letters of the text.
-    pub length: u64,
-    /// The part of the distribution that is wanted.
-    pub part: Part,
-    /// Whether each pattern gets a row. Otherwise they form one set.
-    pub each: bool,
-    /// Whether to add the section `compound_poisson`, with that approximation.
-    pub compound_poisson: bool,
-    /// What to look for.
-    pub patterns: Patterns,
-    /// The random text.
-    pub model: Model,
+options! {
+    /// The number of matches of patterns in a random text.
+    ///
+    /// A tail is the result `p_value`. Otherwise there are a distribution, `mean` and `variance`.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Count {
+        /// The length of the text, such as 64, 1e6 or 4,641,652; a range such as 100..900:100 gives a
+        /// table.
+        pub length: u64 = required("length", "N", values::count)
+            .letter('n')
+            .sort(Sort::Axis(Axis::Length))
+            .required_unless(EVERY_LENGTH),
+        /// The part of the distribution that is wanted.
+        pub part: Part = Group,
+        /// Give a row for each pattern; otherwise they form one set.
+        pub each: bool = flag("each"),
+        /// Put the compound Poisson approximation beside the exact answer.
+        pub compound_poisson: bool = flag("compound-poisson"),
+        /// What to look for.
+        pub patterns: Patterns = Group,
+        /// The random text.
+        pub model: Model = Group,
+    }
 }
 
 impl Count {
     /// In a text of `length` letters.
     pub fn new(patterns: impl Into<Patterns>, length: u64) -> Self {
-        Self {
-            length,
-            part: Default::default(),
-            each: Default::default(),
-            compound_poisson: Default::default(),
-            patterns: patterns.into(),
-            model: Default::default(),
-        }
+        Self { length, patterns: patterns.into(), ..Self::unset() }
     }
-}
-
-/// A question on the matches in one random text.
-pub struct Counting<'a> {
-    pub model: &'a TextModel,
-    pub scheme: Scheme,
-    pub length: u64,
-    pub part: Part,
-}
-
-/// The ranges of the counts from 0 to "`max` or more".
-fn cells(max: i64, solver: &Solver) -> Result<Vec<RangeInclusive<i64>>> {
-    solver.quota().check_memory("a distribution", 4000.0 * max as f64)?;
-    Ok((0..max).map(|count| count..=count).chain([max..=i64::MAX]).collect())
 }
 
 fn approximation(clumps: Number) -> Report {
     Report::default().field("approximation", true).field("expected_clumps", clumps)
 }
 
+/// A question on the matches of one set of patterns.
+pub(super) struct Counting<'a> {
+    pub selection: &'a Selection,
+    pub patterns: &'a [Pattern],
+    pub round: Round,
+    /// The clumps of the matches, if the compound Poisson approximation is wanted.
+    pub clumps: Option<&'a Clumps>,
+}
+
+fn matches(selection: &Selection, patterns: Vec<Pattern>, round: Round) -> Matches<'_> {
+    let effort = move |length, solver: &Solver| round.effort(&selection.model, length, solver);
+    Matches::new(patterns, selection.scheme, &selection.model, effort)
+}
+
 impl Counting<'_> {
-    fn answer_by(&self, report: Report, counts: &Counts, solver: &Solver) -> Result<Report> {
-        let (report, lengths) = (report.field("states", counts.states()), [self.length]);
-        if let Some(tail) = self.part.tail() {
-            let p_value =
-                counts.within(&lengths, std::slice::from_ref(&tail), solver)?.swap_remove(0);
-            let mut report = report.with_result("p_value", p_value.clone());
-            if let Some((mean, poisson)) = counts.estimate(&lengths, solver)? {
-                report = report.with_result("mean", mean);
-                if let Some(estimate) = poisson.within(&tail, &p_value) {
-                    Round::note_estimate(solver);
-                    let section = approximation(poisson.clumps()).with_result("p_value", estimate);
-                    report.sections.push(("compound_poisson".to_owned(), section));
-                }
-            }
-            return Ok(report);
-        } else if let Some(paa) = counts.exact() {
-            return self.part.answer(report, "count", paa, self.length, solver);
-        }
-        let mean = counts.mean(&lengths, solver)?;
-        let [low, high] = mean
-            .bounds()
-            .map_or([0.0; 2], |bounds| [bounds.lower().to_f64(), bounds.upper().to_f64()]);
-        // With many matches, or half a match missing on average, bounds on single counts say nothing.
-        if counts.states() == 0 {
-            solver.warn("the distribution is left out; a tail (⟦at-least⟧, ⟦at-most⟧) gets bounds and an estimate");
-            return Ok(report.with_result("mean", mean));
-        } else if let Some(cause) = counts.cause().filter(|_| high - low > 0.5) {
-            return Err(cause.clone().advise("a tail (⟦at-least⟧, ⟦at-most⟧) would get bounds"));
-        }
-        let max = self.part.max().unwrap_or_else(|| usual_range(&mean, &mean).1);
-        let chances = counts.within(&lengths, &cells(max, solver)?, solver)?;
-        Ok(report
-            .with_result("mean", mean)
-            .with_distribution("count", &Distribution::new((0..).zip(chances), Some(max))))
-    }
-
-    pub(in crate::ask) fn answer(
+    /// The compound Poisson approximation of an answer.
+    fn approximate(
         &self,
-        report: Report,
-        patterns: &[Pattern],
-        round: Round,
-        solver: &Solver,
-    ) -> Result<Report> {
-        let (scheme, is_presence) = (self.scheme, self.part.is_presence());
-        let patterns: &[_] = &Vec::from_iter(patterns.iter().map(|p| p.within(self.length)));
-        let effort = Effort { is_presence, ..round.effort(self.model, self.length, solver) };
-        let answer = |counts: &Counts| {
-            self.answer_by(report.clone(), counts, solver)
-                .map(|done| round.mark_bounds(done, counts.cause(), solver))
-        };
-        let counts = Counts::with_effort(patterns, scheme, self.model, effort, solver)?;
-        match answer(&counts) {
-            Err(cause @ Error::Limit { .. }) if counts.is_shrinkable(effort) => {
-                answer(&Counts::bounded(patterns, scheme, self.model, (effort, cause), solver)?)
-            }
-            other => other,
-        }
-    }
-
-    /// Adds the compound Poisson approximation of what `report` has.
-    pub(in crate::ask) fn approximate(
-        &self,
-        mut report: Report,
-        patterns: &[Pattern],
         clumps: &Clumps,
+        case: &Case,
+        answer: &Answer,
         solver: &Solver,
     ) -> Result<Report> {
-        let mean = Counts::new(patterns, self.scheme, self.model, self.length, solver)?
-            .mean(&[self.length], solver)?;
-        let listed = report.distribution.iter().flatten().filter_map(|entry| match entry.value {
-            crate::report::Field::Integer(count) => Some(count),
+        let Selection { scheme, model, .. } = self.selection;
+        let length = case.length.unwrap_or(0);
+        let mean =
+            Counts::new(self.patterns, *scheme, model, length, solver)?.mean(&[length], solver)?;
+        let listed = match answer {
+            Answer::Overview(Overview { cells: Some(cells), .. }) => {
+                cells.distribution.iter().last()
+            }
             _ => None,
-        });
-        let max = self.part.bound().or(listed.max()).unwrap_or(0);
+        };
+        let max = case.part.bound().or(listed.map(|(count, _)| *count)).unwrap_or(0);
         let poisson = CompoundPoisson::new(clumps, &mean, max.unsigned_abs(), solver)?;
         let section = approximation(poisson.clumps());
-        let section = match self.part.tail() {
-            Some(tail) => section.with_result("p_value", poisson.within(&tail)),
-            None => {
-                let chances: Vec<Number> =
-                    cells(max, solver)?.iter().map(|cell| poisson.within(cell)).collect();
-                section
-                    .with_distribution("count", &Distribution::new((0..).zip(chances), Some(max)))
+        if let Some(range) = case.part.span() {
+            return Ok(section.with_result("p_value", poisson.within(&range)));
+        }
+        let cells = Matches::cells(max, solver)?;
+        let chances = cells.iter().map(|cell| poisson.within(cell));
+        Ok(section.with_distribution("count", &Distribution::new((0..).zip(chances), Some(max))))
+    }
+
+    /// The reports of a request, which begin with `headings`.
+    pub fn reports(
+        &self,
+        headings: &[Report],
+        request: &Request,
+        solver: &Solver,
+    ) -> Result<Vec<Report>> {
+        let matches = matches(self.selection, self.patterns.to_vec(), self.round);
+        request.reports_by(&matches, "count", solver, &|index, case, answer| {
+            let counts = matches.counts();
+            let mut section = None;
+            let mut mean = None;
+            // Beside bounds on a matrix's tail stand its mean and an estimate.
+            if let (Answer::Chance(bounds), Some(range), Some(counts)) =
+                (&answer, case.part.span(), &counts)
+                && let Some((expected, poisson)) =
+                    counts.estimate(&[case.length.unwrap_or(0)], solver)?
+            {
+                mean = Some(expected);
+                if let Some(estimate) = poisson.within(&range, bounds) {
+                    Round::note_estimate(solver);
+                    section =
+                        Some(approximation(poisson.clumps()).with_result("p_value", estimate));
+                }
             }
-        };
-        report.sections = vec![("compound_poisson".to_owned(), section)];
-        Ok(report)
+            if let Some(clumps) = self.clumps {
+                section = Some(self.approximate(clumps, case, &answer, solver)?);
+            }
+            let report = headings[index].clone().field("states", matches.states());
+            let mut report = report.with_answer("count", answer)?.with_results(&["mean"], mean);
+            report.sections.extend(section.map(|section| ("compound_poisson".to_owned(), section)));
+            Ok(self.round.mark_bounds(
+                report,
+                counts.as_ref().and_then(|counts| counts.cause()),
+                solver,
+            ))
+        })
     }
 }
 
-impl Count {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (part, &Self { length, each, compound_poisson, .. }) = (self.part.of_count()?, self);
-        let selection = self.patterns.load(&self.model, solver)?;
-        let facts = part.describe(Report::default().field("n", length));
-        if let Some(view) = solver.view {
-            return Ok(Box::new(move |solver| {
-                batch::report(&selection, each, &facts, solver, |report, patterns, round| {
-                    let (scheme, model, own) =
-                        (selection.scheme, &selection.model, round.solver(solver));
-                    let counter = Pattern::counter_in(patterns, scheme, own.quota())?;
-                    let (report, paa) = (
-                        report.field("states", counter.states()),
-                        model.sum(&counter.0, own.quota())?,
-                    );
-                    view.of_value(report, ("count", true), part, &paa, solver)
-                })
-            }));
+struct CountStudy {
+    selection: Selection,
+    each: bool,
+    compound_poisson: bool,
+}
+
+impl Study for CountStudy {
+    fn reports(&self, request: &Request, solver: &Solver) -> Result<Vec<Report>> {
+        let selection = &self.selection;
+        let facts =
+            |case: &Case| Report::default().optional("n", case.length).with_bounds(case.part);
+        let facts = Vec::from_iter(request.cases.iter().map(facts));
+        batch::reports(selection, self.each, &facts, solver, |headings, patterns, round| {
+            let limited = round.solver(solver);
+            let clumps = self
+                .compound_poisson
+                .then(|| Clumps::new(patterns, selection.scheme, &selection.model, &limited));
+            let clumps = clumps.transpose().map_err(|error| error.at("⟦compound-poisson⟧"))?;
+            // A form for every length has no bounds to fall back on.
+            let solver = if request.view.is_some() { &limited } else { solver };
+            Counting { selection, patterns, round, clumps: clumps.as_ref() }
+                .reports(headings, request, solver)
+        })
+    }
+
+    fn statistics<'a>(&'a self, solver: &Solver) -> Result<Statistics<'a>> {
+        let mut statistics: Statistics = Vec::new();
+        for items in self.selection.sets(self.each) {
+            let (patterns, _) = self.selection.patterns(items, solver)?;
+            statistics.push(Box::new(matches(&self.selection, patterns, Round::Alone)));
         }
-        Ok(Box::new(move |solver| {
-            let asked =
-                Counting { model: &selection.model, scheme: selection.scheme, length, part };
-            batch::report(&selection, each, &facts, solver, |report, patterns, round| {
-                let report = asked.answer(report, patterns, round, solver)?;
-                if !compound_poisson {
-                    return Ok(report);
-                }
-                let clumps =
-                    Clumps::new(patterns, asked.scheme, asked.model, &round.solver(solver));
-                asked.approximate(
-                    report,
-                    patterns,
-                    &clumps.map_err(|error| error.at("⟦compound-poisson⟧"))?,
-                    solver,
-                )
-            })
+        Ok(statistics)
+    }
+}
+
+question!(Count {
+    words: "count",
+    summary: "The number of matches of patterns in a random text",
+    epilogue: "Examples:\n  \
+        paa count GATC -n 1e4 --at-least 600 --digits 30\n  \
+        paa count 'N-{P}-[ST]-{P}' -n 300 --at-least 1 --model swissprot",
+    title: "Matches[ of {patterns}][ in {n} random letters]",
+});
+parts!(Count);
+
+impl Command for Count {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        self.part.of_count()?;
+        let selection = self.patterns.load(&self.model, call)?;
+        Ok(Prepared::study(CountStudy {
+            selection,
+            each: self.each,
+            compound_poisson: self.compound_poisson,
         }))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.length)
+            .with_part(&mut self.part)
+            .with_templates(self.patterns.templates())
+    }
+
+    fn has_views(&self) -> bool {
+        !self.compound_poisson
+    }
+
+    fn has_quantiles(&self) -> bool {
+        true
+    }
+
+    fn is_divisible(&self) -> bool {
+        true
     }
 }

@@ -8,13 +8,20 @@ use rustc_hash::FxHashSet;
 use super::scored::{Scored, brief};
 use crate::algebra::{BigRational, Weight};
 use crate::analysis::pattern::ScoreMatrix;
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::inputs::Input;
 use crate::ask::model::{Model, NamedModel};
-use crate::ask::{Call, require};
+use crate::ask::options::declare::{Declared, setting};
+use crate::ask::options::{Sort, options};
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result, quoted};
 use crate::formats::sequence::{
-    Convention, Entries, Motif, MotifEntry, Normaliser, Odds, background_of, motifs_of,
+    Convention, Entries, Motif, MotifEntry, Normaliser, Odds, background_of, given_motifs,
+    motifs_of,
 };
+use crate::formats::source;
+use crate::formats::values;
 use crate::report::{Field, Report};
 use crate::text::{Alphabet, TextModel};
 
@@ -62,30 +69,51 @@ impl Cutoff {
     }
 }
 
-/// The weight matrices of a file, and the thresholds of a match.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Matrices {
-    /// A file of matrices.
-    pub motifs: Option<PathBuf>,
-    /// Each matrix has a row for each. A file of HOMER's needs none, since it has its own.
-    pub cutoffs: Vec<Cutoff>,
-    /// The tool whose scores, background and strands are taken.
-    pub like: Option<Convention>,
-    /// What the entries are. By default the format and the entries show it.
-    pub matrix: Option<Entries>,
-    /// The pseudocount of each position, which its letters share. The default is 1, or the tool's.
-    pub motif_pseudocount: Option<BigRational>,
-    /// What log odds are taken against.
-    pub odds_against: Background,
-    /// If it is not empty, only the matrices and listed patterns with these names are taken.
-    pub name: Vec<String>,
+options! {
+    /// The weight matrices of a file, and the thresholds of a match.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Matrices under "Weight matrices" {
+        /// A file of matrices: JASPAR, MEME, TRANSFAC, HOMER, CIS-BP and others, a bare table, or
+        /// aligned sites.
+        pub motifs: Option<PathBuf> = optional("motifs", "FILE", AnyPath).sort(Sort::Matrices),
+        /// Each matrix has a row for each. A file of HOMER's needs none, since it has its own.
+        pub cutoffs: Vec<Cutoff> = cutoff_options(),
+        /// Score as this tool does, and on both strands.
+        pub like: Option<Convention> =
+            optional("like", "TOOL", OneOf(&Convention::NAMES)).needs("motifs").lenient_in_rust(),
+        /// counts, probabilities, or scores to be taken as they are. The default is by the format and
+        /// the entries.
+        pub matrix: Option<Entries> =
+            optional("matrix", "ENTRIES", parsed).needs("motifs").lenient_in_rust(),
+        /// The pseudocount of each position, which its letters share. The default is 1.
+        pub motif_pseudocount: Option<BigRational> =
+            optional("motif-pseudocount", "C", values::rational),
+        /// What the log odds of counts and probabilities are taken against: equally likely letters, or
+        /// the text model's first letter.
+        pub odds_against: Background =
+            preset("odds-against", "ODDS-AGAINST", OneOf(&[("uniform", Background::Uniform), ("model", Background::Model)]), "uniform"),
+        /// Take only the entries of a file that have these names.
+        pub name: Vec<String> = list("name", "NAME", text),
+    }
 }
 
 impl Matrices {
     /// The matrices of a file, all at one cutoff.
     pub fn new(motifs: impl Into<PathBuf>, cutoff: Cutoff) -> Self {
         Self { motifs: Some(motifs.into()), cutoffs: vec![cutoff], ..Self::default() }
+    }
+}
+
+/// The names of the entries to take. If there are none, all are taken.
+#[derive(Default)]
+pub struct Wanted(Vec<String>);
+
+impl Wanted {
+    /// Whether an entry that goes by these names is taken.
+    pub fn has(&self, names: &[&str]) -> bool {
+        let is_named = |wanted: &String| names.iter().any(|name| name.eq_ignore_ascii_case(wanted));
+        self.0.is_empty() || self.0.iter().any(is_named)
     }
 }
 
@@ -142,20 +170,30 @@ fn first_letter(model: &TextModel) -> Option<Vec<BigRational>> {
 }
 
 impl Matrices {
-    pub(in crate::ask) fn wants(&self, names: &[&str]) -> bool {
-        self.name.is_empty()
-            || self
-                .name
-                .iter()
-                .any(|wanted| names.iter().any(|name| name.eq_ignore_ascii_case(wanted)))
+    /// The names that are asked for among some that a file has. One that no entry has as a whole is a
+    /// list with commas.
+    pub(in crate::ask) fn wanted<'a>(&self, names: impl Iterator<Item = &'a str>) -> Wanted {
+        if self.name.is_empty() {
+            return Wanted::default();
+        }
+        let known: FxHashSet<_> = names.map(str::to_ascii_lowercase).collect();
+        let mut wanted = Wanted::default();
+        for name in &self.name {
+            let is_whole = known.contains(&name.to_ascii_lowercase());
+            let parts = name.split(|letter| letter == ',' && !is_whole);
+            wanted.0.extend(parts.map(str::to_owned));
+        }
+        wanted
     }
 
+    /// Refuses a name that is asked for, and that none of the entries has.
     pub(in crate::ask) fn check_names<'a>(
         &self,
-        names: impl Iterator<Item = &'a str>,
+        names: impl Iterator<Item = &'a str> + Clone,
     ) -> Result<()> {
-        let names: FxHashSet<_> = names.map(str::to_ascii_lowercase).collect();
-        match self.name.iter().find(|wanted| !names.contains(&wanted.to_ascii_lowercase())) {
+        let is_missing =
+            |wanted: &&String| !names.clone().any(|name| name.eq_ignore_ascii_case(wanted));
+        match self.wanted(names.clone()).0.iter().find(is_missing) {
             Some(missing) => Err(Error::input(format!(
                 "⟦name⟧: the file has nothing called {}",
                 quoted(missing)
@@ -164,23 +202,29 @@ impl Matrices {
         }
     }
 
-    pub(in crate::ask) fn read(&self, model: &Model, solver: &Call) -> Result<Vec<MotifEntry>> {
+    pub(in crate::ask) fn read(&self, model: &Model, call: &Call) -> Result<Vec<MotifEntry>> {
         let Some(path) = &self.motifs else { return Ok(Vec::new()) };
-        let (mut entries, background) = solver.parse(path, |source| {
-            Ok((
-                motifs_of(source, model.alphabet.as_ref())?,
-                background_of(source).unwrap_or_default(),
-            ))
-        })?;
+        let alphabet = model.alphabet.as_ref();
+        let (mut entries, background) = match call.inputs.get(path) {
+            Some(Input::Matrices(matrices)) => (
+                given_motifs(&source::name(path), matrices, alphabet, &|note| call.warn(note)),
+                None,
+            ),
+            _ => call.parse(path, |source| {
+                Ok((motifs_of(source, alphabet)?, background_of(source).unwrap_or_default()))
+            })?,
+        };
         if background.is_some_and(|own| own.1.iter().any(|share| *share != own.1[0]))
             && !model.is_given()
         {
-            solver.warn(format!(
+            call.warn(format!(
                 "the background in {0} is not used; ⟦model⟧ {0} takes it",
                 path.display()
             ));
         }
-        entries.retain(|entry| self.wants(&names(entry)));
+
+        let wanted = self.wanted(entries.iter().flat_map(names));
+        entries.retain(|entry| wanted.has(&names(entry)));
         if let Some(Err(damaged)) =
             entries.first().filter(|_| entries.iter().all(|entry| entry.is_err()))
         {
@@ -192,14 +236,14 @@ impl Matrices {
             .for_each(|motif| motif.entries = self.matrix.or(motif.entries));
         let motifs = || entries.iter().flatten();
         if let Some(square) = motifs().find(|motif| motif.layout_assumed) {
-            solver.warn(format!(
+            call.warn(format!(
                 "{}: a square matrix with no labels is read with a row for each position; if its rows are letters, begin each with its letter",
                 square.place
             ));
         }
         let guessed = |motif: &&Motif| motif.entries.is_none() && motif.kind() == Entries::Counts;
         if let Some(uneven) = motifs().filter(guessed).find(|motif| is_uneven(motif)) {
-            solver.warn(format!(
+            call.warn(format!(
                 "{}: the entries are read as counts, though the sums of their positions differ more than twofold; ⟦matrix⟧ says what they are",
                 uneven.place
             ));
@@ -335,4 +379,33 @@ impl Matrices {
             is_one_sided,
         })
     }
+}
+
+fn score(text: &str) -> Result<Cutoff> {
+    values::rational(text).map(if text.contains('%') { Cutoff::Share } else { Cutoff::Score })
+}
+
+fn cutoff_options() -> [Declared<Vec<Cutoff>>; 3] {
+    fn has_score(cutoffs: &[Cutoff]) -> bool {
+        cutoffs.iter().any(|cutoff| matches!(cutoff, Cutoff::Score(_) | Cutoff::Share(_)))
+    }
+    fn has_p_value(cutoffs: &[Cutoff]) -> bool {
+        cutoffs.iter().any(|cutoff| matches!(cutoff, Cutoff::PValue(_)))
+    }
+    fn has_word(cutoffs: &[Cutoff]) -> bool {
+        cutoffs.iter().any(|cutoff| matches!(cutoff, Cutoff::Word(_)))
+    }
+    let p_value = |text: &str| values::rational(text).map(Cutoff::PValue);
+    let word = |text: &str| Ok(Cutoff::Word(text.to_owned()));
+    [
+        setting("score", "S", score, Vec::push, |cutoffs| has_score(cutoffs))
+            .help("A word matches if it scores S or more; 80% is that far from the lowest score to the highest. Several give a row each.")
+            .hyphens(),
+        setting("pvalue", "P", p_value, Vec::push, |cutoffs| has_p_value(cutoffs))
+            .help("Take the lowest threshold that a random word reaches with a probability of at most P. Several give a row each.")
+            .alias("p-value"),
+        setting("word", "WORD", word, Vec::push, |cutoffs| has_word(cutoffs))
+            .help("Take the score of this word as the threshold."),
+    ]
+    .map(|declared| declared.repeatable().commas().needs("motifs").lenient_in_rust())
 }

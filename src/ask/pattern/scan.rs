@@ -6,55 +6,79 @@ use super::batch::{self, Round};
 use super::selection::{Patterns, Selection};
 use crate::algebra::Number;
 use crate::analysis::pattern::{Null, Pattern, Significance, observed_in};
+use crate::ask::call::Call;
+use crate::ask::command::{Command, Dials, Prepared, question};
+use crate::ask::inputs::{Input, Record};
 use crate::ask::model::{Model, load_sequences};
-use crate::ask::{Call, Job};
+use crate::ask::options::{Sort, Unset, options};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::parallel;
+use crate::report::Picture;
 use crate::report::Report;
 use crate::text::{Piece, Sequences};
 
-/// The matches of patterns in sequences, against those in random ones.
-///
-/// Each pattern has a row with the fact `observed`, and the results `expected`, `p_over`, `p_under` and
-/// `p_adjusted`.
-///
-/// ```
-/// use paa::ask::{Context, Scan};
-///
-/// let report = Context::default().ask(Scan::new("GCTGGTGG", "examples/patterns/contigs.fasta"))?;
-/// assert_eq!(report.rows()[0].fact("observed"), Some(&4u64.into()));
-/// # Ok::<(), paa::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Scan {
-    /// A FASTA or FASTQ file, which may be gzipped.
-    pub input: PathBuf,
-    /// Whether each record has rows of its own. Otherwise the records are summed.
-    pub per_record: bool,
-    /// Whether the rows are the matches, with `record`, `start` and `end` from 1, `strand` and `word`,
-    /// and for a matrix the results `score` and `p_value`.
-    pub matches: bool,
-    /// Whether the report's [file](Report::file) is that list as BED.
-    pub bed: bool,
-    /// What to look for.
-    pub patterns: Patterns,
-    /// The random sequences. By default the model is fitted to the input.
-    pub model: Model,
+/// The path that stands for sequences in memory.
+pub(super) const IN_MEMORY: &str = "<sequences>";
+
+options! {
+    /// The matches of patterns in sequences, against those in random ones.
+    ///
+    /// Each pattern has a row with the fact `observed`, and the results `expected`, `p_over`, `p_under` and
+    /// `p_adjusted`.
+    ///
+    /// ```
+    /// use paa::ask::{Context, Scan};
+    ///
+    /// let report = Context::default().ask(Scan::new("GCTGGTGG", "examples/patterns/contigs.fasta"))?;
+    /// assert_eq!(report.rows()[0].observed()?, 4);
+    /// # Ok::<(), paa::Error>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Scan {
+        /// A FASTA, FASTQ, GenBank or EMBL file, which may be gzipped.
+        pub input: PathBuf = required("in", "SEQUENCES", AnyPath).sort(Sort::Sequences),
+        /// Give a row for each pattern and record; otherwise the records are summed.
+        pub per_record: bool = [
+            flag("per-record").excludes(&["matches", "bed"]).lenient_in_rust(),
+            // Every pattern has a row of its own in any case.
+            setting("each", "", text, |_, _| {}, |_| false).sort(Sort::Flag).hidden(),
+        ],
+        /// List the matches, with their places from 1, strands, words, scores and p-values.
+        pub matches: bool = flag("matches"),
+        /// Write that list as BED.
+        pub bed: bool = flag("bed"),
+        /// What to look for.
+        pub patterns: Patterns = Group,
+        /// The random sequences. By default the model is fitted to the input.
+        pub model: Model = Group,
+        /// The sequences that `input` stands for, if they are in memory.
+        records: Option<Input> = RustOnly,
+    }
 }
 
 impl Scan {
     /// In the sequences of a file.
     pub fn new(patterns: impl Into<Patterns>, input: impl Into<PathBuf>) -> Self {
-        Self {
-            input: input.into(),
-            per_record: false,
-            matches: false,
-            bed: false,
-            patterns: patterns.into(),
-            model: Default::default(),
-        }
+        Self { input: input.into(), patterns: patterns.into(), ..Self::unset() }
+    }
+
+    /// In sequences that are in memory.
+    ///
+    /// ```
+    /// use paa::ask::{Context, Scan};
+    ///
+    /// let reads = vec!["AGATCT".to_owned(), "GATCGATC".to_owned()];
+    /// let report = Context::default().ask(Scan::of_sequences("GATC", reads))?;
+    /// assert_eq!(report.rows()[0].observed()?, 3);
+    /// # Ok::<(), paa::Error>(())
+    /// ```
+    pub fn of_sequences(
+        patterns: impl Into<Patterns>,
+        records: impl IntoIterator<Item = impl Into<Record>>,
+    ) -> Self {
+        Self { records: Some(Input::records(records)), ..Self::new(patterns, IN_MEMORY) }
     }
 }
 
@@ -151,28 +175,49 @@ fn scan(
         .collect())
 }
 
-impl Scan {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (written, alphabet) = self.patterns.read(&self.model, solver)?;
+question!(Scan {
+    words: "scan",
+    summary: "The matches of patterns in your sequences, against those in random ones",
+    epilogue: "Without --model or --fit, the model is fitted to the input.\n\nExample:\n  \
+        paa scan GATC GCTGGTGG --in examples/patterns/contigs.fasta --order 1",
+    title: "Observed and expected matches in {letters} letters",
+});
+
+impl Command for Scan {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let call = &call.with_input(IN_MEMORY, &self.records);
+        let (written, alphabet) = self.patterns.read(&self.model, call)?;
         let model = self.patterns.matrices.model(&self.model, &alphabet);
         let is_own = model.model.is_none()
             && model.own.is_none()
             && model.fit.as_ref().is_none_or(|path| *path == self.input);
-        let given = (!is_own).then(|| model.load(&alphabet, solver)).transpose()?;
+        let given = (!is_own).then(|| model.load(&alphabet, call)).transpose()?;
         let alphabet = given.as_ref().map_or(&alphabet, |named| named.model.alphabet());
-        let sequences = load_sequences(&self.input, (alphabet, model.mask_lower_case), solver)?;
-        let named = given.map_or_else(|| model.fitted(&sequences, &self.input, solver), Ok)?;
+        let sequences = load_sequences(&self.input, (alphabet, model.mask_lower_case), call)?;
+        let named = given.map_or_else(|| model.fitted(&sequences, &self.input, call), Ok)?;
         let (is_listed, bed) = (self.matches || self.bed, self.bed);
         let (selection, per_record) =
-            (self.patterns.select(written, named, solver)?, self.per_record);
+            (self.patterns.select(written, named, call)?, self.per_record);
         let facts = (selection.facts().field("records", sequences.records().len()))
             .field("pieces", sequences.pieces().len())
             .field("letters", sequences.length());
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             if is_listed {
                 return super::matches::report(facts.clone(), &selection, &sequences, bed, solver);
             }
             Ok(Report { rows: scan(&selection, &sequences, per_record, solver)?, ..facts.clone() })
         }))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::default().with_templates(self.patterns.templates())
+    }
+
+    fn picture(&self) -> Picture {
+        Picture::Scan
+    }
+
+    fn is_divisible(&self) -> bool {
+        true
     }
 }

@@ -3,8 +3,10 @@
 use super::batch::{self, Round};
 use super::motifs::{self, Matrices, ScoredMatrices};
 use super::scored::{Level, Scored};
+use crate::ask::call::Call;
+use crate::ask::command::{Command, Prepared, question};
 use crate::ask::model::{Model, NamedModel};
-use crate::ask::{Call, Job};
+use crate::ask::options::{Unset, options};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::report::Report;
@@ -13,21 +15,23 @@ use crate::text::TextModel;
 /// Matrices that may take more nodes than this wait for the second round, unless they have few words.
 const FIRST_ROUND_NODES: usize = 300_000;
 
-/// The p-value of a weight matrix's score, or the threshold for a p-value. Each matrix has a row
-/// with `threshold` and `p_value`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Score {
-    /// The matrices, and the score or the p-value.
-    pub matrices: Matrices,
-    /// The random text.
-    pub model: Model,
+options! {
+    /// The p-value of a weight matrix's score, or the threshold for a p-value. Each matrix has a row
+    /// with `threshold` and `p_value`.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Score {
+        /// The matrices, and the score or the p-value.
+        pub matrices: Matrices = Group,
+        /// The random text.
+        pub model: Model = Group,
+    }
 }
 
 impl Score {
     /// Under equally likely letters.
     pub fn new(matrices: Matrices) -> Self {
-        Self { matrices, model: Default::default() }
+        Self { matrices, ..Self::unset() }
     }
 }
 
@@ -54,16 +58,24 @@ fn row(scored: &Scored, model: &TextModel, solver: &Solver) -> Result<Report> {
     Ok(row.with_result("threshold", threshold.into()).with_result("p_value", p_value))
 }
 
-impl Score {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let entries = self.matrices.read(&self.model, solver)?;
+question!(Score {
+    words: "score",
+    summary: "The p-value of a weight matrix's score, or the threshold for a p-value",
+    epilogue: "Example:\n  \
+        paa score --motifs examples/patterns/motifs.jaspar --pvalue 1e-3",
+    title: "Thresholds and p-values of weight matrices",
+});
+
+impl Command for Score {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let entries = self.matrices.read(&self.model, call)?;
         self.matrices.check_names(entries.iter().flat_map(motifs::names))?;
         let usual = motifs::alphabet(&entries).ok_or_else(|| Error::input("give ⟦motifs⟧ FILE"))?;
-        let named = self.matrices.model(&self.model, &usual).load(&usual, solver)?;
+        let named = self.matrices.model(&self.model, &usual).load(&usual, call)?;
         let NamedModel { model, name } = self.matrices.adjusted(named)?;
-        let ScoredMatrices { all, facts, .. } = self.matrices.scored(&entries, &model, solver)?;
-        let (facts, sharing) = (facts.field("model", name), solver.sharing.clone());
-        Ok(Box::new(move |solver| {
+        let ScoredMatrices { all, facts, .. } = self.matrices.scored(&entries, &model, call)?;
+        let (facts, sharing) = (facts.field("model", name), call.sharing.clone());
+        Ok(Prepared::job(move |solver| {
             let answer = |scored: &Scored, round| match round {
                 Round::First if scored.ready()?.0.most_nodes() > FIRST_ROUND_NODES => {
                     Err(Error::too_large("the matrix is large"))
@@ -80,5 +92,9 @@ impl Score {
                 ..facts.clone()
             })
         }))
+    }
+
+    fn is_divisible(&self) -> bool {
+        true
     }
 }

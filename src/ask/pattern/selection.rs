@@ -6,38 +6,47 @@ use super::motifs::{self, Matrices};
 use super::scored::Scored;
 use crate::algebra::Number;
 use crate::analysis::pattern::{Pattern, Scheme, Syntax};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::inputs::Input;
 use crate::ask::model::{Model, NamedModel};
+use crate::ask::options::options;
 use crate::ask::share::Sharing;
-use crate::ask::{Call, exclusive, require};
 use crate::engine::Solver;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::formats::sequence::{ListedPattern, MotifEntry, patterns_of};
+use crate::formats::values;
 use crate::report::{Field, Report};
 use crate::text::{Alphabet, TextModel};
 
 /// A report lists up to this many patterns of a set.
 const MOST_LISTED: usize = 20;
 
-/// Patterns, weight matrices, or both. A string or an array of strings converts to it.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Patterns {
-    /// Such as `GATC`, `TATAWAW`, `C-x(2,4)-[DE]` or `ATG(...){2,5}TAA`.
-    pub patterns: Vec<String>,
-    /// A file of patterns: one a line, FASTA, or `prosite.dat`.
-    pub list: Option<PathBuf>,
-    /// The syntax of all patterns. By default their punctuation shows it.
-    pub syntax: Option<Syntax>,
-    /// The positions in which a word may differ from a pattern.
-    pub mismatches: Option<u64>,
-    /// Whether the letters of a word match in any order.
-    pub abelian: bool,
-    /// Whether the reverse complement matches too.
-    pub both_strands: bool,
-    /// How matches that overlap are counted.
-    pub scheme: Scheme,
-    /// Weight matrices.
-    pub matrices: Matrices,
+options! {
+    /// Patterns, weight matrices, or both. A string, or an array or a vector of them, converts to it.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Patterns under "Patterns" {
+        /// Such as `GATC`, `TATAWAW`, `C-x(2,4)-[DE]` or `ATG(...){2,5}TAA`.
+        pub patterns: Vec<String> = list("pattern", "PATTERN", text)
+            .positional()
+            .required_unless(&["patterns", "motifs"]),
+        /// A file of patterns: one a line, after a name if you like; FASTA; or prosite.dat.
+        pub list: Option<PathBuf> = optional("patterns", "FILE", AnyPath),
+        /// iupac, prosite, regex or literal. The default is by the punctuation.
+        pub syntax: Option<Syntax> = optional("syntax", "SYNTAX", parsed),
+        /// Also match words that differ in up to D positions.
+        pub mismatches: Option<u64> =
+            optional("mismatches", "D", values::count).excludes(&["abelian", "motifs"]),
+        /// Match the letters of a word in any order.
+        pub abelian: bool = flag("abelian").excludes(&["motifs"]),
+        /// Also match the reverse complement.
+        pub both_strands: bool = flag("both-strands"),
+        /// overlapping, per-pattern, positions or non-overlapping.
+        pub scheme: Scheme = preset("scheme", "SCHEME", parsed, "overlapping"),
+        /// Weight matrices.
+        pub matrices: Matrices = Group,
+    }
 }
 
 impl<const N: usize> From<[&str; N]> for Patterns {
@@ -49,6 +58,30 @@ impl<const N: usize> From<[&str; N]> for Patterns {
 impl From<&str> for Patterns {
     fn from(pattern: &str) -> Self {
         [pattern].into()
+    }
+}
+
+impl From<String> for Patterns {
+    fn from(text: String) -> Self {
+        vec![text].into()
+    }
+}
+
+impl From<&String> for Patterns {
+    fn from(text: &String) -> Self {
+        text.clone().into()
+    }
+}
+
+impl<S: Into<String>> From<Vec<S>> for Patterns {
+    fn from(texts: Vec<S>) -> Self {
+        Self { patterns: texts.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+}
+
+impl<S: AsRef<str>> From<&[S]> for Patterns {
+    fn from(texts: &[S]) -> Self {
+        Vec::from_iter(texts.iter().map(AsRef::as_ref)).into()
     }
 }
 
@@ -94,36 +127,34 @@ fn looks_like_dna(text: &str) -> bool {
 }
 
 impl Patterns {
+    /// The patterns in which a repeat may be a name. In PROSITE's notation, braces hold residues.
+    pub(in crate::ask) fn templates(&mut self) -> impl Iterator<Item = &mut String> {
+        let may_be_regex = matches!(self.syntax, None | Some(Syntax::Regex));
+        self.patterns.iter_mut().filter(move |text| may_be_regex && !text.contains(['-', '<', '>']))
+    }
+
     /// Reads the files, and says which alphabet their content calls for.
-    pub(in crate::ask) fn read(&self, model: &Model, solver: &Call) -> Result<(Written, Alphabet)> {
+    pub(in crate::ask) fn read(&self, model: &Model, call: &Call) -> Result<(Written, Alphabet)> {
         let given = model.alphabet.as_ref();
         let has_matrices = self.matrices.motifs.is_some();
-        exclusive(&[
-            ("mismatches", self.mismatches.is_some()),
-            ("abelian", self.abelian),
-            ("motifs", has_matrices),
-        ])?;
         require(
             has_matrices || self.list.is_some() || !self.patterns.is_empty(),
             "there is no pattern",
         )?;
-        let typed = |text: &String| ListedPattern {
-            name: text.clone(),
-            text: text.clone(),
-            syntax: None,
-            place: String::new(),
-            line: None,
-        };
-        let mut listed: Vec<_> = self.patterns.iter().map(typed).collect();
+        let mut listed =
+            Vec::from_iter(self.patterns.iter().map(|text| ListedPattern::given(text, text)));
         if let Some(path) = &self.list {
-            listed.extend(
-                solver
-                    .parse(path, patterns_of)?
-                    .into_iter()
-                    .filter(|entry| self.matrices.wants(&[&entry.name])),
-            );
+            let mut entries = match call.inputs.get(path) {
+                Some(Input::Patterns(named)) => {
+                    named.iter().map(|(name, text)| ListedPattern::given(name, text)).collect()
+                }
+                _ => call.parse(path, patterns_of)?,
+            };
+            let wanted = self.matrices.wanted(entries.iter().map(|entry| entry.name.as_str()));
+            entries.retain(|entry| wanted.has(&[&entry.name]));
+            listed.extend(entries);
         }
-        let motifs = self.matrices.read(model, solver)?;
+        let motifs = self.matrices.read(model, call)?;
         let names = listed
             .iter()
             .map(|entry| entry.name.as_str())
@@ -140,7 +171,7 @@ impl Patterns {
         };
         let doubtful = listed.iter().find(|entry| looks_like_dna(&entry.text));
         if let Some(entry) = doubtful.filter(|_| given.is_none() && usual.is_protein()) {
-            solver.warn(format!(
+            call.warn(format!(
                 "{} looks like DNA, but PROSITE's syntax makes protein the default; see ⟦alphabet⟧",
                 quoted(&entry.text)
             ));
@@ -153,15 +184,15 @@ impl Patterns {
             .first()
             .filter(|_| is_default && listed.iter().all(|entry| is_tosses(&entry.text)))
         {
-            solver.warn(format!("{} is read as DNA, where H stands for A, C or T; for coin tosses give ⟦alphabet⟧ HT", quoted(&entry.text)));
+            call.warn(format!("{} is read as DNA, where H stands for A, C or T; for coin tosses give ⟦alphabet⟧ HT", quoted(&entry.text)));
         }
         Ok((Written { listed, motifs }, given.cloned().unwrap_or(usual)))
     }
 
     /// The patterns, and the model of the options.
-    pub(in crate::ask) fn load(&self, model: &Model, solver: &Call) -> Result<Selection> {
-        let (written, alphabet) = self.read(model, solver)?;
-        self.select(written, self.matrices.model(model, &alphabet).load(&alphabet, solver)?, solver)
+    pub(in crate::ask) fn load(&self, model: &Model, call: &Call) -> Result<Selection> {
+        let (written, alphabet) = self.read(model, call)?;
+        self.select(written, self.matrices.model(model, &alphabet).load(&alphabet, call)?, call)
     }
 
     fn parse(&self, entry: &ListedPattern, alphabet: &Alphabet) -> Result<Pattern> {
@@ -192,7 +223,7 @@ impl Patterns {
         &self,
         written: Written,
         named: NamedModel,
-        solver: &Call,
+        call: &Call,
     ) -> Result<Selection> {
         let (NamedModel { model, name }, mut items) = (self.matrices.adjusted(named)?, Vec::new());
         // The other tools read both strands, and count a site that matches on both twice.
@@ -216,10 +247,10 @@ impl Patterns {
         }
         let mut facts = Report::default();
         if !written.motifs.is_empty() {
-            let matrices = self.matrices.scored(&written.motifs, &model, solver)?;
+            let matrices = self.matrices.scored(&written.motifs, &model, call)?;
             facts = matrices.facts;
             if both_strands && matrices.is_one_sided {
-                solver.warn("the model is not symmetric between the strands, so a match on the other strand has the odds of its reverse complement, and the result depends on which strand the matrix is given for");
+                call.warn("the model is not symmetric between the strands, so a match on the other strand has the odds of its reverse complement, and the result depends on which strand the matrix is given for");
             }
             items.extend(matrices.all.into_iter().map(|scored| Item {
                 name: scored.name.clone(),
@@ -235,7 +266,7 @@ impl Patterns {
         }
         let facts = facts.field("scheme", scheme.to_string()).field("model", name);
         Ok(Selection {
-            sharing: solver.sharing.clone(),
+            sharing: call.sharing.clone(),
             items,
             scheme,
             model,
@@ -288,6 +319,11 @@ impl Selection {
         }
         report.fields.extend(self.facts.fields.iter().cloned());
         report
+    }
+
+    /// The sets of items that get a row each with `each`, or else the one set of all.
+    pub(in crate::ask) fn sets(&self, each: bool) -> impl Iterator<Item = &[Item]> {
+        self.items.chunks(if each || self.has_rows { 1 } else { self.items.len().max(1) })
     }
 
     /// The set of patterns of some items, and if that is one matrix, the facts on its threshold.

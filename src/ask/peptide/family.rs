@@ -5,56 +5,61 @@ use std::path::PathBuf;
 
 use num_traits::ToPrimitive;
 
+use super::options::daltons;
 use super::options::{Cleavage, Peaks, Weighing, figure, share};
 use crate::algebra::{BigInt, BigRational, Number};
 use crate::analysis::peptide::{Occurrence, Profile, brief};
-use crate::ask::{Call, Job, require};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Prepared, question};
+use crate::ask::options::{Sort, Unset, options};
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
 use crate::formats::peptide::profiles_of;
+use crate::formats::values;
 use crate::parallel;
+use crate::report::Picture;
 use crate::report::{Field, Report};
 use crate::text::Alphabet;
 
 /// Bytes of both results for one family and mass, and of their row.
 const ROW_BYTES: f64 = 2000.0;
 
-/// The masses that are characteristic of protein families. Each family has a row, with rows of masses.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Family {
-    /// HMMER3 files, each with one profile or more.
-    pub profiles: Vec<PathBuf>,
-    /// Without peaks, each multiple of the resolution in here is tried. The default is 500 to 3000.
-    pub range: (BigRational, BigRational),
-    /// The most probable masses that are shown beside the specific ones. The default is 10.
-    pub top: u64,
-    /// Whether every mass that can occur is shown.
-    pub all: bool,
-    /// A mass is specific if it is absent from its family, and present in each other, with a
-    /// smaller chance than this. The default is 0.05.
-    pub epsilon: BigRational,
-    /// The measured masses.
-    pub peaks: Peaks,
-    /// Where the protein is cut.
-    pub cleavage: Cleavage,
-    /// How a fragment is weighed.
-    pub weighing: Weighing,
+options! {
+    /// The masses that are characteristic of protein families. Each family has a row, with rows of masses.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Family {
+        /// HMMER3 files, each with one profile or more.
+        pub profiles: Vec<PathBuf> =
+            list("profiles", "PROFILE", AnyPath).positional().required_unless(&[]),
+        /// The masses to try, each multiple of the resolution.
+        pub range: (BigRational, BigRational) = preset("range", "FROM..TO", range, "500..3000")
+            .excludes(&["mass", "peaks"])
+            .sort(Sort::Ends)
+            .lenient_in_rust(),
+        /// Show the K most probable masses of each family, and all that are specific to it.
+        pub top: u64 = preset("top", "K", values::count, "10")
+            .excludes(&["mass", "peaks"])
+            .lenient_in_rust(),
+        /// Show every mass that can occur, rising.
+        pub all: bool = flag("all").excludes(&["top"]).lenient_in_rust(),
+        /// A mass is specific to a family if its probability is above 1 - E there, and below E in every
+        /// other.
+        pub epsilon: BigRational = preset("epsilon", "E", values::rational, "0.05").hyphens(),
+        /// The measured masses.
+        pub peaks: Peaks = Group,
+        /// Where the protein is cut.
+        pub cleavage: Cleavage = Group,
+        /// How a fragment is weighed.
+        pub weighing: Weighing = Group,
+    }
 }
 
 impl Family {
     /// Of the profiles in one file.
     pub fn new(profiles: impl Into<PathBuf>) -> Self {
-        Self {
-            profiles: vec![profiles.into()],
-            range: [500, 3000].map(|mass| BigRational::from_integer(mass.into())).into(),
-            top: 10,
-            all: Default::default(),
-            epsilon: share(20),
-            peaks: Default::default(),
-            cleavage: Default::default(),
-            weighing: Default::default(),
-        }
+        Self { profiles: vec![profiles.into()], ..Self::unset() }
     }
 }
 
@@ -142,7 +147,7 @@ impl Comparison<'_> {
 }
 
 impl Family {
-    fn families(&self, solver: &Call) -> Result<Vec<Profile>> {
+    fn families(&self, call: &Call) -> Result<Vec<Profile>> {
         require(!self.profiles.is_empty(), "there is no profile")?;
         require(
             self.epsilon > BigRational::default() && self.epsilon <= share(2),
@@ -150,7 +155,7 @@ impl Family {
         )?;
         let mut families = Vec::new();
         for path in &self.profiles {
-            families.extend(profiles_of(&solver.read(path)?)?);
+            families.extend(profiles_of(&call.read(path)?)?);
         }
         Ok(families)
     }
@@ -176,10 +181,19 @@ impl Family {
             .map_err(|error| error.advise("take a coarser ⟦resolution⟧ or a smaller ⟦range⟧"))?;
         Ok((0..count as u64).map(|step| resolution * (&first + BigInt::from(step))).collect())
     }
+}
 
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (families, given) =
-            (self.families(solver)?, self.peaks.masses(&self.weighing, solver)?);
+question!(Family {
+    words: "peptide family",
+    summary: "The masses that are characteristic of protein families",
+    epilogue: "Example:\n  \
+        paa peptide family examples/peptides/families.hmm --range 300..600",
+    title: "The chance of each mass in protein families",
+});
+
+impl Command for Family {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let (families, given) = (self.families(call)?, self.peaks.masses(&self.weighing, call)?);
         let least = given.iter().min().unwrap_or(&self.range.0);
         let (tolerance, resolution) = self.peaks.accuracy(&self.weighing, least);
         require(
@@ -189,24 +203,24 @@ impl Family {
         let (masses, shown) = match (given.is_empty(), self.all) {
             (false, _) => (given, Shown::Given),
             (true, all) => (
-                self.grid(&resolution, families.len(), solver)?,
+                self.grid(&resolution, families.len(), call)?,
                 if all { Shown::Possible } else { Shown::Top(self.top as usize) },
             ),
         };
-        let (digest, report) = self.weighing.apply(&self.cleavage, &resolution, solver)?;
+        let (digest, report) = self.weighing.apply(&self.cleavage, &resolution, call)?;
         let most = masses.iter().max().unwrap_or(&self.range.1);
         let rounding = self.peaks.rounding(
             &digest,
             &Alphabet::protein(),
             most,
             (&tolerance, &resolution),
-            solver,
+            call,
         )?;
         let report = (report.field("rounding", rounding).field("tolerance", tolerance.to_string()))
             .field("epsilon", figure(&self.epsilon));
         let windows: Vec<_> = masses.iter().map(|mass| tolerance.around(mass)).collect();
         let epsilon = Number::from(self.epsilon.clone());
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             // The work grows with the square of the columns.
             let work = |family: &Profile| (family.columns() as f64).powi(2);
             let progress = solver.quota().task("families", families.iter().map(work).sum());
@@ -226,4 +240,14 @@ impl Family {
             Ok(Report { rows, ..report.clone() })
         }))
     }
+
+    fn picture(&self) -> Picture {
+        Picture::Peaks
+    }
+}
+
+fn range(text: &str) -> Result<(BigRational, BigRational)> {
+    let (from, to) =
+        text.split_once("..").ok_or_else(|| Error::input("write FROM..TO, as in 500..3000"))?;
+    Ok((if from.trim() == "0" { BigRational::default() } else { daltons(from)? }, daltons(to)?))
 }

@@ -7,31 +7,42 @@ use num_traits::ToPrimitive;
 use super::options::{Cleavage, Peaks, Weighing, figure, protein_model, share};
 use crate::algebra::{BigRational, Number};
 use crate::analysis::peptide::{self, Digest, brief};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Dials, Prepared, question};
 use crate::ask::model::{Model, NamedModel};
-use crate::ask::{Call, Job};
+use crate::ask::options::{Sort, options};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::formats::values;
+use crate::report::Picture;
 use crate::report::Report;
+use crate::statistic::Axis;
 use crate::text::TextModel;
 
-/// The chance that a random protein yields a fragment of a measured mass: `probability` and
-/// `absence`. With a tolerance, `true_lower` and `true_upper` bound it for masses that are not rounded.
-/// Several masses get a row each.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Occurrence {
-    /// The residues of the protein.
-    pub length: u64,
-    /// A candidate is a run of up to one more neighbouring fragments than this.
-    pub max_missed: u64,
-    /// The measured masses.
-    pub peaks: Peaks,
-    /// Where the protein is cut.
-    pub cleavage: Cleavage,
-    /// How a fragment is weighed.
-    pub weighing: Weighing,
-    /// The random protein.
-    pub model: Model,
+options! {
+    /// The chance that a random protein yields a fragment of a measured mass: `probability` and
+    /// `absence`. With a tolerance, `true_lower` and `true_upper` bound it for masses that are not rounded.
+    /// Several masses get a row each.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Occurrence {
+        /// The number of residues of the protein.
+        pub length: u64 = required("length", "N", values::count)
+            .letter('n')
+            .sort(Sort::Axis(Axis::Length))
+            .hyphens(),
+        /// Let a candidate be any run of up to K + 1 neighbouring fragments, as in search engines.
+        pub max_missed: u64 = preset("max-missed", "K", values::count, "0").hyphens(),
+        /// The measured masses.
+        pub peaks: Peaks = Group,
+        /// Where the protein is cut.
+        pub cleavage: Cleavage = Group,
+        /// How a fragment is weighed.
+        pub weighing: Weighing = Group,
+        /// The random protein.
+        pub model: Model = Group,
+    }
 }
 
 impl Occurrence {
@@ -147,21 +158,30 @@ impl Peaked {
     }
 }
 
-impl Occurrence {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (masses, length) = (self.peaks.masses(&self.weighing, solver)?, self.length);
-        crate::ask::require(!masses.is_empty(), "give ⟦mass⟧ or ⟦peaks⟧")?;
+question!(Occurrence {
+    words: "peptide occurrence",
+    summary: "The chance that a random protein yields a fragment of a measured mass",
+    epilogue: "Examples:\n  \
+        paa peptide occurrence --mass 1500.75 --tolerance 0.2 -n 500\n  \
+        paa peptide occurrence --peaks examples/peptides/peaks.txt --tolerance 100ppm -n 500",
+    title: "The chance of each mass in a random protein[ of {n} residues]",
+});
+
+impl Command for Occurrence {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let (masses, length) = (self.peaks.masses(&self.weighing, call)?, self.length);
+        require(!masses.is_empty(), "give ⟦mass⟧ or ⟦peaks⟧")?;
         let [least, most] =
             [masses.iter().min(), masses.iter().max()].map(|m| m.cloned().unwrap_or_default());
         let (tolerance, resolution) = self.peaks.accuracy(&self.weighing, &least);
-        let (digest, report) = self.weighing.apply(&self.cleavage, &resolution, solver)?;
-        let NamedModel { model, name, .. } = protein_model(&self.model, solver)?;
+        let (digest, report) = self.weighing.apply(&self.cleavage, &resolution, call)?;
+        let NamedModel { model, name, .. } = protein_model(&self.model, call)?;
         let rounding = self.peaks.rounding(
             &digest,
             model.alphabet(),
             &most,
             (&tolerance, &resolution),
-            solver,
+            call,
         )?;
         let report = (report.field("rounding", rounding).field("model", name).field("n", length))
             .optional("max_missed", Some(self.max_missed).filter(|&count| count > 0))
@@ -171,7 +191,7 @@ impl Occurrence {
         let asked = Peaked { digest, model, length, missed, windows, resolution };
         let (is_list, has_tolerance) =
             (self.peaks.peaks.is_some() || masses.len() > 1, self.peaks.tolerance.is_some());
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             let mut rows = asked.rows(has_tolerance, solver)?;
             if !is_list {
                 return Ok(rows
@@ -186,5 +206,13 @@ impl Occurrence {
                 .collect();
             Ok(Report { rows, ..report.clone().field("peaks", masses.len()) })
         }))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.length)
+    }
+
+    fn picture(&self) -> Picture {
+        Picture::Peaks
     }
 }

@@ -5,15 +5,20 @@ use std::path::PathBuf;
 use num_traits::Signed;
 
 use crate::algebra::{BigRational, Decimal, Rounding, Weight};
+use crate::analysis::peptide::number;
 use crate::analysis::peptide::{
     Digest, Enzyme, Isotopes, MassType, Modification, Site, Tolerance, brief,
 };
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::model::read_sequences;
 use crate::ask::model::{Model, NamedModel};
-use crate::ask::{Call, exclusive, require};
+use crate::ask::options::{Sort, options};
 use crate::engine::Solver;
+use crate::error::quoted;
 use crate::error::{Error, Result};
 use crate::formats::peptide::peaks_of;
-use crate::formats::sequence::parse_sequences_in;
+use crate::formats::values;
 use crate::report::{Field, Report};
 use crate::text::Alphabet;
 
@@ -27,7 +32,7 @@ pub fn share(parts: i64) -> BigRational {
 }
 
 /// The model that the options give: without any, Swiss-Prot's frequencies.
-pub fn protein_model(options: &Model, solver: &Call) -> Result<NamedModel> {
+pub fn protein_model(options: &Model, call: &Call) -> Result<NamedModel> {
     let mut options = options.clone();
     if options.fit.is_none()
         && options.own.is_none()
@@ -38,10 +43,10 @@ pub fn protein_model(options: &Model, solver: &Call) -> Result<NamedModel> {
     if let (Some(path), None) = (&options.fit, &options.alphabet) {
         // Selenocysteine and pyrrolysine join the alphabet if the proteins have them. Standard input cannot be read twice.
         let all = Alphabet::new(&format!("{}UO", Alphabet::protein()))?;
-        let stream = (path.as_os_str() != "-").then(|| solver.open(path)).transpose()?;
-        let read = stream.and_then(|(name, reader)| {
-            parse_sequences_in(&name, reader, (&all, options.mask_lower_case), solver.quota()).ok()
-        });
+        let is_file = path.as_os_str() != "-";
+        let read = is_file
+            .then(|| read_sequences(path, (&all, options.mask_lower_case), call).ok())
+            .flatten();
         let seen = read
             .iter()
             .flat_map(|own| own.pieces())
@@ -51,31 +56,30 @@ pub fn protein_model(options: &Model, solver: &Call) -> Result<NamedModel> {
             all.letters().iter().enumerate().filter(|own| own.0 < 20 || seen >> own.0 & 1 == 1);
         options.alphabet = Some(Alphabet::new(&letters.map(|own| own.1).collect::<String>())?);
     }
-    options.load(&Alphabet::protein(), solver)
+    options.load(&Alphabet::protein(), call)
 }
 
-/// Where a protein is cut.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Cleavage {
-    /// The default is trypsin.
-    pub enzyme: Option<Enzyme>,
-    /// In place of an enzyme: the residues after which it is cut.
-    pub cleavage: Option<String>,
-    /// With `cleavage`: the residues before which it is not.
-    pub prohibition: Option<String>,
-    /// The chance that a cut is missed, at some sites or at any.
-    pub missed: Vec<(Option<Site>, Weight)>,
+options! {
+    /// Where a protein is cut.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Cleavage under "Cleavage" {
+        /// A name of ExPASy's or PSI-MS's, such as trypsin/p, lys-c or thermolysin, or a rule such as
+        /// `[KR]|{P}`. The default is trypsin.
+        pub enzyme: Option<Enzyme> = optional("enzyme", "ENZYME", parsed),
+        /// In place of an enzyme: cut after these residues.
+        pub cleavage: Option<String> = optional("cleavage", "LETTERS", text).excludes(&["enzyme"]),
+        /// With `cleavage`: but not before these.
+        pub prohibition: Option<String> =
+            optional("prohibition", "LETTERS", text).excludes(&["enzyme"]).needs("cleavage"),
+        /// The chance that a cut is missed: 0.1 for any, or `K|[DE]=0.4` for some; may be repeated.
+        pub missed: Vec<(Option<Site>, Weight)> = list("missed", "[SITE=]P", missed).hyphens(),
+    }
 }
 
 impl Cleavage {
     /// The digest, and the beginning of a report that describes it.
     pub(in crate::ask) fn digest(&self, solver: &Solver) -> Result<(Digest, Report)> {
-        exclusive(&[("enzyme", self.enzyme.is_some()), ("cleavage", self.cleavage.is_some())])?;
-        require(
-            self.cleavage.is_some() || self.prohibition.is_none(),
-            "⟦prohibition⟧ needs ⟦cleavage⟧",
-        )?;
         let enzyme = match &self.cleavage {
             Some(letters) => Enzyme::new(letters, self.prohibition.as_deref().unwrap_or(""))?,
             None => self.enzyme.clone().map_or_else(|| "trypsin".parse(), Ok)?,
@@ -94,6 +98,7 @@ impl Cleavage {
             if site.is_none() && chance.is_one() {
                 solver.warn("⟦missed⟧ is a probability, so 1 misses every cut; for up to one missed cleavage, peptide occurrence has ⟦max-missed⟧ 1");
             }
+            solver.declare([chance]);
             shown.push(format!("{place}{}", chance.brief()));
             digest = match site {
                 Some(site) => digest.missing_at(site.clone(), chance.clone())?,
@@ -107,19 +112,22 @@ impl Cleavage {
     }
 }
 
-/// How a fragment is weighed.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Weighing {
-    /// What is added to its residues.
-    pub mass_type: MassType,
-    /// The masses of the atoms.
-    pub isotopes: Isotopes,
-    /// The daltons that each residue's mass is rounded to. The default is 0.1, or finer for a
-    /// narrow tolerance.
-    pub resolution: Option<BigRational>,
-    /// Changes of mass, fixed or with a probability.
-    pub modifications: Vec<Modification>,
+options! {
+    /// How a fragment is weighed.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Weighing under "Masses" {
+        /// residue (their sum), neutral (with one water) or mh (with a proton too, `[M+H]+`).
+        pub mass_type: MassType = preset("mass-type", "TYPE", parsed, "mh"),
+        /// monoisotopic, average, or distribution (each atom draws its isotope).
+        pub isotopes: Isotopes = preset("isotopes", "ISOTOPES", parsed, "monoisotopic"),
+        /// The mass of each residue is rounded to a multiple of R Da. The default is 0.1, or finer for
+        /// a narrow tolerance.
+        pub resolution: Option<BigRational> = optional("resolution", "R", daltons).hyphens(),
+        /// A modification, fixed (carbamidomethyl@C, +42.011@n-term) or with a probability
+        /// (HO3P@STY=0.05); may be repeated.
+        pub modifications: Vec<Modification> = list("mod", "CHANGE@WHERE[=P]", parsed).hyphens(),
+    }
 }
 
 impl Weighing {
@@ -140,6 +148,7 @@ impl Weighing {
         solver: &Solver,
     ) -> Result<(Digest, Report)> {
         let (digest, mut report) = cleavage.digest(solver)?;
+        solver.declare(self.modifications.iter().filter_map(|change| change.probability.as_ref()));
         let digest = self.modifications.iter().cloned().fold(digest, Digest::modified);
         let digest = digest.with_mass_type(self.mass_type).with_isotopes(self.isotopes);
         if !self.modifications.is_empty() {
@@ -159,38 +168,41 @@ pub fn rounding(bound: &BigRational) -> Field {
     Field::Figure(decimal.positional(true).unwrap_or_else(|| decimal.to_string()))
 }
 
-/// Measured masses, given or from a file.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Peaks {
-    /// Masses in daltons.
-    pub mass: Vec<BigRational>,
-    /// A list of masses.
-    pub peaks: Option<PathBuf>,
-    /// How far a fragment's mass may be from a measured one. The default is half the resolution.
-    pub tolerance: Option<Tolerance>,
+options! {
+    /// Measured masses, given or from a file.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Peaks {
+        /// A measured mass in Da; may be repeated.
+        pub mass: Vec<BigRational> = list("mass", "M", daltons).hyphens(),
+        /// A list of measured masses, one a line.
+        pub peaks: Option<PathBuf> =
+            optional("peaks", "FILE", AnyPath).excludes(&["mass"]).sort(Sort::Masses),
+        /// How far a fragment's mass may be from the measured one: 0.5, 0.5Da or 20ppm. The default is
+        /// half the resolution.
+        pub tolerance: Option<Tolerance> = optional("tolerance", "D", parsed).hyphens(),
+    }
 }
 
 impl Peaks {
     pub(in crate::ask) fn masses(
         &self,
         weighing: &Weighing,
-        solver: &Call,
+        call: &Call,
     ) -> Result<Vec<BigRational>> {
-        exclusive(&[("mass", !self.mass.is_empty()), ("peaks", self.peaks.is_some())])?;
         require(
             self.mass.iter().all(Signed::is_positive),
             "⟦mass⟧ must be a positive number of daltons",
         )?;
         match &self.peaks {
             Some(path) => {
-                let (masses, is_charged) = solver.parse(path, peaks_of)?;
+                let (masses, is_charged) = call.parse(path, peaks_of)?;
                 if is_charged {
                     require(
                         weighing.mass_type == MassType::Protonated,
                         "peaks with charges above 1 become [M+H]+, so ⟦mass-type⟧ must be mh",
                     )?;
-                    solver.warn("a peak with a charge above 1 is named by its mass as [M+H]+, and the tolerance applies to that");
+                    call.warn("a peak with a charge above 1 is named by its mass as [M+H]+, and the tolerance applies to that");
                 }
                 Ok(masses)
             }
@@ -230,5 +242,24 @@ impl Peaks {
             );
         }
         Ok(rounding(&bound))
+    }
+}
+
+/// A positive number of daltons.
+pub fn daltons(text: &str) -> Result<BigRational> {
+    let lower = text.trim().to_ascii_lowercase();
+    match number(lower.strip_suffix("da").unwrap_or(&lower))? {
+        mass if mass.is_positive() => Ok(mass),
+        _ => Err(Error::input(format!("{} is not a positive number of daltons", quoted(text)))),
+    }
+}
+
+fn missed(text: &str) -> Result<(Option<Site>, Weight)> {
+    match text.split_once('=') {
+        None if text.parse().is_ok_and(|count: u64| count > 1) => Err(Error::input(
+            "this is a probability; for a number of missed cleavages, peptide occurrence has --max-missed",
+        )),
+        Some((site, chance)) => Ok((Some(site.parse()?), values::probability(chance)?)),
+        None => Ok((None, values::probability(text)?)),
     }
 }

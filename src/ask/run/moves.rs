@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::asking::Asking;
-use super::entry;
+use super::{RunStudy, Subject, entry};
 use crate::algebra::Weight;
-use crate::ask::require;
+use crate::ask::command::require;
+use crate::engine::Solver;
 use crate::engine::waiting::Target;
 use crate::engine::{Edge, Graph, Paa, StateId, WeightTable};
 use crate::error::Result;
-use crate::report::Report;
+use crate::report::{Field, Report};
+use crate::statistic::{Goal, Support, Value};
 
 /// An automaton with numbered states, which starts in state 0. Each move adds a whole number to its value.
 ///
@@ -25,9 +26,12 @@ use crate::report::Report;
 /// # Ok::<(), paa::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(hidden)]
 pub struct Moves {
     paa: Arc<Paa>,
     marked: Vec<StateId>,
+    /// What an equilibrium calls each state. Without them, that is its number.
+    labels: Vec<Field>,
 }
 
 impl Moves {
@@ -70,14 +74,24 @@ impl Moves {
         table.merge(&mut edges, 0);
         let graph =
             Graph { states, weights: table.into_weights(), start: vec![(0, Weight::one())], edges };
-        Ok(Self { paa: Arc::new(Paa::summing(graph, Vec::new())), marked: Vec::new() })
+        Ok(Self {
+            paa: Arc::new(Paa::summing(graph, Vec::new())),
+            marked: Vec::new(),
+            labels: Vec::new(),
+        })
     }
 
     /// With the states that a wait is for.
     #[must_use]
     pub fn marking(&self, states: impl IntoIterator<Item = usize>) -> Self {
         let marked = states.into_iter().map(|state| StateId(state.try_into().unwrap_or(u32::MAX)));
-        Self { paa: self.paa.clone(), marked: marked.collect() }
+        Self { marked: marked.collect(), ..self.clone() }
+    }
+
+    /// With what an equilibrium calls each state.
+    #[must_use]
+    pub fn labelled(&self, labels: Vec<Field>) -> Self {
+        Self { labels, ..self.clone() }
     }
 
     /// The same automaton, whose value is no sum but the entry for its state, or else 0.
@@ -86,31 +100,45 @@ impl Moves {
         let mut graph = self.paa.graph.clone();
         graph.edges.iter_mut().for_each(|edge| edge.action = 0);
         values.resize(graph.states, 0);
-        Self { paa: Arc::new(Paa::summing(graph, values)), marked: self.marked.clone() }
+        Self { paa: Arc::new(Paa::summing(graph, values)), ..self.clone() }
     }
 
-    pub(super) fn answer(&self, asking: Asking) -> Result<Report> {
-        let (Asking { run, view, solver }, paa) = (asking, &*self.paa);
+    pub(super) fn declare(&self, solver: &Solver) {
+        solver.declare(&self.paa.graph.weights);
+    }
+
+    /// As [`RunStudy::subject`].
+    pub(super) fn subject<'a>(
+        &'a self,
+        study: &'a RunStudy,
+        solver: &Solver,
+    ) -> Result<([Report; 2], Subject<'a>)> {
+        let run = &study.run;
         let is_plain = !run.joint && !run.dot && run.value.is_none() && run.symbolic.is_empty();
         require(is_plain, "⟦joint⟧, ⟦value⟧, ⟦symbolic⟧ and ⟦dot⟧ are for automata in files")?;
-        solver.quota().check_states("the automaton", paa.states())?;
-        let report = Report::default().field("states", paa.states()).optional("n", run.steps);
-        let target = Target::states(self.marked.iter().copied());
-        match (view, run.steps) {
-            _ if run.until.is_some() => asking.wait(report, paa, &target),
-            _ if run.return_to.is_some() => asking.wait(report, paa, &target.again()),
-            (Some(view), _) => view.of_value(report, ("value", false), run.part, paa, solver),
-            (_, Some(steps)) => asking.values(report, "value", paa, steps),
-            _ => {
-                let shares = solver.equilibrium(paa)?;
-                Ok(report.entries(
-                    "state",
-                    shares
-                        .iter()
-                        .map(|(state, share)| entry(state.index().into(), share))
-                        .collect(),
-                ))
-            }
-        }
+        solver.quota().check_states("the automaton", self.paa.states())?;
+        let facts = Report::default().field("states", self.paa.states());
+        let mut asked = Report::default();
+        let subject = if run.is_wait() {
+            let target = Target::states(self.marked.iter().copied());
+            run.wait_for(
+                &self.paa,
+                Goal::Target(if run.until.is_some() { target } else { target.again() }),
+            )
+        } else if run.equilibrium {
+            require(study.levels.is_empty(), "an equilibrium has no steps, tail or quantile")?;
+            Subject::Other(Box::new(|report, _, solver| {
+                let shares = solver.equilibrium(&self.paa)?;
+                let label = |state: &StateId| {
+                    self.labels.get(state.index()).cloned().unwrap_or(state.index().into())
+                };
+                let entries = shares.iter().map(|(state, share)| entry(label(state), share));
+                Ok(report.entries("state", entries.collect()))
+            }))
+        } else {
+            asked = asked.optional("additive", (!study.is_view).then_some(true));
+            run.value_of(Value::of(Support::Signed, self.paa.clone()), "value", None)
+        };
+        Ok(([facts, asked], subject))
     }
 }

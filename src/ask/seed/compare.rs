@@ -8,27 +8,32 @@ use super::homology::Homology;
 use super::list::{self, names, parse_set};
 use crate::algebra::Weight;
 use crate::analysis::seed::{self, Comparison, Seed, Stretch};
-use crate::ask::{Call, Job};
+use crate::ask::call::Call;
+use crate::ask::command::{Command, Dials, Prepared, question};
+use crate::ask::options::{Unset, options};
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 use crate::formats::seeds;
 use crate::report::{Field, Report};
 
-/// Which of two sets is the more sensitive: the fact `better`. With an open parameter, that is
-/// proved for each of its values.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Compare {
-    /// Sets, each with commas between its seeds.
-    pub sets: Vec<String>,
-    /// Files that each hold a set. There are two sets in all.
-    pub file: Vec<PathBuf>,
-    /// The random alignment.
-    pub homology: Homology,
-    /// When an alignment counts as found. The default is one hit.
-    pub found: Found,
-    /// Symbols of subset seeds, each defined by the columns that it accepts, as in `s=1ab`.
-    pub symbols: Vec<String>,
+options! {
+    /// Which of two sets is the more sensitive: the fact `better`. With an open parameter, that is
+    /// proved for each of its values.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Compare {
+        /// Two sets, each with commas between its seeds.
+        pub sets: Vec<String> = list("sets", "SET", text).positional(),
+        /// Read a set from a file; it comes after those given as arguments.
+        pub file: Vec<PathBuf> = list("file", "FILE", AnyPath),
+        /// The random alignment.
+        pub homology: Homology = Group,
+        /// When an alignment counts as found. The default is one hit.
+        pub found: Found = Group,
+        /// Define a symbol of subset seeds by the columns that it accepts, as in s=1ab; iupac defines
+        /// the codes for bases.
+        pub symbols: Vec<String> = list("symbol", "SYMBOL=LETTERS", text).commas(),
+    }
 }
 
 impl Compare {
@@ -36,10 +41,8 @@ impl Compare {
     pub fn new(first: &str, second: &str, length: u64) -> Self {
         Self {
             sets: vec![first.to_owned(), second.to_owned()],
-            file: Default::default(),
             homology: Homology::new(length, Weight::parameter("p")),
-            found: Default::default(),
-            symbols: Default::default(),
+            ..Self::unset()
         }
     }
 }
@@ -84,12 +87,20 @@ fn described(report: Report, Comparison { parameter, stretches }: Comparison) ->
     Report { rows: stretches.into_iter().map(row).collect(), ..report }
 }
 
-impl Compare {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
+question!(Compare {
+    words: "seed compare",
+    summary: "Prove which of two sets is the more sensitive, for every match probability",
+    epilogue: "Example:\n  \
+        paa seed compare '111*1**1*1**11*111' 11111111111 -n 64",
+    title: "Sensitivity of {first} against {second}[ in {n} columns]",
+});
+
+impl Command for Compare {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
         let symbols = list::symbols(&self.symbols)?;
-        let written = self.sets.iter().map(|set| parse_set(set, &symbols, solver));
+        let written = self.sets.iter().map(|set| parse_set(set, &symbols, call));
         let read =
-            self.file.iter().map(|path| solver.parse(path, |source| seeds::read(source, &symbols)));
+            self.file.iter().map(|path| call.parse(path, |source| seeds::read(source, &symbols)));
         let sets: [Vec<Seed>; 2] = (written.chain(read).collect::<Result<Vec<_>>>()?.try_into())
             .map_err(|sets: Vec<_>| {
                 let count = sets.len();
@@ -98,14 +109,14 @@ impl Compare {
                 ))
             })?;
         let (rule, mut all) = (self.found.rule()?, sets.concat());
-        let model = self.homology.load(&mut all, &rule, solver)?;
+        let model = self.homology.load(&mut all, &rule, call)?;
         let second = all.split_off(sets[0].len());
         let sets = [all, second];
         let report =
             Report::default().field("first", names(&sets[0])).field("second", names(&sets[1]));
         let report = self.found.describe(self.homology.describe(report, &model));
         let length = self.homology.length;
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             if seed::domain(&rule.probabilities(&model), solver)?.is_some() {
                 let found = seed::compare_by([&sets[0], &sets[1]], &rule, &model, length, solver)?;
                 return Ok(described(report.clone(), found));
@@ -125,5 +136,9 @@ impl Compare {
             let report = report.clone().field("better", better(order.unwrap_or(Ordering::Equal)));
             Ok(report.with_result("first", first.hit).with_result("second", second.hit))
         }))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.homology.length).with_templates(&mut self.sets)
     }
 }

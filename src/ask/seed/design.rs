@@ -7,14 +7,24 @@ use std::time::{Duration, Instant};
 
 use super::found::Found;
 use super::homology::Homology;
+use super::list::size;
 use super::list::{self, names, parse_set};
 use super::shards::{self, Shard};
+use crate::algebra::Number;
 use crate::algebra::{BigRational, Weight};
 use crate::analysis::seed::{self, Budget, Optimum, Rule, Seed, Status};
-use crate::ask::{Call, Job};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Dials, Kind, Prepared, question};
+use crate::ask::options::declare::{Declared, optional, setting, text};
+use crate::ask::options::{Sort, Unset, options};
+use crate::ask::share::Lot;
 use crate::engine::Solver;
+use crate::error::quoted;
 use crate::error::{Error, Result};
+use crate::formats::values;
 use crate::monitor::Monitor;
+use crate::report::Picture;
 use crate::report::Report;
 use crate::text::TextModel;
 
@@ -44,71 +54,60 @@ impl Strategy {
     }
 }
 
-/// The most sensitive seed or set: the fact `seeds`, with `sensitivity` and `miss`. A search that is
-/// cancelled answers with the best that it has, and the fact `complete` says so.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Design {
-    /// The number of matches in each seed. With `max_random`, the most.
-    pub weight: Option<usize>,
-    /// The least and the greatest span.
-    pub span: Option<RangeInclusive<usize>>,
-    /// In place of a weight and a model: the heaviest seed is wanted that hits every alignment with
-    /// at most so many mismatches.
-    pub lossless: Option<u64>,
-    /// With this, the rows are the sets of any weight, and of up to `seeds` seeds, that have at most
-    /// this rate of random hits and that no other beats in both rate and sensitivity.
-    pub max_random: Option<BigRational>,
-    /// The number of seeds to design. The default is 1.
-    pub seeds: usize,
-    /// Symbols that each seed has besides its matches, such as `@@`.
-    pub with: String,
-    /// A set that the new seeds are to go with.
-    pub extend: Option<String>,
-    /// The random alignment.
-    pub homology: Homology,
-    /// When an alignment counts as found. The default is one hit.
-    pub found: Found,
-    /// Symbols of subset seeds, each defined by the columns that it accepts, as in `s=1ab`.
-    pub symbols: Vec<String>,
-    /// The default is local if a budget is given, and else exhaustive for one seed and greedy for more.
-    pub strategy: Option<Strategy>,
-    /// When the search stops.
-    pub time: Option<Duration>,
-    /// The candidates of each run of a local search, which make it repeatable.
-    pub iterations: Option<u64>,
-    /// The independent runs of a local search. The default is one for each shard.
-    pub runs: Option<u64>,
-    /// The start of a local search's random numbers.
-    pub random_seed: u64,
-    /// The number of best sets to list. The default is 1.
-    pub top: usize,
-    /// The part of the search to do. [`Merge`](super::Merge) joins the reports of all, saved as JSON.
-    pub shard: Option<Shard>,
+options! {
+    /// The most sensitive seed or set: the fact `seeds`, with `sensitivity` and `miss`. A search that is
+    /// cancelled answers with the best that it has, and the fact `complete` says so.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Design {
+        /// The number of matches in each seed.
+        pub weight: Option<usize> = optional("weight", "W", size)
+            .letter('w')
+            .required_unless(&["lossless", "max-random"]),
+        /// In place of a weight and a model: the heaviest seed is wanted that hits every alignment with
+        /// at most so many mismatches.
+        pub lossless: Option<u64> = lossless_options(),
+        /// List the front of sensitivity against random hits, over all weights whose sets hit unrelated
+        /// DNA at most at this rate.
+        pub max_random: Option<BigRational> = optional("max-random", "RATE", values::rational),
+        /// The least and the greatest span, or one span.
+        pub span: Option<RangeInclusive<usize>> =
+            optional("span", "A..B", spans).required_unless(&["lossless"]).sort(Sort::Ends),
+        /// The number of seeds to design.
+        pub seeds: usize = preset("seeds", "K", size, "1"),
+        /// Symbols that each seed has besides its matches, such as @@.
+        pub with: String = preset("with", "SYMBOLS", text, ""),
+        /// Design seeds to go with this set.
+        pub extend: Option<String> = optional("extend", "SET", text).sort(Sort::Joined),
+        /// The random alignment.
+        pub homology: Homology = Group,
+        /// When an alignment counts as found. The default is one hit.
+        pub found: Found = Group,
+        /// Define a symbol of subset seeds by the columns that it accepts, as in s=1ab; iupac defines
+        /// the codes for bases.
+        pub symbols: Vec<String> = list("symbol", "SYMBOL=LETTERS", text).commas(),
+        /// exhaustive tries every seed, greedy adds the best seed one by one, and local improves whole
+        /// sets. The default is local with `time` or `iterations`, else exhaustive or greedy.
+        pub strategy: Option<Strategy> = optional("strategy", "STRATEGY", OneOf(&Strategy::NAMES)),
+        /// Stop after this many seconds.
+        pub time: Option<Duration> = optional("time", "SECONDS", seconds),
+        /// Stop each run of a local search after N candidates, which makes it repeatable.
+        pub iterations: Option<u64> = optional("iterations", "N", values::count),
+        /// The independent runs of a local search. The default is 1, or one for each shard.
+        pub runs: Option<u64> = optional("runs", "R", values::count),
+        /// The start of a local search's random numbers.
+        pub random_seed: u64 = preset("random-seed", "N", values::count, "0"),
+        /// List the N best.
+        pub top: usize = preset("top", "N", size, "1"),
+        /// Do part I of N of the search, for seed merge; save it with `format` json.
+        pub shard: Option<Shard> = optional("shard", "I/N", parsed),
+    }
 }
 
 impl Design {
     /// One seed of this weight and span.
     pub fn new(weight: usize, span: RangeInclusive<usize>, homology: Homology) -> Self {
-        Self {
-            weight: Some(weight),
-            span: Some(span),
-            lossless: None,
-            max_random: None,
-            seeds: 1,
-            with: Default::default(),
-            extend: Default::default(),
-            homology,
-            found: Default::default(),
-            symbols: Default::default(),
-            strategy: Default::default(),
-            time: Default::default(),
-            iterations: Default::default(),
-            runs: Default::default(),
-            random_seed: Default::default(),
-            top: 1,
-            shard: Default::default(),
-        }
+        Self { weight: Some(weight), span: Some(span), homology, ..Self::unset() }
     }
 }
 
@@ -120,6 +119,7 @@ pub struct Outcome {
 }
 
 /// The options with their files read.
+#[derive(Clone)]
 pub struct Problem {
     options: Design,
     pub design: seed::Design,
@@ -133,22 +133,20 @@ pub struct Problem {
 }
 
 impl Problem {
-    pub fn new(options: &Design, solver: &Call) -> Result<Self> {
+    pub fn new(options: &Design, call: &Call) -> Result<Self> {
         let (weight, span) = options
             .weight
             .zip(options.span.clone())
             .ok_or_else(|| Error::input("a design needs ⟦weight⟧ and ⟦span⟧"))?;
         let sizes = [weight, options.seeds, options.top];
-        crate::ask::require(!sizes.contains(&0), "⟦weight⟧, ⟦seeds⟧ and ⟦top⟧ must be at least 1")?;
+        require(!sizes.contains(&0), "⟦weight⟧, ⟦seeds⟧ and ⟦top⟧ must be at least 1")?;
         let (symbols, rule) = (list::symbols(&options.symbols)?, options.found.rule()?);
-        let mut given = options
-            .extend
-            .as_ref()
-            .map_or(Ok(Vec::new()), |set| parse_set(set, &symbols, solver))?;
+        let mut given =
+            options.extend.as_ref().map_or(Ok(Vec::new()), |set| parse_set(set, &symbols, call))?;
         let example =
             symbols.parse(&format!("1{}", options.with)).map_err(|error| error.at("⟦with⟧"))?;
         given.push(example);
-        let model = options.homology.load(&mut given, &rule, solver)?;
+        let model = options.homology.load(&mut given, &rule, call)?;
         let symbols = given.pop().map_or(symbols, |example| example.symbols);
         let Shard { number, count } = options.shard.unwrap_or(Shard { number: 1, count: 1 });
         let design =
@@ -157,7 +155,7 @@ impl Problem {
                 .extending(given)
                 .with_rule(rule.clone())
                 .keeping(options.top);
-        let fits = |time: Duration| match design.work(solver) {
+        let fits = |time: Duration| match design.work(call) {
             Err(Error::Limit { .. }) => Ok(false),
             work => Ok(work? < WORK_PER_SECOND * time.as_secs_f64()),
         };
@@ -266,6 +264,39 @@ impl Problem {
         Ok(Outcome { sets, complete: !stopped.into_inner() })
     }
 
+    /// The search, or the part of it that a lot has, or the best of what all parts have found.
+    fn shared_search(&self, lot: &Lot, cancelled: &Monitor, solver: &Solver) -> Result<Outcome> {
+        if let Some((index, count)) = lot.part() {
+            let count = count.min(self.options.runs.unwrap_or(u64::MAX));
+            let part = Self {
+                design: self.design.clone().shard(index.min(count - 1), count),
+                ..self.clone()
+            };
+            let sets =
+                if index < count { part.search(cancelled, solver)?.sets } else { Vec::new() };
+            return Err(
+                lot.finish_search(sets.iter().map(|set| shards::joined(set)).collect(), solver)
+            );
+        }
+        match lot.candidates() {
+            [] => self.search(cancelled, solver),
+            candidates => {
+                let sets = candidates.iter().map(|set| self.parsed(set)).collect::<Result<_>>()?;
+                Ok(Outcome { sets: self.ranked(sets, solver)?, complete: true })
+            }
+        }
+    }
+
+    /// A set of seeds that a part of the search has written.
+    pub(super) fn parsed(&self, set: &str) -> Result<Vec<Seed>> {
+        seed::split_set(set).into_iter().map(|seed| self.symbols.parse(seed)).collect()
+    }
+
+    /// The best of the sets that the parts of the search have found. With a parameter, all stay.
+    pub(super) fn ranked(&self, sets: Vec<Vec<Seed>>, solver: &Solver) -> Result<Vec<Vec<Seed>>> {
+        if self.is_parametric(solver)? { Ok(sets) } else { self.design.rank(sets, solver) }
+    }
+
     fn heading(&self, complete: bool, solver: &Solver) -> Report {
         let options = &self.options;
         if !complete {
@@ -338,17 +369,27 @@ impl Problem {
     }
 }
 
-impl Design {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
+question!(Design {
+    words: "seed design",
+    summary: "Search for the most sensitive seed or set",
+    epilogue: "Examples:\n  \
+        paa seed design --weight 9 --span 9..15 -n 64 -p 0.7\n  \
+        paa seed design --weight 6 --span 6..12 --seeds 2 --iterations 50 -n 32 -p 0.7",
+    title: "The best seeds[ of weight {weight}][ for {n} columns]",
+});
+
+impl Command for Design {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
         match (self.lossless, &self.max_random) {
             (Some(mismatches), _) => return self.prepare_lossless(mismatches),
-            (_, Some(most)) => return self.prepare_front(most, solver),
+            (_, Some(most)) => return self.prepare_front(most, call),
             _ => {}
         }
-        let (problem, shard) = (Problem::new(self, solver)?, self.shard);
+        let (problem, shard) = (Problem::new(self, call)?, self.shard);
+        let sharing = call.sharing.clone();
         // The search depends on the values of parameters, but on nothing else that the solvers differ in.
         let latest = Mutex::new(None::<(Vec<Weight>, Outcome)>);
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             // Cancelling ends the search, but not the work on what it has found.
             let cancelled = &solver.quota().monitor;
             let solver = &solver.clone().with_monitor(cancelled.uncancellable());
@@ -363,7 +404,10 @@ impl Design {
             let mut latest = latest.lock().unwrap_or_else(PoisonError::into_inner);
             let (_, outcome) = match latest.take().filter(|known| known.0 == values) {
                 Some(known) => latest.insert(known),
-                None => latest.insert((values, problem.search(cancelled, solver)?)),
+                None => latest.insert((
+                    values,
+                    problem.shared_search(&sharing.lot(solver), cancelled, solver)?,
+                )),
             };
             let report = problem.answer(outcome, solver)?;
             Ok(match shard {
@@ -372,4 +416,56 @@ impl Design {
             })
         }))
     }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.homology.length)
+    }
+
+    fn kind(&self) -> Kind {
+        Kind::Search
+    }
+
+    fn picture(&self) -> Picture {
+        if self.max_random.is_some() { Picture::Front } else { Picture::Rows }
+    }
+
+    /// The parts must give what the whole would, so a search that ends by the clock or adds seeds one
+    /// by one is not divided.
+    fn is_divisible(&self) -> bool {
+        let is_local =
+            self.strategy == Some(Strategy::Local) || self.iterations.or(self.runs).is_some();
+        let is_exhaustive = self.seeds == 1 && self.time.is_none();
+        self.lossless.is_none()
+            && self.max_random.is_none()
+            && self.shard.is_none()
+            && (is_local || is_exhaustive)
+    }
+}
+
+fn spans(text: &str) -> Result<RangeInclusive<usize>> {
+    let (low, high) = text.split_once("..").or(text.split_once([',', '-'])).unwrap_or((text, text));
+    let read = |end: &str| size(end).map_err(|error| error.at("a range of spans is like 11..18"));
+    Ok(read(low)?..=read(high.trim_start_matches('='))?)
+}
+
+fn seconds(text: &str) -> Result<Duration> {
+    let value = Number::from(values::rational(text.strip_suffix('s').unwrap_or(text))?).to_f64();
+    let value =
+        value.filter(|&value| value > 0.0).map(|value| Duration::from_secs_f64(value.min(1e12)));
+    value.ok_or_else(|| {
+        Error::input(format!("{} is not a positive number of seconds", quoted(text)))
+    })
+}
+
+fn lossless_options() -> [Declared<Option<u64>>; 2] {
+    [
+        setting("lossless", "", text, |_, _| {}, Option::is_some)
+            .sort(Sort::Flag)
+            .help("Find a heaviest seed that hits every alignment with at most K mismatches.")
+            .needs("mismatches"),
+        optional("mismatches", "K", values::count)
+            .letter('k')
+            .help("The most mismatches, for `lossless`.")
+            .needs("lossless"),
+    ]
 }

@@ -4,46 +4,62 @@ use std::ops::RangeInclusive;
 
 use crate::algebra::Weight;
 use crate::analysis::seed::{Allowance, Criterion, Rule, Vector};
-use crate::ask::{exclusive, require};
+use crate::ask::command::require;
+use crate::ask::options::{Sort, options};
 use crate::automata::Scheme;
 use crate::error::{Error, Result, quoted};
 use crate::formats::values;
 use crate::report::{Field, Report};
 
-/// What a hit is. By default, a seed hits wherever each of its symbols accepts its column.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Hitting {
-    /// Up to so many of a seed's matches may be transitions.
-    pub allow_transitions: Option<u64>,
-    /// Up to so many more may be any column but a gap.
-    pub allow_mismatches: Option<u64>,
-    /// The scores of a vector seed, each a symbol, a column and a whole number, as in `@1=1`.
-    pub vector: Vec<String>,
-    /// The least sum of those scores in a hit.
-    pub threshold: Option<i64>,
-    /// Hits count only if they begin at every so many columns.
-    pub step: Option<u64>,
-    /// The first such column, from 0. The default is any of the first `step` with equal chance.
-    pub phase: Option<u64>,
-    /// The chance that a hit is kept, each independently.
-    pub keep: Option<Weight>,
-    /// An alignment is found only if two hits have so many columns between them.
-    pub twins: Option<RangeInclusive<i64>>,
+options! {
+    /// What a hit is. By default, a seed hits wherever each of its symbols accepts its column.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Hitting {
+        /// Let up to K of a seed's matches be transitions, as LASTZ does with one.
+        pub allow_transitions: Option<u64> = optional("allow-transitions", "K", values::count),
+        /// Let up to K of them be any column but a gap.
+        pub allow_mismatches: Option<u64> = optional("allow-mismatches", "K", values::count),
+        /// The scores of a vector seed: a symbol, a column and a number each, as in @1=1,@h=-1; others
+        /// are 0.
+        pub vector: Vec<String> = list("vector", "SCORES", text)
+            .commas()
+            .hyphens()
+            .excludes(&["allow-transitions", "allow-mismatches"])
+            .needs("threshold"),
+        /// The least sum of those scores in a hit.
+        pub threshold: Option<i64> =
+            optional("threshold", "T", values::integer).hyphens().needs("vector"),
+        /// Count only hits that begin at every S-th column.
+        pub step: Option<u64> = optional("step", "S", values::count),
+        /// The first such column, from 0. The default is any of the first S alike.
+        pub phase: Option<u64> = optional("phase", "I", values::count),
+        /// Keep each hit with the chance Q, as a FracMinHash sketch does.
+        pub keep: Option<Weight> = optional("keep", "Q", values::probability),
+        /// Count an alignment as found only if two hits have A to B columns between them; negative
+        /// numbers are overlaps.
+        pub twins: Option<RangeInclusive<i64>> = optional("twins", "A..B", values::range)
+            .hyphens()
+            .sort(Sort::Ends)
+            .excludes(&["hits", "coverage"]),
+    }
 }
 
-/// When an alignment counts as found. The default is one hit.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Found {
-    /// With so many hits or more.
-    pub hits: Option<u32>,
-    /// With so many covered columns or more.
-    pub coverage: Option<u32>,
-    /// What the hits are that are counted. The default is overlapping ones.
-    pub scheme: Option<Scheme>,
-    /// What a hit is.
-    pub hitting: Hitting,
+options! {
+    /// When an alignment counts as found. The default is one hit.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Found {
+        /// Count an alignment as found only with K or more hits.
+        pub hits: Option<u32> = optional("hits", "K", threshold),
+        /// Count an alignment as found only if the matches of hits cover C or more columns.
+        pub coverage: Option<u32> = optional("coverage", "C", threshold).excludes(&["hits"]),
+        /// What `hits` counts: overlapping, per-pattern, positions or non-overlapping. The default is
+        /// overlapping.
+        pub scheme: Option<Scheme> = optional("scheme", "SCHEME", parsed),
+        /// What a hit is.
+        pub hitting: Hitting = Group,
+    }
 }
 
 fn score(text: &str) -> Result<(char, char, i64)> {
@@ -68,24 +84,9 @@ impl From<Hitting> for Found {
 impl Found {
     pub(super) fn rule(&self) -> Result<Rule> {
         let (own, scheme) = (&self.hitting, self.scheme.unwrap_or_default());
-        exclusive(&[
-            ("hits", self.hits.is_some()),
-            ("coverage", self.coverage.is_some()),
-            ("twins", own.twins.is_some()),
-        ])?;
-        for (option, allowed) in [
-            ("allow-transitions", own.allow_transitions),
-            ("allow-mismatches", own.allow_mismatches),
-        ] {
-            exclusive(&[("vector", !own.vector.is_empty()), (option, allowed.is_some())])?;
-        }
         require(
             self.hits.or(self.coverage) != Some(0),
             "every alignment has 0 or more; the least is 1",
-        )?;
-        require(
-            own.vector.is_empty() == own.threshold.is_none(),
-            "⟦vector⟧ and ⟦threshold⟧ need each other",
         )?;
         require(own.step != Some(0), "⟦step⟧ is at least 1")?;
         require(
@@ -159,30 +160,17 @@ impl Found {
         all.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
     }
 
-    /// Takes one of [`Self::settings`], and says whether it is one.
-    pub(super) fn set(&mut self, key: &str, text: &str) -> Result<bool> {
-        let (own, count) = (&mut self.hitting, || values::count(text).map(Some));
-        let least = || values::count(text).map(|least| Some(least.try_into().unwrap_or(0)));
-        match key {
-            "hits" => self.hits = least()?,
-            "coverage" => self.coverage = least()?,
-            "scheme" => self.scheme = Some(text.parse()?),
-            "allow-transitions" => own.allow_transitions = count()?,
-            "allow-mismatches" => own.allow_mismatches = count()?,
-            "vector" => own.vector = text.split(',').map(str::to_owned).collect(),
-            "threshold" => own.threshold = Some(values::integer(text)?),
-            "twins" => own.twins = Some(values::range(text)?),
-            "step" => own.step = count()?,
-            "phase" => own.phase = count()?,
-            "keep" => own.keep = Some(values::probability(text)?),
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-
     pub(super) fn describe(&self, report: Report) -> Report {
         self.settings()
             .into_iter()
             .fold(report, |report, (key, value)| report.field(&key.replace('-', "_"), value))
+    }
+}
+
+fn threshold(text: &str) -> Result<u32> {
+    match values::count(text)?.try_into() {
+        Ok(0) => Err(Error::input("every alignment has 0 or more; the least is 1")),
+        Ok(least) => Ok(least),
+        Err(_) => Err(Error::too_large(format!("{} is over the limit of 2^32 - 1", quoted(text)))),
     }
 }

@@ -9,7 +9,10 @@ use super::list::{self, names};
 use super::statistics::unrelated;
 use crate::algebra::{BigRational, Number};
 use crate::analysis::seed::{self, Rule, Seed, Status};
-use crate::ask::{Call, Job, Model, require};
+use crate::ask::Model;
+use crate::ask::call::Call;
+use crate::ask::command::Prepared;
+use crate::ask::command::require;
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 use crate::report::Report;
@@ -17,7 +20,7 @@ use crate::report::Report;
 const LONGEST: usize = 64;
 
 impl Design {
-    pub(super) fn prepare_lossless(&self, mismatches: u64) -> Result<Job> {
+    pub(super) fn prepare_lossless(&self, mismatches: u64) -> Result<Prepared> {
         let Self {
             weight, seeds, top, shard, extend, strategy, max_random, homology, time, ..
         } = self;
@@ -41,7 +44,7 @@ impl Design {
             (homology.length, self.span.clone().unwrap_or(1..=LONGEST), *time);
         require(*spans.start() > 0, "a span is at least 1")?;
         let is_capped = self.span.is_none() && length > LONGEST as u64;
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             let (started, progress, stopped) =
                 (Instant::now(), solver.quota().task("design", 1.0), AtomicBool::new(false));
             let watch = |status: Status| {
@@ -77,7 +80,7 @@ impl Design {
         }))
     }
 
-    pub(super) fn prepare_front(&self, most: &BigRational, call: &Call) -> Result<Job> {
+    pub(super) fn prepare_front(&self, most: &BigRational, call: &Call) -> Result<Prepared> {
         let spans = self.span.clone().ok_or_else(|| Error::input("a design needs ⟦span⟧"))?;
         require(
             self.shard.is_none() && self.top == 1,
@@ -129,7 +132,7 @@ impl Design {
         let facts =
             self.found.describe(self.homology.describe(Report::default(), &problems[0].1.model));
         let length = self.homology.length;
-        Ok(Box::new(move |solver| {
+        Ok(Prepared::job(move |solver| {
             let cancelled = &solver.quota().monitor;
             let solver = &solver.clone().with_monitor(cancelled.uncancellable());
             let (exact, mut found, mut complete) =

@@ -1,48 +1,60 @@
 //! The options that describe the random alignment.
 
+use super::found::Hitting;
+use super::list::Seeds;
 use crate::algebra::Weight;
 use crate::analysis::seed::{self, Pairs, Rule, Seed};
+use crate::ask::call::Call;
+use crate::ask::command::require;
 use crate::ask::model::written_model;
-use crate::ask::{Call, exclusive, require};
+use crate::ask::options::{EVERY_LENGTH, Sort, Unset, options};
 use crate::engine::Solver;
 use crate::error::Result;
+use crate::formats::values;
 use crate::report::{Field, Report};
+use crate::statistic::Axis;
+use crate::statistic::Growth;
 use crate::text::TextModel;
 
-/// A random alignment.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Homology {
-    /// The number of columns.
-    pub length: u64,
-    /// The probability of a match. The default is the name `p`.
-    pub p: Option<Weight>,
-    /// The probability of a transition.
-    pub transition: Option<Weight>,
-    /// The probability of each kind of gap, in the paper's gapped chain.
-    pub gap: Option<Weight>,
-    /// In place of those three: the path of a text model of the columns, or a list such as
-    /// `1=0.6,a=0.3,0=0.1`.
-    pub model: Option<String>,
-    /// In place of all those: the scores of a match and a mismatch. All alignments are equally likely
-    /// that score `score`, and whose proper prefixes score strictly between 0 and that.
-    pub homogeneous: Option<[i64; 2]>,
-    /// The score of a homogeneous alignment.
-    pub score: Option<i64>,
+options! {
+    /// A random alignment.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Homology {
+        /// The number of columns of the alignment; a range such as 20..100:10 gives a table.
+        pub length: u64 = required("length", "N", values::count)
+            .letter('n')
+            .sort(Sort::Axis(Axis::Length))
+            .required_unless(EVERY_LENGTH),
+        /// The probability of a match, or a name. The default is p.
+        pub p: Option<Weight> = optional("match", "P", values::probability).letter('p'),
+        /// The probability of a transition.
+        pub transition: Option<Weight> = optional("transition", "T", values::probability),
+        /// The probability of each kind of gap, in the paper's gapped chain.
+        pub gap: Option<Weight> = optional("gap", "G", values::probability),
+        /// A text model of the columns 0, 1, h, 2, 3 or your own: a file, or a list such as
+        /// 1=0.6,a=0.3,0=0.1.
+        pub model: Option<String> = optional("model", "MODEL", text)
+            .excludes(&["match", "transition", "gap"])
+            .sort(Sort::Model),
+        /// In place of `match`: all alignments alike that score S, and whose proper prefixes score
+        /// strictly between 0 and S.
+        pub homogeneous: Option<[i64; 2]> =
+            optional("homogeneous", "MATCH,MISMATCH", values::scores)
+                .hyphens()
+                .sort(Sort::Joined)
+                .excludes(&["match", "transition", "gap", "model"])
+                .needs("score"),
+        /// The score of a homogeneous alignment.
+        pub score: Option<i64> =
+            optional("score", "S", values::integer).hyphens().needs("homogeneous"),
+    }
 }
 
 impl Homology {
     /// Independent columns, each a match with the chance `p`.
     pub fn new(length: u64, p: Weight) -> Self {
-        Self {
-            length,
-            p: Some(p),
-            transition: Default::default(),
-            gap: Default::default(),
-            model: Default::default(),
-            homogeneous: None,
-            score: None,
-        }
+        Self { length, p: Some(p), ..Self::unset() }
     }
 }
 
@@ -57,33 +69,20 @@ impl Homology {
         &self,
         seeds: &mut [Seed],
         rule: &Rule,
-        solver: &Call,
+        call: &Call,
     ) -> Result<TextModel> {
-        for (option, weight) in
-            [("p", &self.p), ("transition", &self.transition), ("gap", &self.gap)]
-        {
-            exclusive(&[("model", self.model.is_some()), (option, weight.is_some())])?;
-            exclusive(&[
-                ("homogeneous", self.homogeneous.is_some()),
-                (option, weight.is_some()),
-                ("model", self.model.is_some()),
-            ])?;
-        }
-        require(
-            self.homogeneous.is_some() == self.score.is_some(),
-            "⟦homogeneous⟧ and ⟦score⟧ need each other",
-        )?;
         let model = match (&self.model, &self.transition, &self.gap) {
             _ if let Some((scores, total)) = self.homogeneous.zip(self.score) => {
-                seed::homogeneous(scores, total, self.length, solver.quota())
+                seed::homogeneous(scores, total, self.length, call.quota())
             }
-            (Some(name), ..) => written_model(name, &|_| None, solver),
+            (Some(name), ..) => written_model(name, &|_| None, call),
             (_, None, None) => seed::ungapped(&self.p()),
             (_, Some(transition), None) => seed::with_transitions(&self.p(), transition),
             (_, transition, Some(gap)) => {
                 seed::gapped(&self.p(), &transition.clone().unwrap_or_else(Weight::zero), gap)
             }
         }?;
+        call.declare(&rule.probabilities(&model));
         let lacks = self
             .model
             .as_ref()
@@ -96,10 +95,24 @@ impl Homology {
             "⟦allow-transitions⟧ needs a model with transitions; give their chance with ⟦transition⟧",
         )?;
         if lacks && seeds.iter().any(Seed::takes_transitions) {
-            solver
-                .warn("the model has no transitions, so @ and T act as matches; see ⟦transition⟧");
+            call.warn("the model has no transitions, so @ and T act as matches; see ⟦transition⟧");
         }
         Ok(model)
+    }
+
+    /// What the hits of some seeds are known to grow with. A longer alignment keeps the hits of a shorter
+    /// one, and so does one with a match in place of a mismatch.
+    pub(super) fn growth(&self, seeds: &Seeds, hitting: &Hitting) -> Growth {
+        let is_plain = seeds.symbols.is_empty()
+            && hitting.vector.is_empty()
+            && hitting.keep.iter().all(|share| !share.is_symbolic());
+        let has_only_p = self.settings().len() == 1 && self.model.is_none();
+        let p = self.p();
+        let name = p.parameters().pop().filter(|name| p == Weight::parameter(name));
+        Growth {
+            with_length: self.homogeneous.is_none(),
+            with_parameter: name.filter(|_| is_plain && has_only_p),
+        }
     }
 
     /// The options by name.

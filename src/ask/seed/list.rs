@@ -3,10 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use crate::analysis::seed::{Seed, Symbols, split_set};
-use crate::ask::{Call, require};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::options::options;
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
 use crate::formats::seeds::read;
+use crate::formats::values;
 use crate::report::Field;
 
 /// The symbols of definitions such as `s=1ab` and `iupac`.
@@ -21,19 +24,22 @@ pub fn symbols(definitions: &[String]) -> Result<Symbols> {
     })
 }
 
-/// A set of seeds. A string or an array of strings converts to it.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Seeds {
-    /// Seeds such as `11*1`. One string may have several, with commas between them.
-    pub seeds: Vec<String>,
-    /// Files of seeds: lists, LAST seed files, or saved designs.
-    pub file: Vec<PathBuf>,
-    /// Symbols of subset seeds, each defined by the columns that it accepts, as in `s=1ab`.
-    /// `iupac` defines the codes for bases.
-    pub symbols: Vec<String>,
-    /// Each seed is cut or repeated to this span, as LAST does with a pattern.
-    pub repeat: Option<usize>,
+options! {
+    /// A set of seeds. A string, or an array or a vector of them, converts to it.
+    #[derive(Clone, Debug, Default)]
+    #[non_exhaustive]
+    pub struct Seeds {
+        /// Seeds such as `11*1`; several form one set.
+        pub seeds: Vec<String> =
+            list("seeds", "SEED", text).positional().required_unless(&["file"]),
+        /// Read seeds from a file: a list, a LAST seed file, or the JSON of seed design.
+        pub file: Vec<PathBuf> = list("file", "FILE", AnyPath),
+        /// Define a symbol of subset seeds by the columns that it accepts, as in s=1ab; iupac defines
+        /// the codes for bases.
+        pub symbols: Vec<String> = list("symbol", "SYMBOL=LETTERS", text).commas(),
+        /// Cut or repeat each seed to this span, as LAST does with a pattern.
+        pub repeat: Option<usize> = optional("repeat", "SPAN", size),
+    }
 }
 
 impl<const N: usize> From<[&str; N]> for Seeds {
@@ -48,14 +54,38 @@ impl From<&str> for Seeds {
     }
 }
 
+impl From<String> for Seeds {
+    fn from(text: String) -> Self {
+        vec![text].into()
+    }
+}
+
+impl From<&String> for Seeds {
+    fn from(text: &String) -> Self {
+        text.clone().into()
+    }
+}
+
+impl<S: Into<String>> From<Vec<S>> for Seeds {
+    fn from(texts: Vec<S>) -> Self {
+        Self { seeds: texts.into_iter().map(Into::into).collect(), ..Self::default() }
+    }
+}
+
+impl<S: AsRef<str>> From<&[S]> for Seeds {
+    fn from(texts: &[S]) -> Self {
+        Vec::from_iter(texts.iter().map(AsRef::as_ref)).into()
+    }
+}
+
 impl Seeds {
-    pub(in crate::ask) fn load(&self, solver: &Call) -> Result<Vec<Seed>> {
+    pub(in crate::ask) fn load(&self, call: &Call) -> Result<Vec<Seed>> {
         let (symbols, mut seeds) = (symbols(&self.symbols)?, Vec::new());
         for argument in &self.seeds {
-            seeds.extend(parse_set(argument, &symbols, solver)?);
+            seeds.extend(parse_set(argument, &symbols, call)?);
         }
         for path in &self.file {
-            seeds.extend(solver.parse(path, |source| read(source, &symbols))?);
+            seeds.extend(call.parse(path, |source| read(source, &symbols))?);
         }
         require(!seeds.is_empty(), "there is no seed")?;
         self.repeat.map_or(Ok(seeds.clone()), |span| {
@@ -86,5 +116,13 @@ pub fn parse_set(argument: &str, symbols: &Symbols, solver: &Solver) -> Result<V
             seeds
         }
         _ => seeds,
+    }
+}
+
+/// A whole number from 1 on.
+pub fn size(text: &str) -> Result<usize> {
+    match values::count(text)? {
+        0 => Err(Error::input("the least is 1")),
+        count => Ok(count.try_into().unwrap_or(usize::MAX)),
     }
 }

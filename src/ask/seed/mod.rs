@@ -1,6 +1,5 @@
 //! Questions on alignment seeds.
 
-mod amounts;
 mod compare;
 mod design;
 mod found;
@@ -9,6 +8,7 @@ mod homology;
 mod list;
 mod shards;
 mod statistics;
+mod studies;
 
 pub use compare::Compare;
 pub use design::{Design, Strategy};

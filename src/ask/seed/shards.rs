@@ -7,13 +7,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::design::{Design, Outcome, Problem};
-use super::{Homology, Strategy};
-use crate::analysis::seed::split_set;
-use crate::ask::{Call, Job};
+use crate::analysis::seed::Seed;
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Prepared, question};
+use crate::ask::options::Unset;
+use crate::ask::options::bind::{Binder, Setting};
+use crate::ask::options::{Sort, options};
 use crate::error::{Error, Result, quoted};
 use crate::formats::shard::SavedShard;
 pub use crate::formats::shard::Shard;
-use crate::formats::values;
 use crate::report::{Field, Report};
 use crate::text::TextModel;
 
@@ -30,13 +33,17 @@ fn checksum(model: &TextModel) -> String {
     format!("{:08x}", sum.sum())
 }
 
+/// A set with commas between its seeds.
+pub fn joined(set: &[Seed]) -> String {
+    set.iter().map(ToString::to_string).collect::<Vec<_>>().join(",")
+}
+
 /// The report with what a merge needs.
 pub fn marked(report: Report, shard: Shard, problem: &Problem, outcome: &Outcome) -> Report {
-    let joined = |set: &Vec<_>| set.iter().map(ToString::to_string).collect::<Vec<_>>().join(",");
     (report.field("shard", format!("{}/{}", shard.number, shard.count)))
         .field("arguments", problem.arguments().into_iter().collect::<Field>())
         .field("model_checksum", checksum(&problem.model))
-        .field("candidates", outcome.sets.iter().map(joined).collect::<Field>())
+        .field("candidates", outcome.sets.iter().map(|set| joined(set)).collect::<Field>())
 }
 
 /// Runs of numbers as a scheduler takes them: `2,5-7`.
@@ -50,54 +57,35 @@ fn ranges(numbers: &[u64]) -> String {
 
 /// The design that has these [arguments](Problem::arguments).
 fn design_of(arguments: &[String]) -> Result<Design> {
-    let homology = Homology { p: None, ..Homology::new(0, 1.into()) };
-    let (mut design, mut lacking) =
-        (Design::new(0, 0..=0, homology), vec!["weight", "span", "length"]);
-    for argument in arguments {
-        let unknown = || Error::input(format!("{} is unexpected", quoted(argument)));
-        let (key, text) =
-            argument.strip_prefix("--").and_then(|own| own.split_once('=')).ok_or_else(unknown)?;
-        let size =
-            |text| values::count(text).and_then(|count| count.try_into().map_err(|_| unknown()));
-        lacking.retain(|own| *own != key);
-        match key {
-            "weight" => design.weight = Some(size(text)?),
-            "span" => {
-                let (low, high) = text.split_once("..").ok_or_else(unknown)?;
-                design.span = Some(size(low)?..=size(high)?);
-            }
-            "seeds" => design.seeds = size(text)?,
-            "top" => design.top = size(text)?,
-            "length" => design.homology.length = values::count(text)?,
-            "strategy" => {
-                design.strategy =
-                    Some(Strategy::NAMES.iter().find(|own| own.0 == text).ok_or_else(unknown)?.1)
-            }
-            "random-seed" => design.random_seed = values::count(text)?,
-            "iterations" => design.iterations = Some(values::count(text)?),
-            "runs" => design.runs = Some(values::count(text)?),
-            "match" => design.homology.p = Some(values::probability(text)?),
-            "transition" => design.homology.transition = Some(values::probability(text)?),
-            "gap" => design.homology.gap = Some(values::probability(text)?),
-            "model" => design.homology.model = Some(text.to_owned()),
-            "homogeneous" => design.homology.homogeneous = Some(values::scores(text)?),
-            "score" => design.homology.score = Some(values::integer(text)?),
-            "symbol" => design.symbols.push(text.to_owned()),
-            "with" => design.with = text.to_owned(),
-            "extend" => design.extend = Some(text.to_owned()),
-            _ if design.found.set(key, text)? => {}
-            _ => return Err(unknown()),
-        }
-    }
-    lacking.first().map_or(Ok(design), |key| Err(Error::input(format!("the {key} is missing"))))
+    let setting = |argument: &String| {
+        let parts = argument.strip_prefix("--").and_then(|rest| rest.split_once('='));
+        let (name, value) =
+            parts.ok_or_else(|| Error::input(format!("{} is unexpected", quoted(argument))))?;
+        // Only the scores of a vector seed stand together, with commas between them.
+        let value = if name == "vector" {
+            Setting::Typed(value.into())
+        } else {
+            Setting::Item(value.to_owned())
+        };
+        Ok((name.to_owned(), value))
+    };
+    let mut binder = Binder::new(arguments.iter().map(setting).collect::<Result<_>>()?);
+    let mut design = Design::unset();
+    binder.bind(&mut design)?;
+    binder.finish().map(|()| design)
 }
 
-/// The answer of a whole [`Design`], from those of its shards.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Merge {
-    /// The JSON of every shard, in any order.
-    pub files: Vec<PathBuf>,
+options! {
+    /// The answer of a whole [`Design`], from those of its shards.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Merge {
+        /// The JSON of every shard, in any order.
+        pub files: Vec<PathBuf> = list("files", "SHARD.json", AnyPath)
+            .positional()
+            .required_unless(&[])
+            .sort(Sort::Document),
+    }
 }
 
 impl Merge {
@@ -109,11 +97,11 @@ impl Merge {
 
 impl Merge {
     /// One part for each shard of one search.
-    fn parts(&self, solver: &Call) -> Result<Vec<SavedShard>> {
-        crate::ask::require(!self.files.is_empty(), "there is no shard")?;
+    fn parts(&self, call: &Call) -> Result<Vec<SavedShard>> {
+        require(!self.files.is_empty(), "there is no shard")?;
         let mut parts = BTreeMap::<u64, SavedShard>::new();
         for path in &self.files {
-            let part = SavedShard::read(&solver.read(path)?)?;
+            let part = SavedShard::read(&call.read(path)?)?;
             let name = part.file.clone();
             if let Some(first) = parts.values().next()
                 && let Some(cause) = part.difference(first)
@@ -138,14 +126,24 @@ impl Merge {
             ))),
         }
     }
+}
 
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let parts = self.parts(solver)?;
+question!(Merge {
+    words: "seed merge",
+    summary: "Join the results of `seed design --shard`",
+    epilogue: "Example:\n  \
+        paa seed merge examples/seeds/shard-1.json examples/seeds/shard-2.json",
+    title: "The best seeds[ of weight {weight}][ for {n} columns]",
+});
+
+impl Command for Merge {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let parts = self.parts(call)?;
         let first = &parts[0];
         let options = design_of(&first.arguments).map_err(|error| {
             error.at("its \"arguments\" are not those of seed design").at(&first.file)
         })?;
-        let problem = Problem::new(&options, solver).map_err(|error| error.at(&first.file))?;
+        let problem = Problem::new(&options, call).map_err(|error| error.at(&first.file))?;
         if checksum(&problem.model) != first.checksum {
             return Err(Error::input(format!(
                 "the model has changed since {} was written",
@@ -155,23 +153,16 @@ impl Merge {
         let mut sets = Vec::new();
         for part in &parts {
             for set in &part.candidates {
-                let set = split_set(set)
-                    .into_iter()
-                    .map(|seed| problem.symbols.parse(seed))
-                    .collect::<Result<_>>();
-                sets.push(set.map_err(|error| error.at(&part.file))?);
+                sets.push(problem.parsed(set).map_err(|error| error.at(&part.file))?);
             }
         }
         let stopped: Vec<_> =
             parts.iter().filter(|part| !part.complete).map(|part| part.shard.number).collect();
         if !stopped.is_empty() {
-            solver.warn(format!("these shards were stopped early: {}", ranges(&stopped)));
+            call.warn(format!("these shards were stopped early: {}", ranges(&stopped)));
         }
-        Ok(Box::new(move |solver| {
-            let sets = match problem.is_parametric(solver)? {
-                true => sets.clone(),
-                false => problem.design.rank(sets.clone(), solver)?,
-            };
+        Ok(Prepared::job(move |solver| {
+            let sets = problem.ranked(sets.clone(), solver)?;
             problem.answer(&Outcome { sets, complete: stopped.is_empty() }, solver)
         }))
     }

@@ -1,178 +1,220 @@
 //! The questions on one set of seeds.
 
-use super::amounts::Amount;
 use super::found::{Found, Hitting};
 use super::homology::Homology;
 use super::list::{Seeds, names};
-use crate::algebra::{Polynomial, Weight};
-use crate::analysis::seed::{self, Pairs, Rule, Seed};
+use super::studies::{Alignment, Counted, FormulaStudy, RandomStudy, SeedStudy};
+use crate::algebra::Weight;
+use crate::analysis::seed::{self, Pairs, Seed};
+use crate::ask::call::Call;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Dials, Prepared, parts, question};
 use crate::ask::model::Model;
-use crate::ask::part::Part;
-use crate::ask::{Call, Job, require};
+use crate::ask::options::{Sort, Unset, options};
 use crate::automata::Scheme;
-use crate::engine::Solver;
-use crate::error::{Error, Result};
-use crate::report::{Field, Report};
+use crate::error::Result;
+use crate::formats::values;
+use crate::report::Report;
+use crate::statistic::Axis;
+use crate::statistic::Growth;
+use crate::statistic::Part;
 use crate::text::{Alphabet, TextModel};
 
-/// The seeds, the model, the length, and what a report says of them.
-fn load(
-    list: &Seeds,
-    homology: &Homology,
-    (found, rule): (&Found, &Rule),
-    call: &Call,
-) -> Result<(Vec<Seed>, TextModel, u64, Report)> {
-    let mut seeds = list.load(call)?;
-    let model = homology.load(&mut seeds, rule, call)?;
-    let report = homology.describe(Report::default().field("seeds", names(&seeds)), &model);
-    Ok((seeds, model, homology.length, found.describe(report)))
-}
-
-/// The chance that a set of seeds hits a random alignment: `sensitivity` and `miss`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Sensitivity {
-    /// The set of seeds.
-    pub list: Seeds,
-    /// The random alignment.
-    pub homology: Homology,
-    /// When an alignment counts as found. The default is one hit.
-    pub found: Found,
+options! {
+    /// The chance that a set of seeds hits a random alignment: `sensitivity` and `miss`.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Sensitivity {
+        /// The set of seeds.
+        pub list: Seeds = Group,
+        /// The random alignment.
+        pub homology: Homology = Group,
+        /// When an alignment counts as found. The default is one hit.
+        pub found: Found = Group,
+    }
 }
 
 impl Sensitivity {
     /// For an alignment of `length` columns, each a match with the chance `p`.
     pub fn new(seeds: impl Into<Seeds>, length: u64, p: Weight) -> Self {
-        Self { list: seeds.into(), homology: Homology::new(length, p), found: Default::default() }
+        Self { list: seeds.into(), homology: Homology::new(length, p), ..Self::unset() }
     }
 }
 
-impl Sensitivity {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let rule = self.found.rule()?;
-        let (seeds, model, length, report) =
-            load(&self.list, &self.homology, (&self.found, &rule), solver)?;
-        let (paa, least) = rule.automaton(&seeds, &model, solver.quota())?;
-        if let Some(view) = solver.view {
-            return Ok(Box::new(move |solver| {
-                view.of_seeds(report.clone(), (&paa, least), solver)
-            }));
-        }
-        Ok(Box::new(move |solver| {
-            let found = seed::Sensitivity::of(&paa, least, length, solver)?;
-            Ok(report.clone().with_result("sensitivity", found.hit).with_result("miss", found.miss))
-        }))
+question!(Sensitivity {
+    words: "seed sensitivity",
+    summary: "The chance that a set of seeds hits a random alignment",
+    epilogue: "Seeds: 1 or # is a match; *, 0 or - a match or mismatch; @ or T a match or transition; ? zero or \
+        one column of any kind. Quote them, so that the shell leaves * ? # alone.\n\n\
+        Example:\n  \
+        paa seed sensitivity '111*1**1*1**11*111' -n 64 -p 0.7",
+    title: "Sensitivity of {seeds}[ in {n} columns]",
+});
+
+impl Command for Sensitivity {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let alignment =
+            Alignment::load(&self.list, &self.homology, &self.found, self.found.rule()?, call)?;
+        Ok(Prepared::study(SeedStudy::detection(alignment, call)?))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.homology.length).with_templates(&mut self.list.seeds)
+    }
+
+    fn has_views(&self) -> bool {
+        self.homology.homogeneous.is_none()
     }
 }
 
-/// The number of hits.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Hits {
-    /// The set of seeds.
-    pub list: Seeds,
-    /// The random alignment.
-    pub homology: Homology,
-    /// How hits that overlap are counted.
-    pub scheme: Scheme,
-    /// What a hit is.
-    pub hitting: Hitting,
-    /// The part of the distribution that is wanted.
-    pub part: Part,
+options! {
+    /// The number of hits.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Hits {
+        /// The set of seeds.
+        pub list: Seeds = Group,
+        /// The random alignment.
+        pub homology: Homology = Group,
+        /// overlapping, per-pattern, positions or non-overlapping.
+        pub scheme: Scheme = preset("scheme", "SCHEME", parsed, "overlapping"),
+        /// The part of the distribution that is wanted.
+        pub part: Part = Group,
+        /// What a hit is.
+        pub hitting: Hitting = Group,
+    }
 }
 
 impl Hits {
     /// For an alignment of `length` columns, each a match with the chance `p`.
     pub fn new(seeds: impl Into<Seeds>, length: u64, p: Weight) -> Self {
-        Self {
-            list: seeds.into(),
-            homology: Homology::new(length, p),
-            scheme: Default::default(),
-            hitting: Default::default(),
-            part: Default::default(),
-        }
+        Self { list: seeds.into(), homology: Homology::new(length, p), ..Self::unset() }
     }
 }
 
-impl Hits {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
+question!(Hits {
+    words: "seed hits",
+    summary: "The number of hits",
+    epilogue: "Example:\n  \
+        paa seed hits '111*1**1*1**11*111' -n 64 -p 0.95 --max 4",
+    title: "Hits of {seeds}[ in {n} columns]",
+});
+parts!(Hits);
+
+impl Command for Hits {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        self.part.of_count()?;
         let found = Found { scheme: Some(self.scheme), ..self.hitting.clone().into() };
-        let (rule, part) = (found.counting("the number of hits")?, self.part.of_count()?);
-        let (seeds, model, length, report) =
-            load(&self.list, &self.homology, (&found, &rule), solver)?;
-        let paa =
-            rule.hits(&seeds, &model, part.is_presence() && solver.view.is_none(), solver.quota())?;
-        let is_linear = self.scheme != Scheme::NonOverlapping && rule.step.is_none();
-        let linear_from = seed::linear_from(&seeds, &model).filter(|_| is_linear);
-        let amount = Amount { name: "hits", paa, length, linear_from, view: solver.view };
-        Ok(Box::new(move |solver| amount.answer(part, report.clone(), solver)))
+        let alignment = Alignment::load(
+            &self.list,
+            &self.homology,
+            &found,
+            found.counting("the number of hits")?,
+            call,
+        )?;
+        Ok(Prepared::study(SeedStudy::new(alignment, Counted::Hits)))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.homology.length)
+            .with_part(&mut self.part)
+            .with_templates(&mut self.list.seeds)
+    }
+
+    fn has_views(&self) -> bool {
+        self.homology.homogeneous.is_none()
+    }
+
+    fn has_quantiles(&self) -> bool {
+        true
     }
 }
 
-/// The number of columns under the matches of hits.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Coverage {
-    /// The set of seeds.
-    pub list: Seeds,
-    /// The random alignment.
-    pub homology: Homology,
-    /// What a hit is.
-    pub hitting: Hitting,
-    /// The part of the distribution that is wanted.
-    pub part: Part,
+options! {
+    /// The number of columns under the matches of hits.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Coverage {
+        /// The set of seeds.
+        pub list: Seeds = Group,
+        /// The random alignment.
+        pub homology: Homology = Group,
+        /// The part of the distribution that is wanted.
+        pub part: Part = Group,
+        /// What a hit is.
+        pub hitting: Hitting = Group,
+    }
 }
 
 impl Coverage {
     /// For an alignment of `length` columns, each a match with the chance `p`.
     pub fn new(seeds: impl Into<Seeds>, length: u64, p: Weight) -> Self {
-        Self {
-            list: seeds.into(),
-            homology: Homology::new(length, p),
-            hitting: Default::default(),
-            part: Default::default(),
-        }
+        Self { list: seeds.into(), homology: Homology::new(length, p), ..Self::unset() }
     }
 }
 
-impl Coverage {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
+question!(Coverage {
+    words: "seed coverage",
+    summary: "The number of columns under the matches of hits",
+    epilogue: "Example:\n  \
+        paa seed coverage '11*1' -n 32 -p 0.7 --at-least 12",
+    title: "Columns covered by hits of {seeds}[, out of {n}]",
+});
+parts!(Coverage);
+
+impl Command for Coverage {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        self.part.of_count()?;
         let found = Found::from(self.hitting.clone());
-        let rule = found.counting("the coverage")?;
-        let (seeds, model, length, report) =
-            load(&self.list, &self.homology, (&found, &rule), solver)?;
-        let (part, paa) = (self.part.of_count()?, rule.coverage(&seeds, &model, solver.quota())?);
-        let amount = Amount {
-            name: "coverage",
-            view: solver.view,
-            paa,
-            length,
-            linear_from: seed::linear_from(&seeds, &model).filter(|_| rule.step.is_none()),
-        };
-        Ok(Box::new(move |solver| amount.answer(part, report.clone(), solver)))
+        let alignment = Alignment::load(
+            &self.list,
+            &self.homology,
+            &found,
+            found.counting("the coverage")?,
+            call,
+        )?;
+        Ok(Prepared::study(SeedStudy::new(alignment, Counted::Coverage)))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.homology.length)
+            .with_part(&mut self.part)
+            .with_templates(&mut self.list.seeds)
+    }
+
+    fn has_views(&self) -> bool {
+        self.homology.homogeneous.is_none()
+    }
+
+    fn has_quantiles(&self) -> bool {
+        true
     }
 }
 
-/// The `sensitivity` as a formula in the model's parameters.
-///
-/// ```
-/// use paa::ask::{Context, seed};
-///
-/// let report = Context::default().ask(seed::Formula::new("11*1", 6))?;
-/// assert_eq!(report.result("sensitivity").unwrap().to_string(), "3*p^3 - 3*p^5 + p^6");
-/// # Ok::<(), paa::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Formula {
-    /// The set of seeds.
-    pub list: Seeds,
-    /// The random alignment.
-    pub homology: Homology,
-    /// When an alignment counts as found. The default is one hit.
-    pub found: Found,
-    /// Whether to add `counting_form`, in which a coefficient counts alignments.
-    pub counting: bool,
+options! {
+    /// The `sensitivity` as a formula in the model's parameters.
+    ///
+    /// ```
+    /// use paa::ask::{Context, seed};
+    ///
+    /// let report = Context::default().ask(seed::Formula::new("11*1", 6))?;
+    /// assert_eq!(report.result("sensitivity").unwrap().to_string(), "3*p^3 - 3*p^5 + p^6");
+    /// # Ok::<(), paa::Error>(())
+    /// ```
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Formula {
+        /// The set of seeds.
+        pub list: Seeds = Group,
+        /// The random alignment.
+        pub homology: Homology = Group,
+        /// When an alignment counts as found. The default is one hit.
+        pub found: Found = Group,
+        /// expanded is in powers of the parameters; counting also has the mismatch as a variable, so
+        /// that a coefficient counts alignments.
+        pub counting: bool =
+            preset("form", "FORM", OneOf(&[("expanded", false), ("counting", true)]), "expanded"),
+    }
 }
 
 impl Formula {
@@ -181,71 +223,37 @@ impl Formula {
         Self {
             list: seeds.into(),
             homology: Homology::new(length, Weight::parameter("p")),
-            found: Default::default(),
-            counting: Default::default(),
+            ..Self::unset()
         }
     }
 }
 
-impl Formula {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let rule = self.found.rule()?;
-        let (seeds, model, length, report) =
-            load(&self.list, &self.homology, (&self.found, &rule), solver)?;
-        let (paa, least) = rule.automaton(&seeds, &model, solver.quota())?;
-        if let Some(view) = solver.view {
-            return Ok(Box::new(move |solver| {
-                view.of_seeds(report.clone(), (&paa, least), solver)
-            }));
-        }
-        let (homology, counting) = (self.homology.clone(), self.counting);
-        // Otherwise a coefficient is no number of alignments.
-        let is_counted = rule.keep.is_none()
-            && rule.step.is_none_or(|own| own.1.is_some())
-            && model.alphabet().index('1').is_some();
-        Ok(Box::new(move |solver| {
-            let bare = homology.bare_parameters(solver)?.filter(|_| is_counted);
-            if counting && bare.is_none() {
-                return Err(Error::input(
-                    "the counting form needs independent columns whose probabilities are plain \
-                     names, as with ⟦p⟧ p or ⟦p⟧ p ⟦transition⟧ t",
-                ));
-            }
-            if let Some(names) = &bare {
-                let power = if counting { names.len() as i32 + 1 } else { 2 };
-                let work = (length as f64).powi(power) * (length as f64 + 3e4);
-                Solver::check_degree(length as f64)
-                    .and_then(|()| solver.quota().check_work("counting the alignments", work))
-                    .map_err(|error| error.advise("take a smaller ⟦n⟧, or give ⟦p⟧ a number"))?;
-            }
-            let hit = solver.at_least(&paa, length, least)?;
-            let mut report = report.clone().with_result("sensitivity", hit.clone());
-            let (Some(formula), Some(mut names)) = (hit.exact().map(Weight::numerator), bare)
-            else {
-                return Ok(report);
-            };
-            if let Some(counts) =
-                (names.len() == 1).then(|| formula.counts(length as usize)).flatten()
-            {
-                report = report
-                    .field("counts", counts.iter().map(ToString::to_string).collect::<Field>());
-            }
-            if counting {
-                let free =
-                    ["q", "r", "s"].into_iter().find(|name| names.iter().all(|own| own != name));
-                let mismatch = free.unwrap_or_default().to_owned();
-                report = report.field("where", format!("{mismatch} = 1 - {}", names.join(" - ")));
-                names.push(mismatch);
-                let whole = names
-                    .iter()
-                    .fold(Polynomial::default(), |sum, name| &sum + &Polynomial::variable(name));
-                report = report.with_result(
-                    "counting_form",
-                    Weight::from(formula.homogenised(&whole, length)).into(),
-                );
-            }
-            Ok(report)
+question!(Formula {
+    words: "seed polynomial",
+    summary: "The sensitivity as a formula in the model's parameters",
+    epilogue: "Example:\n  \
+        paa seed polynomial '##-#' -n 8",
+    title: "Sensitivity of {seeds}[ in {n} columns]",
+});
+
+impl Command for Formula {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let alignment =
+            Alignment::load(&self.list, &self.homology, &self.found, self.found.rule()?, call)?;
+        let detection = SeedStudy::detection(alignment, call)?;
+        Ok(Prepared::study(FormulaStudy {
+            detection,
+            homology: self.homology.clone(),
+            counting: self.counting,
         }))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.homology.length).with_templates(&mut self.list.seeds)
+    }
+
+    fn has_views(&self) -> bool {
+        self.homology.homogeneous.is_none() && !self.counting
     }
 }
 
@@ -270,91 +278,96 @@ pub(super) fn unrelated(
     Ok((model, named.name))
 }
 
-/// The chance of a hit between unrelated sequences: `per_position`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Random {
-    /// The set of seeds.
-    pub list: Seeds,
-    /// What a hit is.
-    pub hitting: Hitting,
-    /// With this, also the `probability` and the `mean` number of hits in so many columns.
-    pub length: Option<u64>,
-    /// The letters of both sequences, or the columns of their alignment.
-    pub background: Model,
+options! {
+    /// The chance of a hit between unrelated sequences: `per_position`.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Random {
+        /// The set of seeds.
+        pub list: Seeds = Group,
+        /// Also give the chance and the mean number of hits in N columns.
+        pub length: Option<u64> =
+            optional("length", "N", values::count).letter('n').sort(Sort::Axis(Axis::Length)),
+        /// The letters of both sequences, or the columns of their alignment.
+        pub background: Model = Group,
+        /// What a hit is.
+        pub hitting: Hitting = Group,
+    }
 }
 
 impl Random {
     /// Between equally likely bases.
     pub fn new(seeds: impl Into<Seeds>) -> Self {
-        Self {
-            list: seeds.into(),
-            hitting: Default::default(),
-            length: Default::default(),
-            background: Default::default(),
-        }
+        Self { list: seeds.into(), ..Self::unset() }
     }
 }
 
-impl Random {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (mut seeds, found, quota) =
-            (self.list.load(solver)?, Found::from(self.hitting.clone()), solver.quota());
+question!(Random {
+    words: "seed random",
+    summary: "The chance of a hit between unrelated sequences",
+    epilogue: "Example:\n  \
+        paa seed random '11@1*1@1' -n 1000 --model A=0.3,C=0.2,G=0.2,T=0.3",
+    title: "Hits of {seeds} between unrelated sequences",
+});
+
+impl Command for Random {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let mut seeds = self.list.load(call)?;
+        let found = Found::from(self.hitting.clone());
         let rule = found.counting("the rate of random hits")?;
         let (model, name) =
-            unrelated(&mut seeds, &self.background, !self.list.symbols.is_empty(), solver)?;
-        let mut report = found
+            unrelated(&mut seeds, &self.background, !self.list.symbols.is_empty(), call)?;
+        call.declare(&rule.keep);
+        let heading = found
             .describe(Report::default().field("seeds", names(&seeds)).field("background", name));
-        let mut counter = None;
-        if let Some(length) = self.length {
-            report = report.field("n", length);
-            counter = Some((rule.hits(&seeds, &model, false, quota)?, length));
-        }
-        Ok(Box::new(move |solver| {
-            let report =
-                report.clone().with_result("per_position", rule.rate(&seeds, &model, solver)?);
-            let Some((paa, length)) = &counter else {
-                return Ok(report);
-            };
-            Ok(report
-                .with_result("probability", solver.at_least(paa, *length, 1)?)
-                .with_result("mean", solver.mean(paa, *length)?))
-        }))
+        let growth = Growth { with_length: true, with_parameter: None };
+        let alignment = Alignment { seeds, model, rule, heading, growth, has_one_model: true };
+        Ok(Prepared::study(RandomStudy(SeedStudy::new(alignment, Counted::Hits))))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::optional_length(&mut self.length).with_templates(&mut self.list.seeds)
     }
 }
 
-/// Whether every alignment with few mismatches is hit: the fact `lossless`.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Lossless {
-    /// The set of seeds.
-    pub list: Seeds,
-    /// The number of columns.
-    pub length: u64,
-    /// The most columns that are not matches.
-    pub mismatches: u64,
-    /// What a hit is.
-    pub hitting: Hitting,
-    /// The kinds of column that may occur. The default is `01`.
-    pub columns: Option<Alphabet>,
+options! {
+    /// Whether every alignment with few mismatches is hit: the fact `lossless`.
+    #[derive(Clone, Debug)]
+    #[non_exhaustive]
+    pub struct Lossless {
+        /// The set of seeds.
+        pub list: Seeds = Group,
+        /// The number of columns of the alignment.
+        pub length: u64 =
+            required("length", "N", values::count).letter('n').sort(Sort::Axis(Axis::Length)),
+        /// The most columns that are not matches.
+        pub mismatches: u64 = required("mismatches", "K", values::count).letter('k'),
+        /// The kinds of column that may occur: 01h for transitions too, 0123 for gaps, 1h for
+        /// transitions alone. The default is 01.
+        pub columns: Option<Alphabet> = optional("columns", "LETTERS", Alphabet::new),
+        /// What a hit is.
+        pub hitting: Hitting = Group,
+    }
 }
 
 impl Lossless {
     /// For `length` columns with up to so many mismatches.
     pub fn new(seeds: impl Into<Seeds>, length: u64, mismatches: u64) -> Self {
-        Self {
-            list: seeds.into(),
-            length,
-            mismatches,
-            hitting: Default::default(),
-            columns: Default::default(),
-        }
+        Self { list: seeds.into(), length, mismatches, ..Self::unset() }
     }
 }
 
-impl Lossless {
-    pub(in crate::ask) fn prepare(&self, solver: &Call) -> Result<Job> {
-        let (seeds, given) = (self.list.load(solver)?, Found::from(self.hitting.clone()));
+question!(Lossless {
+    words: "seed lossless",
+    summary: "Whether every alignment with few mismatches is hit",
+    epilogue: "Example:\n  \
+        paa seed lossless 1110100111010011101 -n 25 --mismatches 2",
+    title: "Whether {seeds} is lossless",
+});
+
+impl Command for Lossless {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
+        let (seeds, given) = (self.list.load(call)?, Found::from(self.hitting.clone()));
         let rule = given.counting("being lossless")?;
         require(rule.keep.is_none(), "with ⟦keep⟧ any hit may be lost, so no seed is lossless")?;
         require(
@@ -367,7 +380,7 @@ impl Lossless {
             &columns,
             self.length,
             self.mismatches,
-            solver.quota(),
+            call.quota(),
         )?;
         let report = given
             .describe(Report::default().field("seeds", names(&seeds)).field("n", self.length))
@@ -375,6 +388,10 @@ impl Lossless {
             .field("lossless", found.missed.is_none())
             .field("lossless_from_n", found.from_length)
             .optional("missed", found.missed);
-        Ok(Box::new(move |_| Ok(report.clone())))
+        Ok(Prepared::job(move |_| Ok(report.clone())))
+    }
+
+    fn dials(&mut self) -> Dials<'_> {
+        Dials::length(&mut self.length).with_templates(&mut self.list.seeds)
     }
 }

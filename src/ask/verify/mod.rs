@@ -1,18 +1,23 @@
 //! Published numbers against the answers to their questions.
 
 mod printed;
-mod select;
 
 use std::path::{Path, PathBuf};
 
-use super::{Call, Context, Job, Kind, Question, require};
+use super::{Context, Question};
 use crate::algebra::Number;
+use crate::ask::call::Call;
+use crate::ask::command::Job;
+use crate::ask::command::require;
+use crate::ask::command::{Command, Kind, Prepared, question};
+use crate::ask::options::{Options, Sort, Visitor, options};
+use crate::ask::points;
 use crate::engine::{Arithmetic, Method, Solver};
 use crate::error::{Error, Result};
 use crate::formats::claims::{self, Statement};
 use crate::report::Report;
+use crate::report::select::select;
 use printed::{Printed, Verdict};
-pub(super) use select::{numeric, select};
 
 /// Whether a number was printed rightly: the fact `verdict` is `correct`, `truncated` or `wrong`, and
 /// the result `value` is the true one.
@@ -36,38 +41,55 @@ pub struct Claim {
 }
 
 /// Turns the words of a command into its question, and its limits and values of parameters.
-pub(crate) type Interpreter = fn(&[String]) -> Result<(Question, Context)>;
+pub type Interpreter = fn(&[String]) -> Result<(Question, Context)>;
 
-/// A row as of a [`Claim`] for each claim in a file. Its commands are written for the command line,
-/// so `new` needs the feature `cli`.
-#[derive(Clone, Debug)]
-pub struct Verify {
-    pub(crate) claims: PathBuf,
-    pub(crate) interpreter: Interpreter,
+options! {
+    /// A row as of a [`Claim`] for each claim in a file. Its commands are written for the command line,
+    /// so `new` needs the feature `cli`.
+    #[derive(Clone, Debug)]
+    pub struct Verify {
+        /// A TOML file of claims, each a command and a number as it was printed.
+        pub(crate) claims: PathBuf =
+            required("claims", "CLAIMS.toml", AnyPath).positional().sort(Sort::Document),
+        pub(crate) interpreter: Option<Interpreter> = RustOnly,
+    }
+}
+
+/// A claim is made only in Rust.
+impl Options for Claim {
+    fn visit(&mut self, _: &mut Visitor) {}
 }
 
 /// A claim's question, ready to run, and its answers so far.
-struct Prepared {
+struct Examined {
     context: Context,
     solver: Solver,
     job: Job,
     answers: Vec<(Arithmetic, Result<Report>)>,
 }
 
-impl Prepared {
+impl Examined {
     fn new(
         (question, context): (Question, Context),
         folder: Option<&Path>,
         outer: &Call,
     ) -> Result<Self> {
-        require(question.kind != Kind::Claims, "a claim's command must compute a number")?;
+        require(
+            question.command.kind() != Kind::Claims,
+            "a claim's command must compute a number",
+        )?;
         let solver = context
             .solver()
             .with_limits(context.limits.or(*outer.limits()))
             .with_monitor(outer.quota().monitor.clone());
-        let call =
-            Call { solver, folder: folder.map(Path::to_owned), check: false, ..outer.clone() };
-        let job = question.own.job(&call)?;
+        let call = Call {
+            solver,
+            folder: folder.map(Path::to_owned),
+            check: false,
+            points: points::count(&context.at),
+            ..outer.clone()
+        };
+        let job = question.job(&call)?;
         Ok(Self { context, solver: call.solver, job, answers: Vec::new() })
     }
 
@@ -125,7 +147,7 @@ impl Prepared {
                     obstacle = format!(": {}", error.told());
                     continue;
                 }
-                answer => select::select(answer?, selector)?,
+                answer => select(answer?, selector)?,
             };
             if truth.is_formula() {
                 return Err(Error::input(
@@ -142,9 +164,9 @@ impl Prepared {
 }
 
 /// A job whose answer is known.
-fn done(report: Report) -> Job {
+fn done(report: Report) -> Prepared {
     let report = report.field("arithmetic", "certified");
-    Box::new(move |_| Ok(report.clone()))
+    Prepared::job(move |_| Ok(report.clone()))
 }
 
 impl Claim {
@@ -152,26 +174,49 @@ impl Claim {
     pub fn new(question: impl Into<Question>, printed: &str) -> Self {
         Self { question: question.into(), printed: printed.to_owned(), select: None }
     }
+}
 
-    pub(super) fn prepare(&self, call: &Call) -> Result<Job> {
+question!(Claim {
+    words: "claim",
+    summary: "Check one published number",
+    epilogue: "",
+    title: "A published number",
+});
+
+impl Command for Claim {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
         let (printed, row) =
             (self.printed.parse()?, Report::default().field("printed", self.printed.as_str()));
-        let mut prepared = Prepared::new(
+        let mut prepared = Examined::new(
             (self.question.clone(), Context::default()),
             call.folder.as_deref(),
             call,
         )?;
         prepared.verify(row, &printed, self.select.as_deref(), call).map(done)
     }
+
+    fn kind(&self) -> Kind {
+        Kind::Claims
+    }
 }
 
-impl Verify {
-    pub(super) fn prepare(&self, call: &Call) -> Result<Job> {
+question!(Verify {
+    words: "verify",
+    summary: "Check published numbers against a file of claims",
+    epilogue: "Example:\n  \
+        paa verify examples/claims/tools.toml",
+    title: "Published numbers",
+});
+
+impl Command for Verify {
+    fn prepare(&self, call: &Call) -> Result<Prepared> {
         let folder = &call
             .folder
             .clone()
             .unwrap_or_default()
             .join(self.claims.parent().unwrap_or(Path::new("")));
+        let interpreter =
+            self.interpreter.ok_or_else(|| Error::input("claims need the command line"))?;
         let lot = call.sharing.lot(call);
         let beside = Call { folder: Some(folder.to_owned()), ..call.clone() };
         let (title, claims) =
@@ -181,7 +226,7 @@ impl Verify {
             call.quota().task("claims", claims.len() as f64),
         );
         // Neighbouring claims often share their command.
-        let mut latest = None::<(Vec<String>, Prepared)>;
+        let mut latest = None::<(Vec<String>, Examined)>;
         for (index, claim) in claims.into_iter().enumerate() {
             let row = Report::default()
                 .field("name", claim.name)
@@ -192,7 +237,7 @@ impl Verify {
                 let verify = || {
                     let prepared = match latest.take().filter(|latest| latest.0 == command) {
                         Some(known) => known.1,
-                        None => Prepared::new((self.interpreter)(&command)?, Some(folder), call)?,
+                        None => Examined::new(interpreter(&command)?, Some(folder), call)?,
                     };
                     latest.insert((command, prepared)).1.verify(
                         row.clone(),
@@ -225,5 +270,13 @@ impl Verify {
             }
         }
         Ok(done(report))
+    }
+
+    fn kind(&self) -> Kind {
+        Kind::Claims
+    }
+
+    fn is_divisible(&self) -> bool {
+        true
     }
 }

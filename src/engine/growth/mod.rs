@@ -5,6 +5,8 @@ mod decay;
 mod powers;
 mod slopes;
 
+pub(crate) use slopes::Line;
+
 use super::solver::{Level, WIDE, bounded_costs};
 use super::{Arithmetic, Chain, Solver};
 use crate::algebra::{Number, Weight};

@@ -19,7 +19,7 @@ const EXACT_WORK: u64 = 3_000_000_000;
 const FADING_BITS: u32 = 300;
 
 /// A slope and an offset, where there is one.
-type Line = [Option<Number>; 2];
+pub(crate) type Line = [Option<Number>; 2];
 
 impl Solver {
     /// From the poles of the generating functions of the first two moments.

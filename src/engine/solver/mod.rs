@@ -12,6 +12,8 @@ use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rustc_hash::FxHashSet;
+
 pub(super) use exact::{MODULAR, joining_work};
 pub(super) use floats::{WIDE, bounded_costs};
 pub(super) use power::Power;
@@ -106,6 +108,10 @@ pub(crate) struct Validity {
     pub probabilities: BTreeSet<String>,
     /// Whether none of them may be zero: a wait or an equilibrium can jump where an edge vanishes.
     pub only_positive: bool,
+    /// The probabilities with parameters that the input has declared, before any run.
+    pub declared: Vec<Weight>,
+    /// The names without a value that stand where a whole number must.
+    pub whole_names: BTreeSet<String>,
 }
 
 /// Answers questions about automata in one [`Arithmetic`].
@@ -131,8 +137,8 @@ pub struct Solver {
     /// Set within [`Self::refine`].
     pinned: Option<Level>,
     met_formula: Arc<AtomicBool>,
-    /// Whether a parameter without a value is an error.
-    needs_numbers: bool,
+    /// What cannot take formulas, if a parameter without a value is an error.
+    needs_numbers: Option<&'static str>,
     log: Arc<Mutex<Log>>,
     validity: Arc<Mutex<Validity>>,
     /// Where the choices of methods are told, if somebody has asked for them.
@@ -182,9 +188,9 @@ impl Solver {
         Self { point, ..self }
     }
 
-    /// The same, but for refusing to compute with parameters.
-    pub(crate) fn on_numbers(self) -> Self {
-        Self { needs_numbers: true, ..self }
+    /// The same, but for refusing to compute with parameters, since `what` cannot take formulas.
+    pub(crate) fn on_numbers(self, what: &'static str) -> Self {
+        Self { needs_numbers: Some(what), ..self }
     }
 
     pub(crate) fn point(&self) -> &Point {
@@ -242,6 +248,17 @@ impl Solver {
         self.validity.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Makes known the parameters of some probabilities, so that one of them can be solved for.
+    pub(crate) fn declare<'a>(&self, probabilities: impl IntoIterator<Item = &'a Weight>) {
+        let formulas = probabilities.into_iter().filter(|weight| weight.is_symbolic());
+        let distinct: FxHashSet<_> = formulas.collect();
+        let declared = &mut self.validity().declared;
+        let new = Vec::from_iter(
+            distinct.into_iter().filter(|weight| !declared.contains(weight)).cloned(),
+        );
+        declared.extend(new);
+    }
+
     pub(crate) fn warn(&self, warning: impl Into<String>) {
         self.log().warnings.insert(Phrase(warning.into()));
     }
@@ -249,6 +266,11 @@ impl Solver {
     /// A solver for a side calculation: the same but for its arithmetic, and with a log of its own.
     pub(crate) fn detached(&self, arithmetic: Arithmetic) -> Self {
         Self { arithmetic, pinned: None, log: Arc::default(), ..self.clone() }
+    }
+
+    /// The same in another arithmetic, with the same log.
+    pub(crate) fn with_arithmetic(self, arithmetic: Arithmetic) -> Self {
+        Self { arithmetic, pinned: None, ..self }
     }
 
     /// The same at the precision of its first attempt.
@@ -281,8 +303,8 @@ impl Solver {
         let value = weight
             .at(&self.point)
             .map_err(|error| error.at(format!("{weight} at the given parameters")))?;
-        if self.needs_numbers && value.is_symbolic() {
-            return Err(self.quota.needs_values(&value.to_string()));
+        if let Some(what) = self.needs_numbers.filter(|_| value.is_symbolic()) {
+            return Err(self.quota.needs_values(what));
         }
         Ok(value)
     }
@@ -316,7 +338,7 @@ impl Solver {
                 self.validity().probabilities.insert(formula.to_string());
             }
         }
-        if self.point.is_empty() && !self.needs_numbers || formulas.next().is_none() {
+        if self.point.is_empty() && self.needs_numbers.is_none() || formulas.next().is_none() {
             return Ok(Cow::Borrowed(graph));
         }
         let mut graph = graph.clone();

@@ -228,4 +228,9 @@ impl Candidate for Power {
         let outputs = draws.cleared.fractions(numerators, &|_| draws.run.steps, solver.quota())?;
         Ok(Attempt::Answered((problem.finish)(outputs)))
     }
+
+    /// It needs neither primes nor products of rows, so it is taken wherever it applies.
+    fn doubt(&self) -> f64 {
+        0.0
+    }
 }

@@ -16,6 +16,8 @@ use crate::formats::toml::{Document, Node};
 
 const MOST_EMISSIONS: usize = 1_000_000;
 const MOST_COMPONENTS: usize = 64;
+/// What an unknown whole number is while a file is surveyed. As a count of faces or a modulus, it makes sense.
+const STAND_IN: i64 = 2;
 /// Sums keep a cell for every value. That is wasted if increments lie this far apart on average.
 const SPARSE: i128 = 10_000;
 
@@ -50,9 +52,30 @@ pub(crate) fn read_leaving(
     solver: &Solver,
     symbolic: &[String],
 ) -> Result<AutomatonFile> {
+    read(source, solver, symbolic, false)
+}
+
+/// Declares to the solver the names without a value, in a file and in some expressions on it.
+pub(crate) fn declare_parameters(
+    source: &Source,
+    solver: &Solver,
+    symbolic: &[String],
+    expressions: &[&str],
+) -> Result<()> {
+    let file = read(source, solver, symbolic, true)?;
+    expressions.iter().try_for_each(|text| file.formula(text).map(drop))
+}
+
+/// In a `survey`, a whole number without a value is declared, and [`STAND_IN`] takes its place.
+fn read(
+    source: &Source,
+    solver: &Solver,
+    symbolic: &[String],
+    is_survey: bool,
+) -> Result<AutomatonFile> {
     let document = Document::parse(source)?;
     let root = document.root().only(&["format", "parameters", "start", "states"])?;
-    let parameters = Parameters::read(root, solver, symbolic)?;
+    let parameters = Parameters { is_survey, ..Parameters::read(root, solver, symbolic)? };
     let listed = root.require("states")?.entries()?;
     let numbers = listed.iter().map(|entry| entry.0).zip(0..).collect();
     let names: Vec<_> = listed.iter().map(|entry| entry.0.to_owned()).collect();
@@ -97,6 +120,7 @@ pub(crate) fn read_leaving(
 pub(super) struct Parameters {
     solver: Solver,
     usual: Point,
+    is_survey: bool,
 }
 
 impl Parameters {
@@ -114,7 +138,7 @@ impl Parameters {
             return Err(Error::input(format!("{name} is not among the [parameters] of the file")));
         }
         usual.retain(|name, _| !symbolic.contains(name));
-        Ok(Self { solver: solver.clone(), usual })
+        Ok(Self { solver: solver.clone(), usual, is_survey: false })
     }
 
     fn put_in(&self, weight: &Weight) -> Result<Weight> {
@@ -124,7 +148,10 @@ impl Parameters {
     /// The value of a parameter that cannot stay symbolic.
     fn value(&self, name: &str) -> Result<Weight> {
         let value = self.put_in(&Weight::parameter(name))?;
-        if value.is_symbolic() {
+        if value.is_symbolic() && self.is_survey {
+            self.solver.validity().whole_names.insert(name.to_owned());
+            return Ok(STAND_IN.into());
+        } else if value.is_symbolic() {
             let cause = format!("the name {} has no value", quoted(name));
             return Err(self
                 .solver
@@ -288,6 +315,9 @@ impl Reader<'_> {
             let weight = (self.parameters.put_in(&item.parse()?))
                 .and_then(|weight| weight.check_probability().map(|()| weight));
             all.push((outcome(key, item)?, weight.map_err(|error| item.locate(error.at(place)))?));
+        }
+        if self.parameters.is_survey {
+            self.parameters.solver.declare(all.iter().map(|entry| &entry.1));
         }
         Weight::check_distribution(all.iter().map(|entry| &entry.1))
             .map_err(|error| node.locate(error.at(place)))?;

@@ -6,7 +6,7 @@ mod graphviz;
 mod parser;
 
 pub use file::read_automaton;
-pub(crate) use file::read_leaving;
+pub(crate) use file::{declare_parameters, read_leaving};
 pub use graphviz::{counter_to_graphviz, to_graphviz};
 
 use std::ops::RangeInclusive;

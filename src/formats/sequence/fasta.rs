@@ -7,7 +7,7 @@ use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::flat;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Place, Result, quoted};
 use crate::formats::source;
 use crate::limits::Limits;
 use crate::quota::Quota;
@@ -141,6 +141,26 @@ impl Parser {
         self.kind = Line::Start;
     }
 
+    #[inline]
+    fn letter(&mut self, byte: u8) -> Result<()> {
+        match self.meanings[usize::from(byte)] {
+            BLANK => return Ok(()),
+            FOREIGN => return Err(self.foreign(byte)),
+            AMBIGUOUS => self.sequences.split(),
+            letter => self.sequences.push(letter),
+        }
+        self.unrated += u64::from(self.in_read);
+        Ok(())
+    }
+
+    fn finish(self, name: &str) -> Result<Sequences> {
+        if self.sequences.length() == 0 {
+            let alphabet = self.sequences.alphabet();
+            return Err(Error::input(format!("{name} has no letters of the alphabet {alphabet}")));
+        }
+        Ok(self.sequences)
+    }
+
     fn feed(&mut self, bytes: &[u8]) -> Result<()> {
         for &byte in bytes {
             let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
@@ -155,15 +175,7 @@ impl Parser {
                 }
             }
             match self.kind {
-                Line::Letters => {
-                    match self.meanings[usize::from(byte)] {
-                        BLANK => continue,
-                        FOREIGN => return Err(self.foreign(byte)),
-                        AMBIGUOUS => self.sequences.split(),
-                        letter => self.sequences.push(letter),
-                    }
-                    self.unrated += u64::from(self.in_read);
-                }
+                Line::Letters => self.letter(byte)?,
                 Line::Header if self.name.len() < LONGEST_NAME => self.name.push(byte),
                 Line::Quality if !byte.is_ascii_whitespace() => {
                     let excess =
@@ -259,8 +271,26 @@ pub(crate) fn parse_sequences_in(
         return Err(
             Error::input("the file ends within a read").at(Place::new(name, parser.line as usize))
         );
-    } else if parser.sequences.length() == 0 {
-        return Err(Error::input(format!("{name} has no letters of the alphabet {alphabet}")));
     }
-    Ok(parser.sequences)
+    parser.finish(name)
+}
+
+/// Sequences from pairs of a name and letters, which are taken as those of a FASTA file are.
+pub(crate) fn sequences_of(
+    name: &str,
+    records: &[(String, String)],
+    (alphabet, is_masked): (&Alphabet, bool),
+    quota: &Quota,
+) -> Result<Sequences> {
+    let mut parser = Parser::new(alphabet, is_masked);
+    for (record, letters) in records {
+        parser.sequences.begin(record);
+        for byte in letters.bytes() {
+            parser
+                .letter(byte)
+                .map_err(|error| error.at(format!("{name}, sequence {}", quoted(record))))?;
+        }
+        quota.check_memory(name, parser.sequences.memory() as f64)?;
+    }
+    parser.finish(name)
 }

@@ -8,12 +8,14 @@ mod motifs;
 mod patterns;
 mod rounding;
 
-pub(crate) use fasta::parse_sequences_in;
 pub use fasta::{parse_sequences, read_sequences};
+pub(crate) use fasta::{parse_sequences_in, sequences_of};
 pub use model::read_model;
 pub(crate) use model::{markov_text, read_model_with};
+#[doc(hidden)]
+pub use motifs::GivenMatrix;
 pub use motifs::{Convention, Entries, Motif, read_motifs};
-pub(crate) use motifs::{Entry as MotifEntry, Odds, background_of, motifs_of};
+pub(crate) use motifs::{Entry as MotifEntry, Odds, background_of, given_motifs, motifs_of};
 pub(crate) use patterns::patterns_of;
 pub use patterns::{ListedPattern, read_patterns};
 pub(crate) use rounding::Normaliser;

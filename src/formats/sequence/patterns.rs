@@ -37,6 +37,19 @@ pub struct ListedPattern {
     pub(crate) line: Option<Place>,
 }
 
+impl ListedPattern {
+    /// One that comes from no file.
+    pub(crate) fn given(name: &str, text: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            text: text.to_owned(),
+            syntax: None,
+            place: String::new(),
+            line: None,
+        }
+    }
+}
+
 fn listed(name: &str, text: &str, syntax: Option<Syntax>, line: Line) -> ListedPattern {
     ListedPattern {
         name: name.to_owned(),

@@ -5,7 +5,7 @@ use std::f64::consts::LOG10_2;
 use crate::algebra::{BigRational, Number, Weight};
 use crate::error::{Error, Result};
 use crate::formats::values;
-use crate::report::{Beyond, Entry, Field, Report};
+use crate::report::{Beyond, Entry, Field, Picture, Report};
 
 /// The stretches into which a formula's curve divides `[0, 1]`.
 const STRETCHES: i64 = 100;
@@ -114,14 +114,15 @@ impl Chart {
                 part.results.iter().for_each(|(key, number)| chart.add_formula(name, key, number));
             }
         }
-        if chart.series.is_empty() && report.fact("mass_type").is_some() {
-            parts.iter().for_each(|(name, part)| chart.add_peaks(name, &part.rows));
-        }
-        if chart.series.is_empty() && report.rows.iter().any(|row| row.result("p_over").is_some()) {
-            chart.add_scan(&report.rows);
-        }
         if chart.series.is_empty() {
-            chart.add_front(&report.rows);
+            match report.about.as_ref().map(|about| about.picture).unwrap_or_default() {
+                Picture::Peaks => {
+                    parts.iter().for_each(|(name, part)| chart.add_peaks(name, &part.rows))
+                }
+                Picture::Scan => chart.add_scan(&report.rows),
+                Picture::Front => chart.add_front(&report.rows),
+                Picture::Rows => {}
+            }
         }
         if chart.series.is_empty() {
             chart.add_rows(&report.rows);
@@ -199,6 +200,9 @@ impl Chart {
             let expected = row.result("expected").and_then(Number::to_f64);
             let counts = expected.zip(row.fact("observed").and_then(coordinate));
             ranked.extend(least.zip(counts).map(|(least, counts)| (name, least, counts)));
+        }
+        if ranked.is_empty() {
+            return;
         }
         ranked.sort_by(|a, b| a.1.1.log.total_cmp(&b.1.1.log));
         let is_named = ranked.len() <= MOST_NAMES;

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod conventions;
+mod given;
 mod letters;
 mod meme;
 mod scoring;
@@ -15,6 +16,8 @@ use crate::formats::Source;
 use crate::formats::table::{Content, Line, Table, hash_comment};
 use crate::text::Alphabet;
 pub use conventions::Convention;
+pub use given::GivenMatrix;
+pub(crate) use given::given_motifs;
 pub use scoring::Entries;
 pub(crate) use scoring::Odds;
 

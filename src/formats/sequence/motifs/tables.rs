@@ -26,7 +26,7 @@ pub(super) struct Block<'a> {
     pub fault: Option<Error>,
 }
 
-fn transposed(rows: &[Row]) -> Vec<Row> {
+pub(super) fn transposed(rows: &[Row]) -> Vec<Row> {
     (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column].clone()).collect()).collect()
 }
 
@@ -306,12 +306,7 @@ impl<'a> Block<'a> {
         Ok(())
     }
 
-    fn matrix(
-        &self,
-        mut motif: Motif,
-        lines: &[Words<'a>],
-        given: Option<&Alphabet>,
-    ) -> Result<Motif> {
+    fn matrix(&self, motif: Motif, lines: &[Words<'a>], given: Option<&Alphabet>) -> Result<Motif> {
         let line = lines[0].0;
         let named = |letters: &str| Alphabet::new(letters).map_err(|error| error.at(line.place()));
         if let Some(heading) = &self.heading {
@@ -344,10 +339,9 @@ impl<'a> Block<'a> {
                 bare.remove(0);
             }
         }
-        let mut rows = rectangle(&bare)?;
+        let rows = rectangle(&bare)?;
         let (height, width) = (rows.len(), rows[0].len());
-        let candidates = given
-            .map_or_else(|| vec![Alphabet::dna(), Alphabet::protein()], |own| vec![own.clone()]);
+
         if !labels.is_empty() {
             if labels.len() != height {
                 let odd = lines.iter().find(|own| letter(own.1[0]).is_none()).unwrap_or(&lines[0]);
@@ -357,7 +351,7 @@ impl<'a> Block<'a> {
             }
             let (letters, turned) = (named(&String::from_iter(&labels)), transposed(&rows));
             if let Some(alphabet) =
-                candidates.into_iter().find(|own| is_consensus(&labels, &rows, own))
+                candidates(given).into_iter().find(|own| is_consensus(&labels, &rows, own))
             {
                 let is_complete = letters.as_ref().is_ok_and(|own| own.size() == width);
                 // Rows of letters come in the order of the alphabet as a rule.
@@ -390,39 +384,56 @@ impl<'a> Block<'a> {
                 .error("the first row may number the columns")
                 .suggest("remove it, or name the columns as in A,C,G,T"));
         }
-        let by_position = motif.entries.is_some();
-        // Four rows of twenty fit DNA and protein, and so do twenty rows of four.
-        let is_double =
-            given.is_none() && !by_position && height * width == 80 && height.min(width) == 4;
-        let by_four = if height == 4 { transposed(&rows) } else { rows.clone() };
-        let is_protein = is_double && !is_balanced(&by_four) && is_balanced(&transposed(&by_four));
-        if is_double && !is_balanced(&by_four) && (is_protein || height == 4) {
-            let kind = if is_protein { "protein of 4" } else { "DNA of 20" };
-            line.note(format!(
-                "the matrix is read as {kind} positions; ⟦alphabet⟧ says which it is"
-            ));
-        }
-        for alphabet in &candidates[usize::from(is_protein)..] {
-            let letters = alphabet.size();
-            let may_turn = height == letters && !by_position;
-            if may_turn && width == letters {
-                let turned = transposed(&rows);
-                let (straight, crosswise) = (is_balanced(&rows), is_balanced(&turned));
-                motif.layout_assumed = straight == crosswise && turned != rows;
-                rows = if crosswise && !straight { turned } else { rows };
-            } else if may_turn {
-                let turned = transposed(&rows);
-                if width != letters + 1 || is_balanced(&turned) || !drop_numbering(&mut rows) {
-                    rows = turned;
-                }
-            } else if width != letters && !(width == letters + 1 && drop_numbering(&mut rows)) {
-                continue;
-            }
-            return Ok(Motif { alphabet: alphabet.clone(), rows, ..motif });
-        }
-        Err(line.error(format!(
-            "the matrix has {height} rows of {width} entries, which does not fit the letters {}",
-            candidates[0]
-        )))
+        let note = |note: String| line.note(note);
+        oriented(motif, rows, given, &note).map_err(|error| error.at(line.place()))
     }
+}
+
+/// The alphabets that a table without labels may have.
+fn candidates(given: Option<&Alphabet>) -> Vec<Alphabet> {
+    given.map_or_else(|| vec![Alphabet::dna(), Alphabet::protein()], |given| vec![given.clone()])
+}
+
+/// The motif of a table without labels, whose rows may be positions or letters.
+pub(super) fn oriented(
+    mut motif: Motif,
+    mut rows: Vec<Row>,
+    given: Option<&Alphabet>,
+    note: &dyn Fn(String),
+) -> Result<Motif> {
+    let height = rows.len();
+    let width = rows[0].len();
+    let candidates = candidates(given);
+    let by_position = motif.entries.is_some();
+    // Four rows of twenty fit DNA and protein, and so do twenty rows of four.
+    let is_double =
+        given.is_none() && !by_position && height * width == 80 && height.min(width) == 4;
+    let by_four = if height == 4 { transposed(&rows) } else { rows.clone() };
+    let is_protein = is_double && !is_balanced(&by_four) && is_balanced(&transposed(&by_four));
+    if is_double && !is_balanced(&by_four) && (is_protein || height == 4) {
+        let kind = if is_protein { "protein of 4" } else { "DNA of 20" };
+        note(format!("the matrix is read as {kind} positions; ⟦alphabet⟧ says which it is"));
+    }
+    for alphabet in &candidates[usize::from(is_protein)..] {
+        let letters = alphabet.size();
+        let may_turn = height == letters && !by_position;
+        if may_turn && width == letters {
+            let turned = transposed(&rows);
+            let (straight, crosswise) = (is_balanced(&rows), is_balanced(&turned));
+            motif.layout_assumed = straight == crosswise && turned != rows;
+            rows = if crosswise && !straight { turned } else { rows };
+        } else if may_turn {
+            let turned = transposed(&rows);
+            if width != letters + 1 || is_balanced(&turned) || !drop_numbering(&mut rows) {
+                rows = turned;
+            }
+        } else if width != letters && !(width == letters + 1 && drop_numbering(&mut rows)) {
+            continue;
+        }
+        return Ok(Motif { alphabet: alphabet.clone(), rows, ..motif });
+    }
+    Err(Error::input(format!(
+        "the matrix has {height} rows of {width} entries, which does not fit the letters {}",
+        candidates[0]
+    )))
 }

@@ -6,47 +6,31 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use crate::algebra::{BigRational, Enclosure, Number, Rounding};
-use crate::engine::{Arithmetic, Method, Solver};
+use crate::engine::Solver;
+use crate::engine::certain::undecided;
 use crate::error::{Error, Result};
 
-/// The work, about a second's, that an exact run may take to settle a tie.
-const TIE_WORK: u64 = 30_000_000_000;
 /// No search for a whole number goes further from its start.
 const FURTHEST: i64 = 1 << 52;
 /// The stretches of a domain that are tried if the result is on the same side at both ends.
 const STRETCHES: i64 = 32;
 
-/// The solvers with which a comparison is tried, until one decides it.
-pub(super) fn attempts(solver: &Solver) -> impl Iterator<Item = Solver> {
-    let digits = if let Arithmetic::Digits(digits) = solver.arithmetic() { digits } else { 0 };
-    let briefly = solver.limits().with_work(solver.quota().work().min(TIE_WORK));
-    let exact = solver.detached(Arithmetic::Exact).with_method(Method::Auto).with_limits(briefly);
-    let [float, fine, finer, finest] = [
-        Arithmetic::Float,
-        Arithmetic::Digits(14),
-        Arithmetic::Digits(2 * digits + 28),
-        Arithmetic::Digits(4 * digits + 100),
-    ]
-    .map(|arithmetic| solver.detached(arithmetic));
-    [float, fine, finer, exact, finest.with_limits(briefly)].into_iter()
-}
-
 /// A result less the target, whose sign is certain.
 #[derive(Clone)]
-pub(super) struct Gap {
+pub struct Gap {
     pub side: Ordering,
     size: Number,
 }
 
 /// `None` if no precision tells the result from the target.
-pub(super) fn gap(
+pub fn gap(
     result: &dyn Fn(&Solver) -> Result<Number>,
     target: &BigRational,
     solver: &Solver,
 ) -> Result<Option<Gap>> {
     let target = Number::from(target.clone());
-    for (round, solver) in attempts(solver).enumerate() {
-        let value = match result(&solver) {
+    for (round, solver) in solver.attempts().iter().enumerate() {
+        let value = match result(solver) {
             Err(Error::Limit { .. }) if round > 0 => continue,
             value => value?,
         };
@@ -59,16 +43,8 @@ pub(super) fn gap(
     Ok(None)
 }
 
-pub(super) fn undecided() -> Error {
-    Error::too_large("the bounds on the result do not tell where it crosses the value")
-}
-
 /// The least number from `least` on of which something holds that then holds of all greater ones.
-pub(super) fn first(
-    least: i64,
-    guess: i64,
-    holds: &dyn Fn(i64) -> Result<bool>,
-) -> Result<Option<i64>> {
+pub fn first(least: i64, guess: i64, holds: &dyn Fn(i64) -> Result<bool>) -> Result<Option<i64>> {
     let guess = guess.clamp(least.max(-FURTHEST << 10), FURTHEST << 10);
     let (is_above, mut step) = (holds(guess)?, 1);
     let mut near = guess;
@@ -92,7 +68,7 @@ pub(super) fn first(
 type End = (BigRational, Gap);
 
 /// Two points between which a continuous result crosses the target.
-pub(super) struct Bracket<'a> {
+pub struct Bracket<'a> {
     gap: &'a dyn Fn(&BigRational) -> Result<Option<Gap>>,
     ends: [End; 2],
 }
@@ -131,6 +107,11 @@ impl<'a> Bracket<'a> {
         Ok(None)
     }
 
+    /// A point at which the result could be computed, which is as near the crossing as any.
+    pub fn point(&self) -> &BigRational {
+        &self.ends[0].0
+    }
+
     /// Moves an end to a point, or else to one that is `nudge` further. Says whether it could.
     fn cut(&mut self, point: BigRational, nudge: &BigRational) -> Result<bool> {
         for point in [point.clone(), &point + nudge, point - nudge] {
@@ -159,7 +140,7 @@ impl<'a> Bracket<'a> {
 
     /// Narrows it until it tells some digits, or as far as comparisons can. Of `2^fineness` cells, the
     /// one that the secant points to is tried; a hit doubles the fineness (Abbott's method).
-    pub fn narrowed(mut self, digits: u32) -> Result<Number> {
+    pub fn narrow(&mut self, digits: u32) -> Result<Number> {
         let (bits, mut fineness) = (4 * digits + 40, 1u32);
         loop {
             let number = self.number(bits);

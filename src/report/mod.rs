@@ -1,9 +1,12 @@
 //! The answer to a question, before it takes a format.
 
+pub(crate) mod select;
+mod typed;
+
 use std::fmt;
 
 use crate::algebra::{Number, Weight};
-use crate::engine::{Arithmetic, Distribution, Method, Moments};
+use crate::engine::{Arithmetic, Distribution, Method};
 use crate::error::Error;
 use crate::phrase::Phrase;
 
@@ -178,11 +181,26 @@ impl Entry {
     }
 }
 
+/// What the plot of a report shows, if that has neither a distribution nor a formula.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Picture {
+    /// The results of its rows, against the parameter that varies or else against their names.
+    #[default]
+    Rows,
+    /// The chances of masses.
+    Peaks,
+    /// Observed against expected counts.
+    Scan,
+    /// Sensitivity against the rate of random hits.
+    Front,
+}
+
 /// How a report was computed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct About {
     /// In words. `{key}` stands for a fact, and a part in brackets needs all its facts.
     pub title: &'static str,
+    pub picture: Picture,
     pub arithmetic: Arithmetic,
     pub method: Option<Method>,
     /// What `eval` must know of where the formulas hold.
@@ -324,6 +342,12 @@ impl Report {
         self
     }
 
+    /// Takes a fact out.
+    pub(crate) fn without(mut self, key: &str) -> Self {
+        self.fields.retain(|(name, _)| name != key);
+        self
+    }
+
     /// Adds the facts of another report.
     pub(crate) fn with_facts(mut self, other: &Self) -> Self {
         self.fields.extend(other.fields.iter().cloned());
@@ -347,10 +371,6 @@ impl Report {
         numbers: impl IntoIterator<Item = Number>,
     ) -> Self {
         keys.iter().zip(numbers).fold(self, |report, (key, number)| report.with_result(key, number))
-    }
-
-    pub(crate) fn with_moments(self, moments: Moments) -> Self {
-        self.with_results(&["mean", "variance"], [moments.mean, moments.variance])
     }
 
     pub(crate) fn with_distribution(self, quantity: &str, distribution: &Distribution) -> Self {

@@ -1,4 +1,4 @@
-//! Which number of a report a claim is about.
+//! The number of a report that a label names, as in a claim.
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
