@@ -167,9 +167,10 @@ pub(super) fn compute<S: Semiring>(
 }
 
 /// The distribution of a sum of independent values, truncated as the rows of `run` are. Each of
-/// `rows` is the distribution of as many of them as its count says, and has met `roundings`.
-pub(super) fn sum_of<'a, S: Semiring<Elem: 'a>>(
-    rows: impl Iterator<Item = (&'a [S::Elem], u64)> + Clone,
+/// `rows` is the distribution of as many of them as its entry of `counts` says, and has met `roundings`.
+pub(super) fn sum_of<S: Semiring>(
+    rows: impl Iterator<Item = impl AsRef<[S::Elem]>>,
+    counts: &[u64],
     roundings: f64,
     s: &S,
     run: &Run,
@@ -179,10 +180,10 @@ pub(super) fn sum_of<'a, S: Semiring<Elem: 'a>>(
         let length = cells.iter().rposition(|cell| !s.is_zero(cell)).map_or(1, |last| last + 1);
         Matrix { cells: cells[..length].to_vec(), rows: 1, length, roundings }
     };
-    let products = rows.clone().map(|row| f64::from(row.1.ilog2() + row.1.count_ones()));
+    let products = counts.iter().map(|count| f64::from(count.ilog2() + count.count_ones()));
     let (mut sum, each) = (row(&[s.one()], 0.0), plan.part(1.0 / products.sum::<f64>()));
-    for (cells, mut count) in rows {
-        let mut power = row(cells, roundings);
+    for (cells, mut count) in rows.zip(counts.iter().copied()) {
+        let mut power = row(cells.as_ref(), roundings);
         while count > 0 {
             if count & 1 == 1 {
                 sum = power.times(&sum, s, run, &each)?;

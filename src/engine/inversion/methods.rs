@@ -41,6 +41,7 @@ fn objection(problem: &Problem, solver: &Solver) -> Result<Option<&'static str>>
         ));
     };
     let least_work = match problem.wanted {
+        _ if problem.draws.is_some() => return Ok(Some("it needs an automaton")),
         Wanted::Chances(_) => LEAST_INVERSION,
         Wanted::Moments(_) => LEAST_REDUCED_MOMENTS,
         Wanted::Outputs => return Ok(Some("it gives only chances of ranges of a sum")),

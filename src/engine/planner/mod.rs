@@ -9,9 +9,10 @@ pub(super) mod tuning;
 
 use std::fmt::Write;
 
-pub(super) use problem::{Mergeable, Problem, Wanted};
+pub(super) use problem::{Mergeable, Problem, Steps, Wanted};
 pub(super) use steps::choose_steps;
 
+use super::draws::Tilting;
 use super::inversion::{Reduction, Squares};
 use super::plan::Method;
 use super::series::DistantTerm;
@@ -21,11 +22,12 @@ use crate::algebra::Number;
 use crate::error::{Error, Result};
 
 /// Every method. A new one needs only to implement [`Candidate`], and to stand here.
-const CANDIDATES: [&dyn Candidate; 6] = [
+const CANDIDATES: [&dyn Candidate; 7] = [
     &Stepping(Method::Push),
     &Stepping(Method::Doubling),
     &Reduction,
     &Squares,
+    &Tilting,
     &Power,
     &DistantTerm,
 ];

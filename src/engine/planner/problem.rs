@@ -5,6 +5,7 @@ use std::cell::{Cell, OnceCell};
 use super::tuning::WIDE_SLOWDOWN;
 use crate::algebra::{Number, Weight};
 use crate::engine::computation::Computation;
+use crate::engine::draws::Draws;
 use crate::engine::plan::{Costs, Method, Plan};
 use crate::engine::run::Run;
 use crate::engine::solver::bounded_costs;
@@ -89,6 +90,8 @@ pub(in crate::engine) struct Problem<'a> {
     pub finish: Finish<'a>,
     /// The automaton, if the question is about one run of it.
     pub paa: Option<&'a Paa>,
+    /// The draws, if the question is about their sum.
+    pub draws: Option<&'a Draws>,
     build_total: Option<&'a dyn Fn() -> Total>,
     total: OnceCell<Total>,
     merged_total: OnceCell<Total>,
@@ -108,6 +111,7 @@ impl<'a> Problem<'a> {
             steps,
             finish: &as_probabilities,
             paa: None,
+            draws: None,
             build_total: None,
             total: OnceCell::new(),
             merged_total: OnceCell::new(),
@@ -122,6 +126,11 @@ impl<'a> Problem<'a> {
         total: &'a dyn Fn() -> Total,
     ) -> Self {
         Self { wanted, build_total: Some(total), ..Self::of_steps(steps) }
+    }
+
+    /// The chances of ranges of a sum of draws, which the steps also give.
+    pub fn of_draws(draws: &'a Draws, ranges: &'a [Span], steps: &'a dyn Steps) -> Self {
+        Self { wanted: Wanted::Chances(ranges), draws: Some(draws), ..Self::of_steps(steps) }
     }
 
     /// The same, where the total is that of one run of an automaton.

@@ -28,3 +28,10 @@ pub const WIDE_SLOWDOWN: f64 = 2.0;
 /// By how much a reduction must promise to beat the steps. Their work is known, while an automaton
 /// with a long memory takes several times as long as a reduction expects.
 pub const REDUCTION_DOUBT: f64 = 4.0;
+
+/// What it costs to make a float of an exact probability.
+pub const EXACT_TERM: f64 = 2e4;
+
+/// What a tilted convolution costs beside its products: for each term of a law, and for each draw.
+pub const TILT_PER_TERM: f64 = 100.0;
+pub const TILT_PER_DRAW: f64 = 1e4;

@@ -316,6 +316,13 @@ impl Solver {
         Ok(value)
     }
 
+    /// The same for a weight of a run, which is recorded as one that must be a probability.
+    pub(super) fn bind_probability(&self, formula: &Weight) -> Result<Weight> {
+        self.note_exponent(formula);
+        self.validity().probabilities.insert(formula.to_string());
+        self.substitute_probability(formula)
+    }
+
     /// `e-3` parses as a formula, though it is seldom meant as one.
     fn note_exponent(&self, formula: &Weight) {
         let is_open =

@@ -303,9 +303,11 @@ impl Computation for Convolved {
         let (weights, start) = input.weights.split_at(run.graph.weights.len());
         let input = Input { weights: weights.to_vec(), start: start.to_vec() };
         let each = run.compute_at(&self.stopped.stops, s, &input, &plan.part(0.5))?;
-        let rows = each.values.chunks(run.width).zip(self.counts.iter().copied());
-        let (total, mut values) =
-            (doubling::sum_of(rows, each.roundings, s, &run, &plan.part(0.5))?, Vec::new());
+        let rows = each.values.chunks(run.width);
+        let (total, mut values) = (
+            doubling::sum_of(rows, &self.counts, each.roundings, s, &run, &plan.part(0.5))?,
+            Vec::new(),
+        );
         self.sums.read(s, total.values.len(), |_, cell| &total.values[cell], &mut values);
         Ok(Outcome { values, roundings: total.roundings + self.sums.roundings() })
     }
