@@ -21,8 +21,8 @@ pub struct Sequences {
     bytes: Vec<u8>,
     length: usize,
     spans: Vec<Span>,
-    /// The name of each record, and its first piece.
-    records: Vec<(Box<str>, usize)>,
+    /// The name of each record, its first piece, and the letters of both kinds before it.
+    records: Vec<(Box<str>, usize, u64)>,
     name_bytes: usize,
     ambiguous: u64,
     /// The letters of both kinds before the present record.
@@ -113,9 +113,9 @@ impl Sequences {
     }
 
     pub(crate) fn begin(&mut self, name: &str) {
-        self.records.push((name.into(), self.spans.len()));
-        self.name_bytes += name.len();
         self.passed = self.length as u64 + self.ambiguous;
+        self.records.push((name.into(), self.spans.len(), self.passed));
+        self.name_bytes += name.len();
         (self.fresh, self.broken) = (true, false);
     }
 
@@ -171,9 +171,35 @@ impl Sequences {
         self.spans.iter().map(|span| Piece { sequences: self, span })
     }
 
+    /// The length of each record, with its ambiguous letters.
+    pub(crate) fn record_lengths(&self) -> impl Iterator<Item = u64> {
+        let starts = self.records.iter().map(|record| record.2);
+        let ends = starts.clone().skip(1).chain([self.length() + self.ambiguous]);
+        starts.zip(ends).map(|(start, end)| end - start)
+    }
+
+    /// With only so many letters about the centre of each record.
+    pub(crate) fn centres(&self, size: u64) -> Self {
+        let mut centres = Self::new(&self.alphabet);
+        for ((name, pieces), length) in self.records().zip(self.record_lengths()) {
+            centres.begin(name);
+            let start = (length / 2).saturating_sub(size / 2);
+            let end = length.min(start.saturating_add(size));
+            let mut next = start;
+            let letters = pieces.iter().flat_map(|piece| (piece.offset()..).zip(piece.letters()));
+            for (place, letter) in letters.filter(|(place, _)| (start..end).contains(place)) {
+                (next..place).for_each(|_| centres.split());
+                centres.push(letter as u8);
+                next = place + 1;
+            }
+            (next..end).for_each(|_| centres.split());
+        }
+        centres
+    }
+
     /// The name and the pieces of each record.
     pub fn records(&self) -> impl ExactSizeIterator<Item = (&str, Vec<Piece<'_>>)> {
-        self.records.iter().enumerate().map(|(index, (name, first))| {
+        self.records.iter().enumerate().map(|(index, (name, first, _))| {
             let end = self.records.get(index + 1).map_or(self.spans.len(), |next| next.1);
             let piece = |span| Piece { sequences: self, span };
             (&**name, self.spans[*first..end].iter().map(piece).collect())

@@ -1,7 +1,6 @@
 //! The places of a pattern's matches in observed sequences.
 
-use super::kinds::Kind;
-use super::matrix::Sieve;
+use super::matrix::{Sieve, Strip};
 use super::{Pattern, Scheme, automaton};
 use crate::automata::Machine;
 use crate::error::{Error, Result};
@@ -11,14 +10,14 @@ use crate::text::Piece;
 /// The letters that are unpacked at a time.
 const STRETCH: usize = 1 << 16;
 
-enum Reader<'a> {
-    Matrix(Sieve<'a>),
+enum Reader {
+    Matrix(Sieve, usize),
     /// Its action is the number of matches that end at a letter.
     Machine(Machine),
 }
 
 pub(crate) struct Finder<'a> {
-    reader: Reader<'a>,
+    reader: Reader,
     longest: usize,
     quota: &'a Quota,
 }
@@ -34,11 +33,12 @@ fn actions(machine: &Machine, letters: &[u8]) -> Result<Vec<i32>> {
 }
 
 impl<'a> Finder<'a> {
-    /// For texts of about `length` letters in all.
-    pub fn new(pattern: &'a Pattern, length: u64, quota: &'a Quota) -> Result<Self> {
+    pub fn new(pattern: &Pattern, quota: &'a Quota) -> Result<Self> {
         let longest = pattern.lengths().1;
-        let reader = match &pattern.kind {
-            Kind::Matrix(matrix, slack) => Reader::Matrix(matrix.sieve(*slack, length)),
+        let reader = match pattern.as_matrix() {
+            Some((matrix, slack)) => {
+                Reader::Matrix(Sieve::new(&matrix, slack), matrix.alphabet().size())
+            }
             _ if longest > STRETCH as u64 || pattern.anchors().contains(&true) => {
                 return Err(Error::input(
                     "a list of matches needs a pattern that has a greatest length and no anchor",
@@ -70,8 +70,11 @@ impl<'a> Finder<'a> {
             let (known, mut spans) = (recent.len(), Vec::new());
             recent.extend(letters.by_ref().take(STRETCH));
             match &self.reader {
-                Reader::Matrix(sieve) => {
-                    sieve.find(&recent, |end| spans.push(end - self.longest..end))
+                Reader::Matrix(sieve, size) => {
+                    let strip = Strip::new(recent.clone(), *size);
+                    sieve.find(&strip, 0..recent.len(), |start, _| {
+                        spans.push(start..start + self.longest)
+                    });
                 }
                 Reader::Machine(machine) => {
                     for (end, count) in

@@ -6,6 +6,9 @@ use crate::automata::{Expression, LetterSet, Nfa};
 use crate::error::{Error, Result, quoted};
 use crate::text::Alphabet;
 
+/// A longer pattern is found faster by its automaton than by scoring every window.
+const WIDEST_AS_MATRIX: u64 = 200;
+
 /// Something to look for in a text.
 ///
 /// ```
@@ -214,6 +217,19 @@ impl Pattern {
     fn positions(&self) -> Option<Vec<LetterSet>> {
         match &self.kind {
             Kind::Expression(expression) => expression.positions(),
+            _ => None,
+        }
+    }
+
+    /// A matrix and the slack within which its words are this pattern's matches, if there is one.
+    pub(crate) fn as_matrix(&self) -> Option<(ScoreMatrix, i128)> {
+        let of_sets = |sets: &[LetterSet]| ScoreMatrix::of_sets(&self.alphabet, sets);
+        match &self.kind {
+            Kind::Matrix(matrix, slack) => Some((matrix.clone(), *slack)),
+            Kind::Near(sets, most) => Some((of_sets(sets), *most.min(&sets.len()) as i128)),
+            Kind::Expression(_) if self.lengths().1 <= WIDEST_AS_MATRIX => {
+                Some((of_sets(&self.positions()?), 0))
+            }
             _ => None,
         }
     }

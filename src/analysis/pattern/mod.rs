@@ -32,6 +32,7 @@ pub(crate) use counts::Effort;
 pub(crate) use finder::Finder;
 pub use kinds::Pattern;
 pub use matrix::{ScoreMatrix, Threshold};
+pub(crate) use matrix::{Sieve, Strip};
 pub use observed::observed;
 pub(crate) use observed::observed_in;
 pub(crate) use poisson::{CompoundPoisson, GeometricPoisson};

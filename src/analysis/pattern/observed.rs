@@ -1,8 +1,9 @@
 //! The matches in observed sequences.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
-use super::kinds::Kind;
+use super::matrix::{Sieve, Strip};
 use super::{Pattern, Scheme, automaton};
 use crate::automata::{Trie, threads};
 use crate::error::{Error, Result};
@@ -13,6 +14,8 @@ use crate::text::Piece;
 
 /// An automaton of more states than this is not built only to read a text.
 const READER_STATES: usize = 50_000;
+/// The letters of a block.
+const BLOCK_LETTERS: usize = 1 << 18;
 /// The work of moving one thread over one letter.
 const THREAD_WORK: f64 = 500.0;
 
@@ -82,47 +85,116 @@ fn of_words(
     Ok(())
 }
 
-/// Scores every window, if all patterns are matrices.
+/// A part of a piece in a [`Block`].
+struct Segment {
+    text: usize,
+    /// Its letters in the block, and the first of them that no earlier block has had.
+    letters: Range<usize>,
+    fresh: usize,
+    /// The letters of all pieces before its first.
+    passed: u64,
+}
+
+/// As many letters as stay in the cache while every matrix is searched for in them.
+#[derive(Default)]
+struct Block {
+    letters: Vec<u8>,
+    segments: Vec<Segment>,
+}
+
+/// Calls `search` with the pieces of all texts, a block at a time. A piece that is cut goes on with
+/// its last `overlap` letters.
+fn in_blocks(
+    texts: &[Vec<Piece>],
+    overlap: usize,
+    search: &mut dyn FnMut(Block) -> Result<()>,
+) -> Result<()> {
+    let mut block = Block::default();
+    let mut passed = 0;
+    for (text, piece) in texts
+        .iter()
+        .enumerate()
+        .flat_map(|(text, pieces)| pieces.iter().map(move |piece| (text, piece)))
+    {
+        let mut letters = piece.letters().map(|letter| letter as u8);
+        let mut known = Vec::new();
+        while letters.len() > 0 {
+            let first = block.letters.len();
+            let fresh = first + known.len();
+            block.letters.extend(known.iter().copied().chain(letters.by_ref().take(BLOCK_LETTERS)));
+            let end = block.letters.len();
+            block.segments.push(Segment {
+                text,
+                letters: first..end,
+                fresh,
+                passed: passed - known.len() as u64,
+            });
+            passed += (end - fresh) as u64;
+            known = block.letters[end.saturating_sub(overlap).max(first)..].to_vec();
+            block.letters.push(Strip::UNKNOWN);
+            if block.letters.len() >= BLOCK_LETTERS {
+                search(std::mem::take(&mut block))?;
+            }
+        }
+    }
+    search(block)
+}
+
+/// A set of matrices, and its counts so far.
+struct Scoring<'a> {
+    sieves: Vec<Sieve>,
+    tally: Tally,
+    counts: &'a mut [u64],
+}
+
+impl Scoring<'_> {
+    fn search(&mut self, strip: &Strip, segments: &[Segment], scheme: Scheme) {
+        let mut matches = Vec::new();
+        for sieve in &self.sieves {
+            let width = sieve.width();
+            sieve.find(strip, 0..usize::MAX, |start, _| {
+                matches.push((start + width, Reverse(width)))
+            });
+        }
+        matches.sort();
+        let mut segments = segments.iter().peekable();
+        for (end, Reverse(width)) in matches {
+            while segments.next_if(|segment| segment.letters.end < end).is_some() {}
+            if let Some(segment) = segments.peek().filter(|segment| end > segment.fresh) {
+                let before = self.tally.count;
+                self.tally.add(
+                    segment.passed + (end - segment.letters.start) as u64,
+                    width as u64,
+                    scheme,
+                );
+                self.counts[segment.text] += self.tally.count - before;
+            }
+        }
+    }
+}
+
+/// Adds the counts of all sets of matrices, by scoring every window.
 fn of_matrices(
-    patterns: &[Pattern],
+    sets: &mut [Scoring],
     scheme: Scheme,
     texts: &[Vec<Piece>],
+    letters: usize,
     quota: &Quota,
-) -> Option<Result<Vec<u64>>> {
-    /// The letters that are unpacked at a time.
-    const STRETCH: usize = 1 << 16;
-    let matrices = patterns.iter().map(|pattern| match &pattern.kind {
-        Kind::Matrix(matrix, slack) => Some((matrix, *slack)),
-        _ => None,
-    });
-    let matrices: Vec<_> = matrices.collect::<Option<_>>()?;
-    let length = texts.iter().flatten().map(|piece| piece.length()).sum();
-    let sieves: Vec<_> =
-        matrices.iter().map(|own| (own.0.sieve(own.1, length), own.0.width())).collect();
-    let widest = sieves.iter().map(|own| own.1).max()?;
-    let count = |piece: &Piece| {
-        let (mut tally, mut recent, mut matches) = (Tally::default(), Vec::new(), Vec::new());
-        let (mut letters, mut passed) = (piece.letters().map(|letter| letter as u8), 0);
-        while passed + recent.len() < piece.length() as usize {
-            let dropped = recent.len().saturating_sub(widest);
-            passed += recent.drain(..dropped).len();
-            let known = recent.len();
-            recent.extend(letters.by_ref().take(STRETCH));
-            for (sieve, width) in &sieves {
-                let from = (known + 1).saturating_sub(*width);
-                sieve.find(&recent[from..], |end| {
-                    matches.push((passed + from + end, Reverse(*width)))
-                });
-            }
-            matches.sort_unstable();
-            matches
-                .drain(..)
-                .for_each(|(end, width)| tally.add(end as u64, width.0 as u64, scheme));
-            quota.check()?;
-        }
-        Ok(tally.count)
+) -> Result<()> {
+    let Some(widest) = sets.iter().flat_map(|set| &set.sieves).map(Sieve::width).max() else {
+        return Ok(());
     };
-    Some(texts.iter().map(|pieces| pieces.iter().map(count).sum()).collect())
+    let length: u64 = texts.iter().flatten().map(|piece| piece.length()).sum();
+    let progress = quota.task("finding sites", length as f64);
+    in_blocks(texts, widest - 1, &mut |Block { letters: block, segments }| {
+        let strip = Strip::new(block, letters);
+        let search =
+            |set: &mut Scoring| quota.check().map(|()| set.search(&strip, &segments, scheme));
+        parallel::map(true, sets.iter_mut().collect(), &search)
+            .into_iter()
+            .collect::<Result<()>>()?;
+        progress.advance(strip.letters().len() as f64)
+    })
 }
 
 /// Reads with the deterministic automaton if that is small, and else follows the threads.
@@ -222,16 +294,31 @@ pub(crate) fn observed_in(
     let progress = quota.task("reading", sets.len() as f64);
     let shared = !words.is_empty()
         && of_words(alphabet.size(), &words, scheme, texts, &mut counts, quota).is_ok();
-    let count =
-        |((set, counts), is_plain): ((&Vec<Pattern>, Vec<u64>), bool)| match is_plain && shared {
-            true => Ok(counts),
-            false if !fits(set) => Err(Error::input(
-                "a set of patterns is empty, or its alphabet is not that of the texts",
-            )),
-            false => progress.advance(1.0).and_then(|()| {
-                of_matrices(set, scheme, texts, quota)
-                    .unwrap_or_else(|| of_any(set, scheme, texts, quota))
-            }),
+    let mut is_counted = Vec::from_iter(is_plain.iter().map(|&is_plain| is_plain && shared));
+    let mut scorings = Vec::new();
+    for ((set, counts), is_counted) in sets.iter().zip(&mut counts).zip(&mut is_counted) {
+        let sieve = |pattern: &Pattern| {
+            pattern.as_matrix().map(|(matrix, slack)| Sieve::new(&matrix, slack))
         };
-    parallel::map(true, sets.iter().zip(counts).zip(is_plain).collect(), &count)
+        if let Some(sieves) =
+            (fits(set) && !*is_counted).then(|| set.iter().map(sieve).collect()).flatten()
+        {
+            scorings.push(Scoring { sieves, tally: Tally::default(), counts });
+            *is_counted = true;
+        }
+    }
+    let scored = of_matrices(&mut scorings, scheme, texts, alphabet.size(), quota);
+    let count = |((set, counts), is_counted): ((&Vec<Pattern>, Vec<u64>), bool)| {
+        progress.advance(1.0)?;
+        if is_counted {
+            scored.clone().map(|()| counts)
+        } else if fits(set) {
+            of_any(set, scheme, texts, quota)
+        } else {
+            Err(Error::input(
+                "a set of patterns is empty, or its alphabet is not that of the texts",
+            ))
+        }
+    };
+    parallel::map(true, sets.iter().zip(counts).zip(is_counted).collect(), &count)
 }

@@ -29,7 +29,7 @@ fn found(patterns: &[Pattern], sequences: &Sequences, solver: &Solver) -> Result
     let (mut all, partners) = (Vec::new(), sequences.alphabet().complements().unwrap_or_default());
     // The other strand comes first, if there is one.
     for (pattern, is_reverse) in patterns.iter().rev().zip([false, true]) {
-        let finder = Finder::new(pattern, sequences.length(), solver.quota())?;
+        let finder = Finder::new(pattern, solver.quota())?;
         for (record, (_, pieces)) in sequences.records().enumerate() {
             for piece in pieces {
                 finder.find(piece, &mut |start, letters| {

@@ -5,6 +5,7 @@
 
 mod diagram;
 mod grid;
+mod lanes;
 mod search;
 mod sieve;
 
@@ -15,12 +16,13 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::algebra::logarithm::{self, Base};
 use crate::algebra::{BigRational, Number, Rounding, rational};
+use crate::automata::LetterSet;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::text::{Alphabet, TextModel};
 pub(super) use grid::Grid;
 pub use search::Threshold;
-pub(super) use sieve::Sieve;
+pub(crate) use sieve::{Sieve, Strip};
 
 const MOST_COLUMNS: usize = 10_000;
 /// The bits of a score in units, so that sums over all columns fit 128.
@@ -192,6 +194,21 @@ impl ScoreMatrix {
         Ok(all)
     }
 
+    /// The matrix whose deficit counts the positions at which a word's letter is not in its set.
+    pub(super) fn of_sets(alphabet: &Alphabet, sets: &[LetterSet]) -> Self {
+        let column = |&set: &LetterSet| {
+            (0..alphabet.size()).map(move |letter| i128::from(set >> letter & 1 == 0))
+        };
+        Self {
+            alphabet: alphabet.clone(),
+            scale: BigInt::one(),
+            top: sets.len() as i128,
+            spread: sets.len() as i128,
+            deficits: sets.iter().flat_map(column).collect(),
+            effort: Self::USUAL_EFFORT,
+        }
+    }
+
     /// The score that lies a share of the way from the lowest finite one to the highest.
     pub(crate) fn score_between(&self, share: &BigRational) -> BigRational {
         let lowest = self.score_at(self.spread);
@@ -275,7 +292,7 @@ impl ScoreMatrix {
         (self.top - needed).clamp((-1).into(), self.spread.into()).to_i128().unwrap_or(-1)
     }
 
-    fn score_at(&self, deficit: i128) -> BigRational {
+    pub(crate) fn score_at(&self, deficit: i128) -> BigRational {
         rational::reduced((self.top - deficit).into(), self.scale.clone())
     }
 
@@ -287,13 +304,18 @@ impl ScoreMatrix {
         &self.deficits[place * self.alphabet.size()..][..self.alphabet.size()]
     }
 
-    /// Whether a word has a deficit of at most `slack`.
-    #[inline]
-    pub(super) fn admits(&self, word: &[u8], mut slack: i128) -> bool {
-        self.columns().zip(word).all(|(column, &letter)| {
-            slack -= column[usize::from(letter)];
-            slack >= 0
-        })
+    /// For each position, the letters' shares in a logo. A share falls by the factor e^`steepness` with
+    /// each unit of score below the best.
+    pub(crate) fn shares(&self, steepness: f64) -> Vec<Vec<f64>> {
+        let per_unit = steepness / self.scale.to_f64().unwrap_or(f64::INFINITY);
+        let weight = |&deficit: &i128| {
+            if deficit > self.spread { 0.0 } else { (-per_unit * deficit as f64).exp() }
+        };
+        let shares = |column: &[i128]| {
+            let total: f64 = column.iter().map(weight).sum();
+            column.iter().map(|deficit| weight(deficit) / total).collect()
+        };
+        self.columns().map(shares).collect()
     }
 
     /// The matrix read backward, with each letter and its partner swapped.

@@ -144,6 +144,29 @@ impl ScoreMatrix {
         Some(Halves(prefixes, suffixes))
     }
 
+    /// Distinct slacks that a word of equally likely letters is within with about each of some chances,
+    /// or else the slack of the best words. They come from a coarse grid, in microseconds.
+    pub(crate) fn rough_slacks(&self, chances: &[f64]) -> Vec<i128> {
+        const CELLS_PER_COLUMN: usize = 64;
+        let grid = self.grid(self.spread, CELLS_PER_COLUMN * self.width());
+        let letters = self.alphabet.size();
+        let uniform = (0..letters).map(|letter| (0, letter, 0, (letters as f64).recip()));
+        let cumulative = cumulative(
+            &grid,
+            letters,
+            &ModelInDoubles { start: vec![1.0], transitions: uniform.collect() },
+        );
+        let slack = |chance: &f64| {
+            let last = cumulative.partition_point(|sum| sum <= chance).saturating_sub(1);
+            // Cells that no word has would only make equal sets of words look different.
+            let last_attained = cumulative.partition_point(|sum| *sum < cumulative[last]);
+            ((last_attained as i128 + 1) * grid.step - 1).min(self.spread)
+        };
+        let mut slacks = Vec::from_iter(chances.iter().map(slack));
+        slacks.dedup();
+        slacks
+    }
+
     /// The lowest threshold whose p-value is at most `p_value`.
     ///
     /// # Errors
