@@ -169,6 +169,20 @@ impl Number {
         ))
     }
 
+    /// A number that is known to lie between this one and a greater one.
+    pub(crate) fn up_to(&self, greater: &Self) -> Self {
+        if self.exact().is_some() && self == greater {
+            return self.clone();
+        }
+        let bits = self.bits().max(greater.bits()).unwrap_or(f64::MANTISSA_DIGITS);
+        match (self.enclose(bits + GUARD_BITS), greater.enclose(bits + GUARD_BITS)) {
+            (Some(low), Some(high)) => {
+                Self::enclosed(Enclosure::new(low.lower().clone(), high.upper().clone()), bits)
+            }
+            _ => Self(Repr::Undefined),
+        }
+    }
+
     /// The quotient.
     ///
     /// # Errors

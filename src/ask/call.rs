@@ -63,7 +63,7 @@ impl Call {
             }
             None => {}
         }
-        let Some(streams) = self.streams.as_ref().filter(|_| !path.is_file()) else {
+        let Some(streams) = self.streams.as_ref().filter(|_| self.file(path).is_none()) else {
             return Ok((name, source::open(path, self.folder.as_deref())?));
         };
         let mut streams = streams.lock().unwrap_or_else(PoisonError::into_inner);
@@ -77,6 +77,14 @@ impl Call {
             streams.insert(path.to_owned(), bytes.into());
         }
         Ok((name, in_memory(&streams[path])))
+    }
+
+    /// Where a file lies, if it is on a disk.
+    pub fn file(&self, path: &Path) -> Option<PathBuf> {
+        let near = self.folder.iter().map(|folder| folder.join(path));
+        near.chain([path.to_owned()])
+            .find(|place| place.is_file())
+            .filter(|_| !self.inputs.contains_key(path))
     }
 
     /// The same, for a question that is asked several times.

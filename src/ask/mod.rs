@@ -32,6 +32,7 @@ mod pattern;
 pub mod peptide;
 mod points;
 mod question;
+mod regions;
 mod run;
 pub mod seed;
 mod share;
@@ -46,10 +47,12 @@ pub use flow::{FlowLengths, FlowOptimize};
 pub use inputs::Record;
 pub use model::Model;
 pub use pattern::{
-    Background, Clump, Count, Cutoff, FitModel, Matrices, Patterns, Scan, Score, Wait,
+    Background, Classes, Clump, Count, Cutoff, Enrich, FitModel, Matrices, Patterns, Scan, Score,
+    Wait,
 };
 pub use points::Assignment;
 pub use question::Question;
+pub use regions::Regions;
 pub use run::{Moves, RunAutomaton};
 #[doc(hidden)]
 pub use share::Share;
@@ -59,6 +62,7 @@ use front::Listed;
 
 /// Every command, in the order of the help.
 const COMMANDS: &[Listed] = &[
+    Listed::of::<Enrich>(),
     Listed::of::<Count>(),
     Listed::of::<Scan>(),
     Listed::of::<Wait>(),

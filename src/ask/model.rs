@@ -55,6 +55,13 @@ impl Model {
         self.model.is_some() || self.fit.is_some() || self.own.is_some() || self.order.is_some()
     }
 
+    /// Whether a question that fits its model to its input by default is to do so.
+    pub(in crate::ask) fn is_fitted_to(&self, input: &Path) -> bool {
+        self.model.is_none()
+            && self.own.is_none()
+            && self.fit.as_ref().is_none_or(|path| path == input)
+    }
+
     /// The model that the options give. Without any, it is the uniform one on `usual`.
     pub(in crate::ask) fn load(&self, usual: &Alphabet, call: &Call) -> Result<NamedModel> {
         let is_named = self.model.is_some() || self.fit.is_some();
@@ -179,8 +186,14 @@ pub fn load_sequences(
     (alphabet, is_masked): (&Alphabet, bool),
     call: &Call,
 ) -> Result<Sequences> {
-    let name = source::name(path);
     let sequences = read_sequences(path, (alphabet, is_masked), call)?;
+    note_letters(&source::name(path), &sequences, is_masked, call);
+    Ok(sequences)
+}
+
+/// Tells of letters that match nothing, and of DNA that is read as protein.
+pub(super) fn note_letters(name: &str, sequences: &Sequences, is_masked: bool, call: &Call) {
+    let alphabet = sequences.alphabet();
     if sequences.ambiguous() > 0 {
         call.warn(format!(
             "{name}: letters outside {alphabet}{} ({} of {}) match nothing and split their sequences",
@@ -197,7 +210,6 @@ if is_masked { " or in lower case" } else { "" },
     {
         call.warn(format!("{name} looks like DNA, but is read as protein; see ⟦alphabet⟧"));
     }
-    Ok(sequences)
 }
 
 /// The rows of a fitted model, and its name.

@@ -6,7 +6,7 @@ use clap::builder::{OsStringValueParser, PossibleValue, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
 use super::errors::flag;
-use super::options::{ModelFile, Terminal};
+use super::options::{ModelFile, Page, Terminal};
 use crate::ask::front::{self, Listed, Setting, Sort, Spec, specs_of};
 use crate::ask::options::Unset;
 
@@ -21,6 +21,7 @@ const GROUPS: [(&str, &str); 4] = [
 const SPELLINGS: [(&str, &str); 1] = [("optimize", "optimise")];
 pub const COMPLETIONS: &str = "completions";
 pub const MODEL_FIT: &str = "model fit";
+pub const ENRICH: &str = "enrich";
 
 /// Takes any value as it is, and tells a shell's completion the choices. The option itself checks it.
 #[derive(Clone)]
@@ -78,6 +79,8 @@ fn own_specs(listed: &Listed) -> Vec<Spec> {
     let mut specs = listed.specs();
     if listed.about.words == MODEL_FIT {
         specs.extend(specs_of(&mut ModelFile::unset()));
+    } else if listed.about.words == ENRICH {
+        specs.extend(specs_of(&mut Page::unset()));
     }
     specs
 }

@@ -21,8 +21,8 @@ pub use crate::formats::draft::replace_file;
 use crate::formats::draft::write_whole;
 use crate::render::{self, Format};
 use crate::{Error, Monitor, Result};
-use grammar::{COMPLETIONS, Extent, MODEL_FIT};
-use options::{ModelFile, Terminal};
+use grammar::{COMPLETIONS, ENRICH, Extent, MODEL_FIT};
+use options::{ModelFile, Page, Terminal};
 
 impl Verify {
     /// Of the claims in a TOML file.
@@ -38,6 +38,8 @@ struct Work {
     terminal: Terminal,
     /// The file that the report's file is written to.
     output: Option<PathBuf>,
+    /// The file that the report is written to as HTML.
+    page: Option<PathBuf>,
 }
 
 /// Refuses to write over a file that a command reads.
@@ -56,15 +58,18 @@ fn work(command: &str, matches: &ArgMatches) -> Result<Work> {
     let mut binder = Binder::new(grammar::settings(matches));
     let mut terminal = Terminal::unset();
     let mut file = ModelFile::unset();
+    let mut page = Page::unset();
     binder.bind(&mut terminal)?;
     if command == MODEL_FIT {
         binder.bind(&mut file)?;
+    } else if command == ENRICH {
+        binder.bind(&mut page)?;
     }
     let settings = binder.into_rest();
     let output = file.output.filter(|path| path.as_os_str() != "-");
-    output.iter().try_for_each(|output| check_output(output, &settings))?;
+    output.iter().chain(&page.report).try_for_each(|output| check_output(output, &settings))?;
     let (question, context) = front::command(command)?.bind(settings, interpret)?;
-    Ok(Work { question, context, terminal, output })
+    Ok(Work { question, context, terminal, output, page: page.report })
 }
 
 /// The question of a command, which may begin with `paa`, and its context. It writes no file.
@@ -77,7 +82,9 @@ pub fn interpret(words: &[String]) -> Result<(Question, Context)> {
         return Err(Error::input("a claim's command must compute a number"));
     }
     match work(&command, &matches)? {
-        Work { output: Some(_), .. } => Err(Error::input("a claim cannot write a file")),
+        Work { output: Some(_), .. } | Work { page: Some(_), .. } => {
+            Err(Error::input("a claim cannot write a file"))
+        }
         Work { question, context, .. } => Ok((question, context)),
     }
 }
@@ -108,7 +115,7 @@ fn complete(matches: &ArgMatches) -> Result<u8> {
     print(&script).map(|()| 0)
 }
 
-fn execute(Work { question, context, terminal, output }: Work) -> Result<u8> {
+fn execute(Work { question, context, terminal, output, page }: Work) -> Result<u8> {
     terminal.start_threads()?;
     if question.is_search() {
         cancel_on_interrupt(context.monitor().clone());
@@ -123,6 +130,9 @@ fn execute(Work { question, context, terminal, output }: Work) -> Result<u8> {
     let text = terminal.format.render_worded(&report, &errors::flag);
     let plotted =
         terminal.plot.as_ref().map_or(Ok(()), |path| write_whole(path, &render::plot(&report)?));
+    let plotted = page
+        .map_or(Ok(()), |path| write_whole(&path, &render::page(&report, &errors::flag)))
+        .and(plotted);
     if plotted.is_ok() {
         errors::tell_notes(report.notes());
     }

@@ -35,14 +35,29 @@ options! {
     }
 }
 
+options! {
+    /// That of `enrich`.
+    pub struct Page {
+        /// Also write the ranked table, with logos and the places of the sites, as one HTML file.
+        pub report: Option<PathBuf> = optional("report", "FILE.html", in_folder),
+    }
+}
+
+/// The path of a file to write. A missing folder is told before the work, and not after it.
+fn in_folder(text: &str) -> Result<PathBuf> {
+    let path = PathBuf::from(text);
+    match path.with_file_name(".").is_dir() {
+        true => Ok(path),
+        false => Err(Error::input("there is no such folder")),
+    }
+}
+
 fn plot_path(text: &str) -> Result<PathBuf> {
     let path = PathBuf::from(text);
     if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
         return Err(Error::input("a plot is SVG, and its name must end in .svg"));
-    } else if !path.with_file_name(".").is_dir() {
-        return Err(Error::input("there is no such folder"));
     }
-    Ok(path)
+    in_folder(text)
 }
 
 impl Terminal {

@@ -20,7 +20,11 @@ const KNOWN: [(&[u8], &str, &str); 24] = [
     (b"BAM\x01", "a BAM file", CONVERT),
     (b"CRAM\x02", "a CRAM file", CONVERT),
     (b"CRAM\x03", "a CRAM file", CONVERT),
-    (b"\x43\x27\x41\x1a", "a 2bit file", CONVERT),
+    (
+        b"\x43\x27\x41\x1a",
+        "a 2bit file",
+        "give it as ⟦genome⟧ with regions, or convert it to FASTA",
+    ),
     (b"ABIF\0", "an ABI trace", CONVERT),
     (b"@HD\t", "a SAM file", CONVERT),
     (b"@SQ\t", "a SAM file", CONVERT),

@@ -7,6 +7,7 @@ pub(crate) mod claims;
 #[cfg(feature = "cli")]
 pub(crate) mod draft;
 mod foreign;
+pub(crate) mod genome;
 pub mod peptide;
 pub(crate) mod saved;
 pub(crate) mod seeds;

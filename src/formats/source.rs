@@ -1,12 +1,12 @@
 //! Text files as people save them.
 
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::{fs, io};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::error::{Error, Place, Result};
 
@@ -31,13 +31,42 @@ pub(crate) fn peek<'a>(mut reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<d
     Ok((head.clone(), Box::new(io::Cursor::new(head).chain(reader))))
 }
 
-/// As [`peek`], without gzip. Formats that nothing reads are refused by name.
-pub(crate) fn unpacked<'a>(reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+/// Gzip of any number of members. Zeros may follow them, as on a tape or in a padded download.
+struct Members<R>(Option<GzDecoder<BufReader<R>>>);
+
+impl<R: Read> Read for Members<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            let Some(mut rest) = self.0.take().map(GzDecoder::into_inner) else { break };
+            while rest.fill_buf()?.first() == Some(&0) {
+                rest.consume(1);
+            }
+            if !rest.fill_buf()?.is_empty() {
+                self.0 = Some(GzDecoder::new(rest));
+            }
+        }
+        Ok(0)
+    }
+}
+
+/// As [`peek`], without gzip.
+pub(crate) fn unzipped<'a>(reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
     let (head, reader) = peek(reader)?;
-    let (head, reader) = match head[..] {
-        [0x1f, 0x8b, ..] => peek(MultiGzDecoder::new(reader))?,
-        _ => (head, reader),
-    };
+    match head[..] {
+        [0x1f, 0x8b, ..] => {
+            peek(Members(Some(GzDecoder::new(BufReader::with_capacity(1 << 16, reader)))))
+        }
+        _ => Ok((head, reader)),
+    }
+}
+
+/// As [`unzipped`]. Formats that nothing reads are refused by name.
+pub(crate) fn unpacked<'a>(reader: impl Read + 'a) -> io::Result<(Vec<u8>, Box<dyn Read + 'a>)> {
+    let (head, reader) = unzipped(reader)?;
     super::foreign::refusal(&head).map_or(Ok((head, reader)), |cause| Err(io::Error::other(cause)))
 }
 
@@ -86,9 +115,14 @@ impl Source {
     }
 
     pub(crate) fn of_stream(name: &str, reader: impl Read) -> Result<Self> {
+        let (_, reader) = unpacked(reader)
+            .map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))?;
+        Self::of_unpacked(name, reader)
+    }
+
+    pub(crate) fn of_unpacked(name: &str, reader: impl Read) -> Result<Self> {
         let mut bytes = Vec::new();
-        let read =
-            unpacked(reader).and_then(|all| all.1.take(MOST_BYTES + 1).read_to_end(&mut bytes));
+        let read = reader.take(MOST_BYTES + 1).read_to_end(&mut bytes);
         if read.map_err(|cause| Error::input(format!("cannot read {name}: {cause}")))? as u64
             > MOST_BYTES
         {

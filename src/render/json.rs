@@ -64,6 +64,7 @@ fn entry(entry: &Entry, style: Style) -> Value {
 
 fn object(report: &Report, style: Style) -> Map<String, Value> {
     let mut object = members(&report.fields, style);
+    object.extend(members(&report.appendix, style));
     let mut put = |key: &str, value: Value| object.insert(key.to_owned(), value);
     put("results", report.results.iter().map(|(key, own)| (key, number(own, style))).collect());
     if let Some(entries) = &report.distribution {

@@ -57,6 +57,7 @@ fn columns(row: &Report) -> Vec<(String, Cell)> {
         .iter()
         .flat_map(spread)
         .chain(results)
+        .chain(row.appendix.iter().cloned())
         .map(|(key, field)| (key, Cell::Field(field)))
         .collect()
 }

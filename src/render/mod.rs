@@ -1,4 +1,4 @@
-//! A [`Report`] as a table, TSV, JSON, LaTeX or SVG, just as the command line writes them.
+//! A [`Report`] as a table, TSV, JSON, LaTeX, SVG or HTML, just as the command line writes them.
 //!
 //! ```
 //! use paa::ask::{Context, Count};
@@ -9,6 +9,7 @@
 //! # Ok::<(), paa::Error>(())
 //! ```
 
+mod html;
 mod json;
 mod latex;
 mod layout;
@@ -22,6 +23,7 @@ use std::f64::consts::LOG10_2;
 use crate::algebra::{Decimal, Number, Rounding};
 use crate::engine::Arithmetic;
 use crate::report::{Field, Report};
+pub use html::{excerpt, page};
 #[cfg(feature = "plot")]
 pub use plot::plot;
 

@@ -195,6 +195,20 @@ pub(crate) enum Picture {
     Front,
 }
 
+/// What the pictures of a page show, and no table does.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "shares", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Figures {
+    /// The letters of the logos.
+    pub letters: String,
+    /// The cases, the controls and the cases that were left out, each by equal steps of GC content.
+    pub gc: Vec<Vec<u64>>,
+    /// For each position of a row's motif, the shares of the letters in thousandths.
+    pub logo: Vec<Vec<u16>>,
+    /// A row's best sites, by equal parts of their sequences.
+    pub places: Vec<u64>,
+}
+
 /// How a report was computed.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct About {
@@ -220,6 +234,9 @@ pub struct Report {
     pub(crate) rows: Vec<Report>,
     pub(crate) sections: Vec<(String, Report)>,
     pub(crate) file: Option<String>,
+    /// Facts that a table has in its last columns, so that the others keep their numbers.
+    pub(crate) appendix: Vec<(String, Field)>,
+    pub(crate) figures: Figures,
     /// Whether a claim or a check failed.
     pub(crate) failed: bool,
     #[cfg_attr(feature = "shares", serde(skip))]
@@ -227,6 +244,22 @@ pub struct Report {
     /// Rows and sections have none.
     #[cfg_attr(feature = "shares", serde(skip))]
     pub(crate) about: Option<Box<About>>,
+}
+
+/// Whether the numbers of this name are probabilities.
+pub(crate) fn is_probability(name: &str) -> bool {
+    const NAMES: [&str; 9] = [
+        "probability",
+        "q_value",
+        "sensitivity",
+        "miss",
+        "arrival",
+        "decay",
+        "absence",
+        "conditional",
+        "longer",
+    ];
+    name.starts_with("p_") || NAMES.contains(&name)
 }
 
 fn named<'a, T>(all: &'a [(String, T)], key: &str) -> Option<&'a T> {
@@ -246,7 +279,7 @@ impl Report {
 
     /// What was asked or found, such as `n` or `observed`.
     pub fn fact(&self, name: &str) -> Option<&Field> {
-        named(&self.fields, name)
+        named(&self.fields, name).or_else(|| named(&self.appendix, name))
     }
 
     /// All facts.

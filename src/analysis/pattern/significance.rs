@@ -137,6 +137,26 @@ impl<'a> Null<'a> {
         Ok(whole.into_iter().zip(chances.chunks(2).zip(means).map(significance)).collect())
     }
 
+    /// For each text, the chance of a match; or where that is above a half, the chance of none, so that
+    /// both keep their digits. The flag says which it is.
+    pub fn presence(
+        &mut self,
+        texts: &[Vec<Piece>],
+        solver: &Solver,
+    ) -> Result<Vec<(Number, bool)>> {
+        let mut shared = self.test_together(texts, &vec![1; texts.len()], solver)?;
+        let mut chances = Vec::with_capacity(texts.len());
+        for (text, pieces) in texts.iter().enumerate() {
+            let some =
+                shared.remove(&text).map_or_else(|| self.test(pieces, 1, solver), Ok)?.p_over;
+            chances.push(match some.bits().is_some() && some.to_f64() > Some(0.5) {
+                true => (self.test(pieces, 0, solver)?.p_under, true),
+                false => (some, false),
+            });
+        }
+        Ok(chances)
+    }
+
     pub fn test(
         &mut self,
         pieces: &[Piece],

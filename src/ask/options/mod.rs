@@ -39,6 +39,8 @@ pub enum Sort {
     Matrices,
     /// A file of masses.
     Masses,
+    /// A word, or a table of names and their classes.
+    Classes,
     /// A TOML file, or a saved report.
     Document,
 }

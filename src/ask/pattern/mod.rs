@@ -3,9 +3,12 @@
 mod batch;
 mod clump;
 mod count;
+mod enrich;
 mod fit;
 mod matches;
+mod misfit;
 mod motifs;
+mod multiple;
 mod scan;
 mod score;
 mod scored;
@@ -14,6 +17,7 @@ mod wait;
 
 pub use clump::Clump;
 pub use count::Count;
+pub use enrich::{Classes, Enrich};
 pub use fit::FitModel;
 pub use motifs::{Background, Cutoff, Matrices};
 pub use scan::Scan;

@@ -99,6 +99,11 @@ options! {
 }
 
 impl Matrices {
+    /// The matrices of a file, for a question that needs no cutoff.
+    pub fn of_file(motifs: impl Into<PathBuf>) -> Self {
+        Self { motifs: Some(motifs.into()), ..Self::default() }
+    }
+
     /// The matrices of a file, all at one cutoff.
     pub fn new(motifs: impl Into<PathBuf>, cutoff: Cutoff) -> Self {
         Self { motifs: Some(motifs.into()), cutoffs: vec![cutoff], ..Self::default() }
@@ -295,9 +300,12 @@ impl Matrices {
         &self,
         entries: &[MotifEntry],
         model: &TextModel,
+        is_open: bool,
         solver: &Solver,
     ) -> Result<ScoredMatrices> {
-        let (alphabet, convention) = (model.alphabet(), self.convention(entries, solver)?);
+        let alphabet = model.alphabet();
+        let convention = if is_open { self.like } else { self.convention(entries, solver)? };
+        let is_in_bits = matches!(convention, None | Some(Convention::Fimo));
         let is_share =
             |share: &BigRational| (BigRational::default()..=BigRational::one()).contains(share);
         require(
@@ -334,18 +342,19 @@ impl Matrices {
             let scores =
                 motif.and_then(|motif| motif.scores_with(alphabet, &odds, &mut normaliser));
             let scores = scores.map(|(matrix, step)| (matrix.with_effort(effort), step));
-            let own =
-                entry.iter().filter_map(|motif| motif.threshold.clone()).map(Cutoff::Score).next();
-            let cutoffs = if self.cutoffs.is_empty() {
-                &[own.unwrap_or(Cutoff::Word(String::new()))]
-            } else {
-                &self.cutoffs[..]
+            let of_file = entry
+                .iter()
+                .filter(|_| !is_open)
+                .find_map(|motif| motif.threshold.clone())
+                .map(Cutoff::Score);
+            let cutoffs = match &self.cutoffs[..] {
+                [] => vec![of_file.as_ref()],
+                given => given.iter().map(Some).collect(),
             };
-            all.extend(
-                cutoffs.iter().map(|cutoff| {
-                    Scored::new(entry, scores.clone(), cutoff, self.cutoffs.len() > 1)
-                }),
-            );
+            let scored = |cutoff| {
+                Scored::new(entry, scores.clone(), cutoff, self.cutoffs.len() > 1, is_in_bits)
+            };
+            all.extend(cutoffs.into_iter().map(scored));
         }
         normaliser.note().into_iter().for_each(|note| solver.warn(note));
 
@@ -355,7 +364,7 @@ impl Matrices {
             .map(|own| format!(", as in {}", own.0.to_uppercase()));
         let odds = format!(
             "{} odds against {}, pseudocount {}{}",
-            if is_fimo || convention.is_none() { "log2" } else { "ln" },
+            if is_in_bits { "log2" } else { "ln" },
             if against_model { "the model" } else { "uniform" },
             brief(&pseudocount),
             tool.unwrap_or_default()
@@ -368,6 +377,7 @@ impl Matrices {
             _ => format!("as in the file, or {odds}"),
         };
         let facts = match &self.cutoffs[..] {
+            [] if is_open => Report::default(),
             [] => Report::default().field("score", "the file's own"),
             [only] => Report::default().field(only.fact().0, only.fact().1),
             _ => Report::default(),

@@ -3,14 +3,17 @@
 use std::path::PathBuf;
 
 use super::batch::{self, Round};
+use super::misfit::note_misfit;
+use super::multiple::{add_q_values, two_sided};
 use super::selection::{Patterns, Selection};
-use crate::algebra::Number;
-use crate::analysis::pattern::{Null, Pattern, Significance, observed_in};
+use crate::analysis::pattern::{Null, Pattern, observed_in};
 use crate::ask::call::Call;
+use crate::ask::command::require;
 use crate::ask::command::{Command, Dials, Prepared, question};
 use crate::ask::inputs::{Input, Record};
-use crate::ask::model::{Model, load_sequences};
+use crate::ask::model::Model;
 use crate::ask::options::{Sort, Unset, options};
+use crate::ask::regions::Regions;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::parallel;
@@ -24,8 +27,8 @@ pub(super) const IN_MEMORY: &str = "<sequences>";
 options! {
     /// The matches of patterns in sequences, against those in random ones.
     ///
-    /// Each pattern has a row with the fact `observed`, and the results `expected`, `p_over`, `p_under` and
-    /// `p_adjusted`.
+    /// Each pattern has a row with the fact `observed`, and the results `expected`, `p_over`, `p_under`,
+    /// `p_adjusted` and `q_value`.
     ///
     /// ```
     /// use paa::ask::{Context, Scan};
@@ -37,7 +40,7 @@ options! {
     #[derive(Clone, Debug)]
     #[non_exhaustive]
     pub struct Scan {
-        /// A FASTA, FASTQ, GenBank or EMBL file, which may be gzipped.
+        /// A FASTA, FASTQ, GenBank or EMBL file, which may be gzipped; or regions of the genome.
         pub input: PathBuf = required("in", "SEQUENCES", AnyPath).sort(Sort::Sequences),
         /// Give a row for each pattern and record; otherwise the records are summed.
         pub per_record: bool = [
@@ -49,7 +52,9 @@ options! {
         pub matches: bool = flag("matches"),
         /// Write that list as BED.
         pub bed: bool = flag("bed"),
-        /// What to look for.
+        /// The genome, if the input has regions.
+pub regions: Regions = Group,
+/// What to look for.
         pub patterns: Patterns = Group,
         /// The random sequences. By default the model is fitted to the input.
         pub model: Model = Group,
@@ -80,12 +85,6 @@ impl Scan {
     ) -> Self {
         Self { records: Some(Input::records(records)), ..Self::new(patterns, IN_MEMORY) }
     }
-}
-
-/// Bonferroni's correction for both tails of `tests` tests. Formulas have none.
-fn adjusted(significance: &Significance, tests: usize) -> Option<Number> {
-    let least = significance.p_over.smaller(&significance.p_under)?;
-    (&least * &(2 * tests as i64).into()).smaller(&1.into())
 }
 
 /// A pattern with its matches in each text.
@@ -138,7 +137,7 @@ fn scan(
         for (text, (pieces, &count)) in texts.iter().zip(counts).enumerate() {
             let significance =
                 shared.remove(&text).map_or_else(|| null.test(pieces, count, solver), Ok)?;
-            let mut adjusted = adjusted(&significance, tests);
+            let mut adjusted = two_sided(&significance.p_over, &significance.p_under, tests);
             // Bounds that decide the digits of a tail may lie on both sides of a boundary once they are multiplied.
             if let Some(finer) = adjusted
                 .as_ref()
@@ -146,7 +145,9 @@ fn scan(
                 .and_then(|p| solver.finer_for(p))
             {
                 let again = null.test(pieces, count, &finer).ok();
-                adjusted = again.and_then(|own| self::adjusted(&own, tests)).or(adjusted);
+                adjusted = again
+                    .and_then(|again| two_sided(&again.p_over, &again.p_under, tests))
+                    .or(adjusted);
             }
             let row = seen.row.clone().optional("record", names.get(text).copied());
             let row = (round.mark_bounds(row.field("observed", count), null.cause(), solver))
@@ -169,10 +170,16 @@ fn scan(
         Err(_) => seen.row.clone(),
     };
     let groups = batch::rows((&seen, &lot), solver, refused, answer)?;
-    Ok(groups
-        .into_iter()
-        .flat_map(|group| if group.rows.is_empty() { vec![group] } else { group.rows })
-        .collect())
+    let mut rows = Vec::from_iter(
+        groups
+            .into_iter()
+            .flat_map(|group| if group.rows.is_empty() { vec![group] } else { group.rows }),
+    );
+    add_q_values(&mut rows, tests, None);
+    if !per_record {
+        note_misfit(selection, sequences, &rows, solver);
+    }
+    Ok(rows)
 }
 
 question!(Scan {
@@ -188,12 +195,19 @@ impl Command for Scan {
         let call = &call.with_input(IN_MEMORY, &self.records);
         let (written, alphabet) = self.patterns.read(&self.model, call)?;
         let model = self.patterns.matrices.model(&self.model, &alphabet);
-        let is_own = model.model.is_none()
-            && model.own.is_none()
-            && model.fit.as_ref().is_none_or(|path| *path == self.input);
+        let is_own = model.is_fitted_to(&self.input);
         let given = (!is_own).then(|| model.load(&alphabet, call)).transpose()?;
         let alphabet = given.as_ref().map_or(&alphabet, |named| named.model.alphabet());
-        let sequences = load_sequences(&self.input, (alphabet, model.mask_lower_case), call)?;
+        let is_stranded = !self.patterns.both_strands && self.patterns.matrices.like.is_none();
+        let records = self
+            .regions
+            .reader((alphabet, model.mask_lower_case), is_stranded, call)?
+            .load(&self.input)?;
+        require(
+            self.regions.genome.is_none() || !records.regions.is_empty(),
+            "⟦genome⟧ is for regions, but ⟦in⟧ has sequences",
+        )?;
+        let sequences = records.sequences;
         let named = given.map_or_else(|| model.fitted(&sequences, &self.input, call), Ok)?;
         let (is_listed, bed) = (self.matches || self.bed, self.bed);
         let (selection, per_record) =

@@ -38,6 +38,7 @@ impl Score {
 fn row(scored: &Scored, model: &TextModel, solver: &Solver) -> Result<Report> {
     let ((matrix, level), mut row) = (scored.ready()?, scored.row.clone());
     let (threshold, p_value, rounded) = match level {
+        Level::Open => return Err(Error::input("⟦motifs⟧ needs ⟦score⟧, ⟦pvalue⟧ or ⟦word⟧")),
         Level::Score(score) => {
             let (p_value, exact) = matrix.chance(matrix.slack(score), model, solver)?;
             (score.clone(), p_value, !exact)
@@ -73,7 +74,8 @@ impl Command for Score {
         let usual = motifs::alphabet(&entries).ok_or_else(|| Error::input("give ⟦motifs⟧ FILE"))?;
         let named = self.matrices.model(&self.model, &usual).load(&usual, call)?;
         let NamedModel { model, name } = self.matrices.adjusted(named)?;
-        let ScoredMatrices { all, facts, .. } = self.matrices.scored(&entries, &model, call)?;
+        let ScoredMatrices { all, facts, .. } =
+            self.matrices.scored(&entries, &model, false, call)?;
         let (facts, sharing) = (facts.field("model", name), call.sharing.clone());
         Ok(Prepared::job(move |solver| {
             let answer = |scored: &Scored, round| match round {

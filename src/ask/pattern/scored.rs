@@ -17,12 +17,16 @@ pub fn brief(value: &BigRational) -> String {
 pub enum Level {
     Score(BigRational),
     PValue(BigRational),
+    /// The question tries some of its own.
+    Open,
 }
 
 pub struct Scored {
     pub name: String,
     /// The beginning of its row, with what was read.
     pub row: Report,
+    /// Whether its scores are binary logarithms, and not natural ones.
+    pub is_in_bits: bool,
     /// Or why its row has no answer.
     ready: Result<(ScoreMatrix, Level)>,
 }
@@ -60,8 +64,9 @@ impl Scored {
     pub fn new(
         entry: &MotifEntry,
         scores: Result<(ScoreMatrix, Option<BigRational>)>,
-        cutoff: &Cutoff,
+        cutoff: Option<&Cutoff>,
         is_one_of_many: bool,
+        is_in_bits: bool,
     ) -> Self {
         let [name, description, _] = names(entry);
         let mut row = Report::default()
@@ -70,8 +75,11 @@ impl Scored {
         if let Ok(motif) = entry {
             row = row.field("width", motif.rows.len()).field("consensus", motif.consensus());
         }
-        let (key, value) = cutoff.fact();
+        if let Some((key, value)) = cutoff.filter(|_| is_one_of_many).map(Cutoff::fact) {
+            row = row.field(key, value);
+        }
         let ready = scores.and_then(|(matrix, step)| {
+            let Some(cutoff) = cutoff else { return Ok((matrix, Level::Open)) };
             let level = match (cutoff, step) {
                 // The tool prints few digits, so a score of its means the nearest point of its grid.
                 (Cutoff::Score(score), Some(step)) => {
@@ -88,11 +96,7 @@ impl Scored {
             };
             Ok((matrix, level))
         });
-        Self {
-            name: name.to_owned(),
-            row: row.optional(key, is_one_of_many.then_some(value)),
-            ready,
-        }
+        Self { name: name.to_owned(), row, is_in_bits, ready }
     }
 
     pub fn ready(&self) -> Result<&(ScoreMatrix, Level)> {
@@ -119,6 +123,7 @@ impl Scored {
     ) -> Result<(BigRational, Option<bool>)> {
         match self.ready()? {
             (_, Level::Score(score)) => Ok((score.clone(), None)),
+            (matrix, Level::Open) => Ok((matrix.top_score(), None)),
             (matrix, Level::PValue(p_value)) => {
                 // A count must not depend on what else is in the file.
                 let (score, reached) = matrix.with_usual_effort().cutoff(p_value, model, solver)?;

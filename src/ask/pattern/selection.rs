@@ -95,6 +95,19 @@ impl From<Matrices> for Patterns {
 pub struct Written {
     listed: Vec<ListedPattern>,
     motifs: Vec<MotifEntry>,
+    /// Whether the matrices may go without a threshold.
+    is_open: bool,
+}
+
+impl Written {
+    /// Whether each matrix brings its threshold, as HOMER's do.
+    pub fn has_thresholds(&self) -> bool {
+        self.motifs.iter().flatten().all(|motif| motif.threshold.is_some())
+    }
+
+    pub fn leave_thresholds_open(&mut self) {
+        self.is_open = true;
+    }
 }
 
 enum Kind {
@@ -186,7 +199,7 @@ impl Patterns {
         {
             call.warn(format!("{} is read as DNA, where H stands for A, C or T; for coin tosses give ⟦alphabet⟧ HT", quoted(&entry.text)));
         }
-        Ok((Written { listed, motifs }, given.cloned().unwrap_or(usual)))
+        Ok((Written { listed, motifs, is_open: false }, given.cloned().unwrap_or(usual)))
     }
 
     /// The patterns, and the model of the options.
@@ -247,7 +260,7 @@ impl Patterns {
         }
         let mut facts = Report::default();
         if !written.motifs.is_empty() {
-            let matrices = self.matrices.scored(&written.motifs, &model, call)?;
+            let matrices = self.matrices.scored(&written.motifs, &model, written.is_open, call)?;
             facts = matrices.facts;
             if both_strands && matrices.is_one_sided {
                 call.warn("the model is not symmetric between the strands, so a match on the other strand has the odds of its reverse complement, and the result depends on which strand the matrix is given for");
@@ -346,9 +359,14 @@ impl Selection {
                     Pattern::matrix(&scored.ready()?.0, &threshold)
                 }
             };
-            patterns.extend(self.both_strands.then(|| pattern.reverse_complement()).transpose()?);
-            patterns.push(pattern);
+            patterns.extend(self.on_its_strands(pattern)?);
         }
         Ok((patterns, found))
+    }
+
+    /// A pattern, after its reverse complement if both strands are read.
+    pub(in crate::ask) fn on_its_strands(&self, pattern: Pattern) -> Result<Vec<Pattern>> {
+        let other = self.both_strands.then(|| pattern.reverse_complement()).transpose()?;
+        Ok(other.into_iter().chain([pattern]).collect())
     }
 }

@@ -190,7 +190,7 @@ impl Parser {
 }
 
 /// The stream without gzip and a byte-order mark, and with UTF-16 as UTF-8.
-fn decoded<'a>(reader: impl Read + 'a) -> io::Result<impl Read + 'a> {
+pub(crate) fn decoded<'a>(reader: impl Read + 'a) -> io::Result<impl Read + 'a> {
     let (head, reader) = source::unpacked(reader)?;
     let unmarked = match head[..] {
         [1..=127, 0, ..] => Some(UTF_16LE),
@@ -293,4 +293,11 @@ pub(crate) fn sequences_of(
         quota.check_memory(name, parser.sequences.memory() as f64)?;
     }
     parser.finish(name)
+}
+
+/// The number of the letter that each byte stands for, if it stands for a known one.
+pub(crate) fn letter_numbers(alphabet: &Alphabet, is_masked: bool) -> [Option<u8>; 256] {
+    Parser::new(alphabet, is_masked)
+        .meanings
+        .map(|meaning| (meaning < AMBIGUOUS).then_some(meaning))
 }

@@ -1,6 +1,7 @@
 //! Sequences, motifs, and the models of random sequences.
 
 mod background;
+mod classes;
 mod fasta;
 mod flat;
 mod model;
@@ -8,8 +9,9 @@ mod motifs;
 mod patterns;
 mod rounding;
 
+pub(crate) use classes::classes_of;
+pub(crate) use fasta::{decoded, letter_numbers, parse_sequences_in, sequences_of};
 pub use fasta::{parse_sequences, read_sequences};
-pub(crate) use fasta::{parse_sequences_in, sequences_of};
 pub use model::read_model;
 pub(crate) use model::{markov_text, read_model_with};
 #[doc(hidden)]

@@ -1,0 +1,80 @@
+//! Corrections for the number of tests in a table.
+
+use crate::algebra::{BigRational, Dyadic, Enclosure, Number, Rounding, rational};
+use crate::report::Report;
+
+/// Bounds are carried with so many bits more than they came with.
+const GUARD_BITS: u32 = 16;
+
+/// A chance times a number of tests, or 1 if that is less. Formulas have none.
+pub fn bonferroni(chance: &Number, tests: usize) -> Option<Number> {
+    (chance * &(tests as i64).into()).smaller(&1.into())
+}
+
+/// Bonferroni's correction for both tails of some tests.
+pub fn two_sided(over: &Number, under: &Number, tests: usize) -> Option<Number> {
+    bonferroni(&over.smaller(under)?, 2 * tests)
+}
+
+/// Benjamini and Hochberg's step-up rule. `scaled` multiplies by the number of tests over a rank.
+fn step_up<T: Ord + Clone>(chances: Vec<T>, one: T, scaled: impl Fn(&T, usize) -> T) -> Vec<T> {
+    let mut order = Vec::from_iter(0..chances.len());
+    order.sort_by_key(|&test| &chances[test]);
+    let mut values = vec![one.clone(); chances.len()];
+    let mut least = one;
+    for (before, &test) in order.iter().enumerate().rev() {
+        least = least.min(scaled(&chances[test], before + 1));
+        values[test] = least.clone();
+    }
+    values
+}
+
+/// The q-values of some of `tests` p-values. The rule is monotone in each, so bounds give bounds.
+fn q_values(chances: &[Number], tests: usize) -> Option<Vec<Number>> {
+    let Some(bits) = chances.iter().filter_map(Number::bits).max() else {
+        let exact =
+            chances.iter().map(|chance| chance.as_rational().cloned()).collect::<Option<_>>()?;
+        let scaled = |chance: &BigRational, rank: usize| {
+            rational::mul(chance, &rational::reduced(tests.into(), rank.into()))
+        };
+        return Some(
+            step_up(exact, BigRational::from_integer(1.into()), scaled)
+                .into_iter()
+                .map(Number::from)
+                .collect(),
+        );
+    };
+    let fine = bits + GUARD_BITS;
+    let bounds: Vec<_> =
+        chances.iter().map(|chance| chance.enclose(fine)).collect::<Option<_>>()?;
+    let one = Dyadic::new(1, 0);
+    let [lower, upper] = [Rounding::Down, Rounding::Up].map(|side| {
+        let scaled = |chance: &Dyadic, rank: usize| {
+            let product = chance.mul(&Dyadic::new(tests, 0), fine, side);
+            product.div(&Dyadic::new(rank, 0), fine, side).unwrap_or(product)
+        };
+        step_up(bounds.iter().map(|bounds| bounds.end(side).clone()).collect(), one.clone(), scaled)
+    });
+    let has_bounds = chances.iter().any(|chance| chance.bounds().is_some());
+    let number = |(lower, upper): (Dyadic, Dyadic)| match has_bounds {
+        _ if lower == one => 1.into(),
+        true => Number::enclosed(Enclosure::new(lower, upper), bits),
+        false => Number::plain(upper.round(bits, Rounding::Nearest), bits),
+    };
+    Some(lower.into_iter().zip(upper).map(number).collect())
+}
+
+/// Gives `q_value` to the rows that have both tails, after the result called `after`. A row with no
+/// answer counts as a test whose p-value is 1.
+pub fn add_q_values(rows: &mut [Report], tests: usize, after: Option<&str>) {
+    let chance = |row: &Report| two_sided(row.result("p_over")?, row.result("p_under")?, 1);
+    let (tested, chances): (Vec<_>, Vec<_>) =
+        rows.iter_mut().filter_map(|row| chance(row).map(|chance| (row, chance))).unzip();
+    for (row, value) in tested.into_iter().zip(q_values(&chances, tests).unwrap_or_default()) {
+        let earlier = row.results.iter().position(|(name, _)| Some(name.as_str()) == after);
+        row.results.insert(
+            earlier.map_or(row.results.len(), |place| place + 1),
+            ("q_value".to_owned(), value),
+        );
+    }
+}
