@@ -30,6 +30,9 @@ ROUNDING = Fraction(1, 10**12)
 
 def _chances(draws: Draws) -> list[tuple[Any, str]]:
     """The outcomes that can occur, with their probabilities."""
+    if not isinstance(draws, Mapping) and hasattr(draws, "items"):
+        # A pandas Series has its outcomes as its index.
+        draws = dict(draws.items())
     if not isinstance(draws, Mapping):
         outcomes = list(draws)
         return [(outcome, f"1/{len(outcomes)}") for outcome in outcomes]
@@ -52,6 +55,17 @@ def _whole(value: Any, what: str) -> int:
     if not -(2**30) < number < 2**30:
         raise LimitError(f"{what} {number}, which is over the limit of 2^30", abs(number), 2**30)
     return number
+
+
+def _labels(states: Sequence[Any]) -> Sequence[int | str]:
+    """What tables and JSON call the states: each as it prints, as long as that tells them apart."""
+    if all(type(state) is int and abs(state) < 2**62 for state in states):
+        return states
+    for written in (str, repr):
+        labels = [written(state) for state in states]
+        if len(set(labels)) == len(labels):
+            return labels
+    return [f"{number}: {state!r}" for number, state in enumerate(states)]
 
 
 class Automaton:
@@ -84,6 +98,7 @@ class Automaton:
         #: The reachable states, in the order in which they were found.
         self.states: list[Any] = [start]
         self._probabilities: dict[str, int] = {}
+        self._symbols: dict[str, Any] = {}
         self._moves = array("i")
         watch = Progress(progress)
         try:
@@ -97,6 +112,7 @@ class Automaton:
 
     def _table(self, draws: Draws) -> list[tuple[Any, int]]:
         known = self._probabilities
+        self._symbols.update({str(symbol): symbol for symbol in _inputs.symbols(draws)})
         return [(outcome, known.setdefault(chance, len(known))) for outcome, chance in _chances(draws)]
 
     def _explore(
@@ -151,14 +167,21 @@ class Automaton:
         return {name: own for name, own in vars(self).items() if name != "_core"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"_symbols": {}} | state)
         self._core = self._built()
 
     def __repr__(self) -> str:
         return f"<paa.Automaton of {len(self.states)} states>"
 
     def _ask(self, core: _core.Automaton, options: Mapping[str, Any]) -> Report:
-        return ask(Request("run", arguments=["<step function>"]), options, core)
+        return ask(Request("run", symbols=dict(self._symbols)), options, core)
+
+    def _after(self, core: _core.Automaton, n: Counts | None, options: Mapping[str, Any]) -> Report:
+        """Asks about the value after some steps."""
+        for keyword in ("until", "return_to", "equilibrium"):
+            if options.get(keyword) is not None:
+                raise TypeError(f"`{keyword}` is a method of the automaton, and no keyword here")
+        return self._ask(core, {"n": n, **options})
 
     def _marking(self, condition: Callable[[Any], object]) -> _core.Automaton:
         return self._core.marking([number for number, state in enumerate(self.states) if condition(state)])
@@ -170,7 +193,7 @@ class Automaton:
         >>> paa.Automaton(None, lambda _, face: (None, face), range(1, 7)).total(n=2, exact=True).distribution[7]
         Number('1/6')
         """
-        return self._ask(self._core, {"n": n, **options})
+        return self._after(self._core, n, options)
 
     @command("run")
     def value(self, of: Callable[[Any], int], n: Counts | None = None, **options: Unpack[StepOptions]) -> Report:
@@ -181,7 +204,7 @@ class Automaton:
         Number('11/36')
         """
         values = [_whole(of(state), "the function gives") for state in self.states]
-        return self._ask(self._core.valued(values), {"n": n, **options})
+        return self._after(self._core.valued(values), n, options)
 
     @command("run")
     def until(
@@ -213,6 +236,7 @@ class Automaton:
         >>> paa.Automaton("H", lambda _, toss: (toss, 0), "HHT").equilibrium(exact=True).distribution["T"]
         Number('1/3')
         """
-        report = self._ask(self._core, {"equilibrium": True, **options})
-        report._states = self.states
+        labels = _labels(self.states)
+        report = self._ask(self._core.labelled(labels), {"equilibrium": True, **options})
+        report._states = dict(zip(labels, self.states))
         return report

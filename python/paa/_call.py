@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import inspect
+import numbers
 import os
-import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,59 +15,34 @@ from . import _core, _inputs, _options
 from ._errors import InputError, warn
 from ._progress import Progress
 from ._report import Report
+from ._spread import spread
 
 Function = TypeVar("Function", bound=Callable[..., Report])
 
-# The keywords that are not the long names of their options.
-RENAMED = {
-    "length": "n",
-    "steps": "n",
-    "match": "p",
-    "in": "sequences",
-    "return": "return_to",
-    "patterns": "patterns_file",
-    "with": "with_symbols",
-}
-# The options whose value may be a file in memory.
-FILES: dict[str, Callable[[Any], tuple[str, bool]]] = {
-    "in": _inputs.sequences,
-    "fit": _inputs.sequences,
-    "motifs": _inputs.motifs,
-    "peaks": _inputs.masses,
-}
-OWN_HELP = {
-    "executor": "Spread the work over a concurrent.futures.Executor or a Dask client",
-    "progress": "Whether to show progress, or a function that gets a label and the share that is done",
+MOST_THREADS = 1024
+# The keywords that Python deals with itself.
+PYTHON_HELP = {
+    "executor": "Spread the work over a concurrent.futures.Executor or a Dask client.",
+    "progress": "Whether to show progress, or a function that gets a label and the share that is done.",
+    "threads": "The number of threads, which never changes a result. The default is one for each core.",
+    "plot": "Also draw the distribution, curve or spectrum in this SVG file.",
+    "report": "Also write the ranked table, with logos and the places of the sites, as one HTML file.",
+    "output": "Also write the model to this file.",
 }
 
 
 @dataclass(frozen=True)
 class Option:
-    long: str
-    takes_value: bool
+    name: str
+    convert: Callable[[Any, Mapping[str, Any]], list[_inputs.Setting]]
     help: str
 
 
 @functools.cache
 def grammar(command: str) -> dict[str, Option]:
     """A command's options by keyword. An option's long name and its letter are keywords too."""
-    options = {}
-    for long, letter, takes_value, text in _core.arguments(command.split()):
-        for name in (RENAMED.get(long), long.replace("-", "_"), letter):
-            if name and long not in ("format", "help"):
-                options[name] = Option(long, takes_value, text)
-    return options
-
-
-def reworded(text: str, command: str) -> str:
-    """The parser of arguments names flags, where keywords are wanted."""
-    longs = {option.long for option in grammar(command).values()}
-
-    def keyword(found: re.Match[str]) -> str:
-        long = grammar(command)[found[1]].long if len(found[1]) == 1 and found[1] in grammar(command) else found[1]
-        return f"`{RENAMED.get(long, long).replace('-', '_')}`" if long in longs else found[0]
-
-    return re.sub(r"'?(?<![\w-])--?([a-z][a-z-]*)(?: <[^>]*>)?'?", keyword, text)
+    described = _core.options(command)
+    return {key: Option(name, _inputs.SORTS[sort], text) for name, keys, sort, text in described for key in keys}
 
 
 @dataclass
@@ -75,36 +50,20 @@ class Request:
     """A question in a form that another process can take."""
 
     command: str
-    options: list[str] = field(default_factory=list)
-    arguments: list[str] = field(default_factory=list)
-    inputs: list[tuple[str, bytes]] = field(default_factory=list)
+    #: The name of an option, the kind of its value, and the value.
+    settings: list[tuple[str, str, Any]] = field(default_factory=list)
     folder: str | None = None
     threads: int = 0
+    #: SymPy's symbols among the values, by name.
+    symbols: dict[str, Any] = field(default_factory=dict)
 
-    def file(self, name: str, given: tuple[str, bool]) -> str:
-        """The path of a file, which may be in memory."""
-        if not given[1]:
-            return given[0]
-        self.inputs.append((f"<{name}>", given[0].encode()))
-        return f"<{name}>"
-
-    def _values(self, keyword: str, long: str, value: Any, given: Mapping[str, Any]) -> list[str]:
-        if type(value) is int:
-            return [str(value)]
-        if long == "model":
-            return [self.file(keyword, _inputs.model(value, given.get("alphabet")))]
-        if long in FILES:
-            return [self.file(keyword, FILES[long](value))]
-        if long in ("span", "twins", "period", "range"):
-            return [_inputs.ends(value)]
-        if long in ("length", "steps", "at-least", "at-most"):
-            return [_inputs.steps(value)]
-        if isinstance(value, Mapping):
-            return _inputs.pairs(value)
-        words = [_inputs.word(own) for own in (value if _inputs.is_list(value) else [value])]
-        return [",".join(words)] if long in ("homogeneous", "extend") else words
+    def set(self, name: str, settings: Sequence[_inputs.Setting]) -> Request:
+        """Gives an option some settings."""
+        self.settings += [(name, kind, value) for kind, value in settings]
+        return self
 
     def add(self, given: Mapping[str, Any]) -> None:
+        """Takes the keywords of a function."""
         options = grammar(self.command)
         for keyword, value in given.items():
             option = options.get(keyword)
@@ -112,26 +71,22 @@ class Request:
                 raise TypeError(f"paa.{self.command.replace(' ', '.')}() has no keyword {keyword!r}")
             if value is None:
                 continue
-            if not option.takes_value:
-                self.options += [f"--{option.long}"] if value else []
+            if type(value) in (int, float) and option.convert is not _inputs.flag:
+                self.settings.append((option.name, "typed", str(value)))
                 continue
             try:
-                self.options += [f"--{option.long}={own}" for own in self._values(keyword, option.long, value, given)]
+                self.set(option.name, option.convert(value, given))
             except TypeError as cause:
                 raise TypeError(f"`{keyword}`: {cause}") from None
+            self.symbols.update({str(symbol): symbol for symbol in _inputs.symbols(value)})
 
     def call(self, automaton: _core.Automaton | None = None) -> _core.Call:
-        words = [*self.command.split(), *self.options, "--", *self.arguments]
-        try:
-            return _core.Call(words, self.inputs, automaton, self.folder, self.threads)
-        except InputError as error:
-            error.args = (reworded(str(error), self.command),)
-            raise
+        return _core.Call(self.command, self.settings, automaton, self.folder, self.threads)
 
     def answer(self, watch: Progress, shares: Sequence[bytes] = (), automaton: _core.Automaton | None = None) -> Report:
         call = self.call(automaton)
         try:
-            return Report(call.ask(shares, watch))
+            return Report(call.ask(shares, watch), symbols=self.symbols)
         except KeyboardInterrupt as interrupt:
             if "report" in vars(interrupt):
                 vars(interrupt)["report"] = Report(vars(interrupt)["report"])
@@ -139,16 +94,23 @@ class Request:
         except InputError as error:
             error.args = ("\nnote: ".join([str(error), *call.notes()]),)
             raise
+        finally:
+            for explanation in call.explanations():
+                print(explanation, file=sys.stderr)
 
 
 def ask(request: Request, keywords: Mapping[str, Any], automaton: _core.Automaton | None = None) -> Report:
     """Answers a request, once it has the options that a function was given."""
     given = dict(keywords)
-    executor, watch = given.pop("executor", None), Progress(given.pop("progress", None))
-    plot, output, threads = given.pop("plot", None), given.pop("output", None), given.pop("threads", None)
-    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= 1024):
-        raise InputError("`threads` takes a number from 1 to 1024")
-    request.threads = threads or 0
+    executor = given.pop("executor", None)
+    watch = Progress(given.pop("progress", None))
+    plot = given.pop("plot", None)
+    output = given.pop("output", None) if request.command == "model fit" else None
+    page = given.pop("report", None) if request.command == "enrich" else None
+    threads = given.pop("threads", None)
+    if threads is not None and not (isinstance(threads, numbers.Integral) and 1 <= int(threads) <= MOST_THREADS):
+        raise InputError(f"`threads` takes a number from 1 to {MOST_THREADS}")
+    request.threads = int(threads or 0)
     if "motifs" in given and "Scoring" in type(given["motifs"]).__name__:
         given.setdefault("matrix", "scores")
     request.add(given)
@@ -156,38 +118,41 @@ def ask(request: Request, keywords: Mapping[str, Any], automaton: _core.Automato
         if executor is None or automaton is not None:
             report = request.answer(watch, (), automaton)
         else:
-            from ._spread import spread
-
             request.folder = os.getcwd()
-            report = spread(request, given, executor, watch)
+            report = spread(request, executor, watch)
     finally:
         watch.close()
     for note in report.notes if report._core is None else report._core.notes():
         warn(note)
     if plot is not None:
         report.plot(plot)
+    if page is not None:
+        report.to_html(page)
     if output is not None:
-        with open(output, "w", encoding="utf-8") as file:
-            file.write(report.file or "")
+        _core.write(output, report.file or "")
     return report
 
 
-def listed(command: str, items: Any, keyword: str) -> tuple[Request, dict[str, Any]]:
-    """The request for a command that takes words, or in their place a file under a keyword."""
-    if isinstance(items, str):
-        return Request(command, arguments=[items]), {}
-    if isinstance(items, os.PathLike):
-        return Request(command), {keyword: items}
+def with_patterns(command: str, patterns: Any) -> Request:
+    """The request for a command that takes patterns: some, some by name, or a file of them."""
     request = Request(command)
-    if isinstance(items, Mapping):
-        rows = "".join(
-            '"{}",{}\n'.format(str(name).replace('"', '""'), f'"{_inputs.word(own)}"') for name, own in items.items()
-        )
-        heading = "name,seed\n" if keyword == "file" else "name,pattern\n"
-        return request, {keyword: request.file(keyword, (heading + rows, True))}
-    if items is not None:
-        request.arguments = [_inputs.word(own) for own in (items if _inputs.is_list(items) else [items])]
-    return request, {}
+    if isinstance(patterns, str):
+        return request.set("pattern", [("item", patterns)])
+    if isinstance(patterns, os.PathLike):
+        return request.set("patterns", [("typed", _inputs.word(patterns))])
+    if isinstance(patterns, Mapping):
+        named = [(str(name), _inputs.pattern(text)) for name, text in patterns.items()]
+        return request.set("patterns", [("patterns", named)])
+    listed = [] if patterns is None else _inputs.items(patterns)
+    return request.set("pattern", [("item", _inputs.pattern(text)) for text in listed])
+
+
+def with_seeds(command: str, seeds: Any) -> Request:
+    """The request for a command that takes seeds, or a file of them."""
+    if isinstance(seeds, os.PathLike):
+        return Request(command).set("file", [("typed", _inputs.word(seeds))])
+    listed = [] if seeds is None else _inputs.items(seeds.values() if isinstance(seeds, Mapping) else seeds)
+    return Request(command).set("seeds", [("item", _inputs.pattern(seed)) for seed in listed])
 
 
 def command(name: str) -> Callable[[Function], Function]:
@@ -195,18 +160,15 @@ def command(name: str) -> Callable[[Function], Function]:
 
     def described(function: Function) -> Function:
         signature = inspect.signature(function)
-        *own, rest = signature.parameters.values()
+        *placed, rest = signature.parameters.values()
         kinds = getattr(_options, rest.annotation.removeprefix("Unpack[").removesuffix("]")).__annotations__
         keywords = [
             inspect.Parameter(key, rest.KEYWORD_ONLY, default=None, annotation=getattr(kind, "__forward_arg__", kind))
             for key, kind in kinds.items()
         ]
-        vars(function)["__signature__"] = signature.replace(parameters=own + keywords)
-        options = grammar(name)
-        helps = {
-            key: options[key].help if key in options else OWN_HELP.get(key) for key in [p.name for p in own] + [*kinds]
-        }
-        lines = [f"    {key}: {reworded(text, name) if '-' in text else text}" for key, text in helps.items() if text]
+        vars(function)["__signature__"] = signature.replace(parameters=placed + keywords)
+        helps = {key: option.help for key, option in grammar(name).items()} | PYTHON_HELP
+        lines = [f"    {key}: {helps[key]}" for key in [*(parameter.name for parameter in placed), *kinds] if key in helps]
         if not sys.flags.optimize:
             function.__doc__ = "\n".join([inspect.cleandoc(function.__doc__ or ""), "", "Keywords:", *lines])
         return function

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _inputs
-from ._call import Request, ask, command, listed
+from ._call import Request, ask, command, with_patterns
 from ._options import (
     ClumpOptions,
     Common,
     CostOptions,
     CountOptions,
     Counts,
+    EnrichOptions,
     Items,
     Path,
     RunOptions,
@@ -27,7 +28,7 @@ from ._report import Report
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["clump", "cost", "count", "eval", "run", "scan", "score", "verify", "wait"]
+__all__ = ["clump", "cost", "count", "enrich", "eval", "run", "scan", "score", "verify", "wait"]
 
 
 @command("count")
@@ -37,8 +38,7 @@ def count(patterns: Items | None = None, n: Counts | None = None, **options: Unp
     >>> paa.count("AA", n=3, at_least=1, exact=True).p_value
     Number('7/64')
     """
-    request, file = listed("count", patterns, "patterns_file")
-    return ask(request, {"n": n, **file, **options})
+    return ask(with_patterns("count", patterns), {"n": n, **options})
 
 
 @command("scan")
@@ -48,8 +48,20 @@ def scan(patterns: Items | None = None, sequences: Sequences | None = None, **op
     >>> paa.scan("GATC", sequences=["AGATCT", "GATCGATC"], model="uniform").rows[0].observed
     3
     """
-    request, file = listed("scan", patterns, "patterns_file")
-    return ask(request, {"sequences": sequences, **file, **options})
+    return ask(with_patterns("scan", patterns), {"sequences": sequences, **options})
+
+
+@command("enrich")
+def enrich(
+    patterns: Items | None = None, sequences: Sequences | None = None, **options: Unpack[EnrichOptions]
+) -> Report:
+    """The motifs that more of your sequences have than comparable controls do.
+
+    >>> report = paa.enrich("GATC", ["AGATCT", "GATCTT"], control=["AGTACT", "GTCATT"], exact=True)
+    >>> report.rows[0].observed, report.rows[0].p_over
+    (2, Number('1/6'))
+    """
+    return ask(with_patterns("enrich", patterns), {"sequences": sequences, **options})
 
 
 @command("wait")
@@ -59,8 +71,7 @@ def wait(patterns: Items | None = None, n: Counts | None = None, **options: Unpa
     >>> paa.wait("ACACAC", exact=True).mean
     Number('4368')
     """
-    request, file = listed("wait", patterns, "patterns_file")
-    return ask(request, {"n": n, **file, **options})
+    return ask(with_patterns("wait", patterns), {"n": n, **options})
 
 
 @command("clump")
@@ -70,8 +81,7 @@ def clump(patterns: Items | None = None, n: Counts | None = None, **options: Unp
     >>> paa.clump("ACA", exact=True).distribution[1]
     Number('15/16')
     """
-    request, file = listed("clump", patterns, "patterns_file")
-    return ask(request, {"n": n, **file, **options})
+    return ask(with_patterns("clump", patterns), {"n": n, **options})
 
 
 @command("score")
@@ -92,8 +102,7 @@ def run(automaton: Path | Mapping[str, Any], n: Counts | None = None, **options:
     >>> paa.run(die, n=2, at_least=11, exact=True).p_value
     Number('1/12')
     """
-    request = Request("run")
-    request.arguments.append(request.file("automaton", _inputs.saved(automaton)))
+    request = Request("run").set("path", _inputs.document(automaton, options))
     return ask(request, {"n": n, **options})
 
 
@@ -104,9 +113,9 @@ def cost(algorithms: Words, patterns: Words, n: Counts | None = None, **options:
     >>> paa.cost("horspool", "AC", n=2, exact=True).mean
     Number('5/4')
     """
-    names = algorithms if isinstance(algorithms, str) else ",".join(algorithms)
-    words = [patterns] if isinstance(patterns, str) else patterns
-    return ask(Request("cost", arguments=[names, *words]), {"n": n, **options})
+    request = Request("cost").set("algorithm", _inputs.joined(algorithms, options))
+    request.set("patterns", [("item", _inputs.pattern(text)) for text in _inputs.items(patterns)])
+    return ask(request, {"n": n, **options})
 
 
 @command("eval")
@@ -116,8 +125,7 @@ def eval(result: Path | Report, n: Counts | None = None, **options: Unpack[Commo
     >>> paa.eval(paa.seed.polynomial("11", n=3), at={"p": 0.5}, exact=True).sensitivity
     Number('3/8')
     """
-    request = Request("eval")
-    request.arguments.append(request.file("result", _inputs.saved(result)))
+    request = Request("eval").set("file", _inputs.document(result, options))
     return ask(request, {"n": n, **options})
 
 
@@ -128,6 +136,5 @@ def verify(claims: Path | Mapping[str, Any], **options: Unpack[Common]) -> Repor
     >>> paa.verify({"claim": [{"command": "wait ACACAC", "printed": "4096"}]}).rows[0].verdict
     'wrong'
     """
-    request = Request("verify")
-    request.arguments.append(request.file("claims", _inputs.saved(claims)))
+    request = Request("verify").set("claims", _inputs.document(claims, options))
     return ask(request, options)

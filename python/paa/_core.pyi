@@ -1,7 +1,8 @@
+import os
 from collections.abc import Callable, Hashable, Sequence
-from typing import final
+from typing import Any, final
 
-__all__ = ["Automaton", "Call", "Report", "__version__", "arguments", "run"]
+__all__ = ["Automaton", "Call", "Report", "__version__", "options", "run", "write"]
 __version__: str
 
 @final
@@ -14,14 +15,15 @@ class Report:
 class Automaton:
     def __new__(cls, states: Sequence[Hashable], probabilities: Sequence[str], moves: bytes) -> Automaton: ...
     def marking(self, states: Sequence[int]) -> Automaton: ...
+    def labelled(self, labels: Sequence[int | str]) -> Automaton: ...
     def valued(self, values: Sequence[int]) -> Automaton: ...
 
 @final
 class Call:
     def __new__(
         cls,
-        words: Sequence[str],
-        inputs: Sequence[tuple[str, bytes]],
+        command: str,
+        settings: Sequence[tuple[str, str, Any]],
         automaton: Automaton | None,
         folder: str | None,
         threads: int,
@@ -33,6 +35,9 @@ class Call:
         self, index: int, count: int, watch: Callable[[list[tuple[str, float, float, str]]], object]
     ) -> bytes: ...
     def notes(self) -> list[str]: ...
+    def explanations(self) -> list[str]: ...
+    def is_divisible(self) -> bool: ...
 
-def arguments(command: Sequence[str]) -> list[tuple[str, str | None, bool, str]]: ...
+def options(command: str) -> list[tuple[str, list[str], str, str]]: ...
+def write(path: str | os.PathLike[str], text: str) -> None: ...
 def run(words: Sequence[str]) -> int: ...

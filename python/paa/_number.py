@@ -7,7 +7,7 @@ import math
 import numbers
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -44,9 +44,14 @@ class Number:
 
     __module__ = "paa"
 
-    def __init__(self, parts: dict[str, Any]) -> None:
+    # SymPy's symbols by name, which `sympy` takes in place of new ones.
+    _symbols: Mapping[str, Any] = {}
+
+    def __init__(self, parts: dict[str, Any], symbols: Mapping[str, Any] | None = None) -> None:
         """From a number of a report's JSON."""
         self._parts = parts
+        if symbols:
+            self._symbols = symbols
 
     @property
     def exact(self) -> Fraction | None:
@@ -94,7 +99,7 @@ class Number:
             if shown is None:
                 raise UndecidedError(f"no digit is known of a number {self}")
             return sympy.Float(str(shown), len(shown.as_tuple().digits))
-        symbols = [sympy.Symbol(name) for name in formula["variables"]]
+        symbols = [self._symbols.get(name, sympy.Symbol(name)) for name in formula["variables"]]
         above, below = (
             sympy.Poly.from_dict({tuple(powers): fraction(factor) for factor, powers in formula[part]}, *symbols)
             for part in ("numerator", "denominator")

@@ -12,8 +12,8 @@ from ._report import Report
 #: An int, a Fraction, a Decimal, a float, a string or a SymPy expression.
 Probability = SupportsFloat | str
 Count = int | float | str
-#: Also a range, for a table, or a name, for `solve`.
-Counts = Count | range
+#: Also several, for a table, or a name, for `solve`.
+Counts = Count | Iterable[int]
 Ends = int | str | tuple[int, int] | range
 Path = str | os.PathLike[str]
 Words = str | Iterable[str]
@@ -26,9 +26,10 @@ class Common(TypedDict, total=False):
     exact: bool
     digits: int
     arith: str
-    at: Mapping[str, Probability | range]
+    at: Mapping[str, Probability | Iterable[Probability]]
     check: bool
     method: str
+    explain: bool
     solve: str | float | Mapping[str, Probability]
     max_states: Count
     max_memory: int | str
@@ -90,7 +91,19 @@ class CountOptions(Part, Patterns, total=False):
     compound_poisson: bool
 
 
-class ScanOptions(Common, Patterns, total=False):
+class Regions(TypedDict, total=False):
+    genome: Sequences
+    size: int
+
+
+class EnrichOptions(Common, Patterns, Regions, total=False):
+    control: Sequences
+    strata: Path | Mapping[str, Any]
+    one_strand: bool
+    report: Path
+
+
+class ScanOptions(Common, Patterns, Regions, total=False):
     per_record: bool
     matches: bool
     bed: bool

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import html
 import json
+import numbers
 import os
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from . import _core
@@ -16,6 +16,9 @@ from ._errors import InputError, extra
 from ._number import Number
 
 FORMS = ("json", "table", "tsv", "latex", "svg")
+PAGES = ("html", "notebook")
+# The results whose logarithms a data frame always has.
+RANKED = ("p_over", "p_under", "p_adjusted", "q_value", "p_central")
 NOT_FACTS = ("format", "results", "distribution", "rows", "file", "notes")
 
 
@@ -42,19 +45,19 @@ class Distribution(Mapping[Any, Number]):
 
     __module__ = "paa"
 
-    def __init__(self, entries: Sequence[dict[str, Any]]) -> None:
+    def __init__(self, entries: Sequence[dict[str, Any]], symbols: Mapping[str, Any] | None = None) -> None:
         """From the distribution of a report's JSON."""
         self._cells: dict[Any, Number] = {}
         self.or_less: Any = None
         self.or_more: Any = None
         for entry in entries:
             key = [_frozen(own) for name, own in entry.items() if name not in ("probability", "or_less", "or_more")]
-            self._cells[key[0] if len(key) == 1 else tuple(key)] = Number(entry["probability"])
+            self._cells[key[0] if len(key) == 1 else tuple(key)] = Number(entry["probability"], symbols)
             self.or_less = entry["value"] if "or_less" in entry else self.or_less
             self.or_more = entry["value"] if "or_more" in entry else self.or_more
 
     def __getitem__(self, value: Any) -> Number:
-        if value in self._cells or not isinstance(value, int) or not isinstance(next(iter(self), None), int):
+        if value in self._cells or not isinstance(value, numbers.Integral) or not isinstance(next(iter(self), None), int):
             return self._cells[value]
         if self.or_more is not None and value > self.or_more or self.or_less is not None and value < self.or_less:
             raise KeyError(f"{value} lies within a cell at the end of the distribution; raise `max`")
@@ -92,11 +95,21 @@ class Report:
 
     __module__ = "paa"
 
-    def __init__(self, core: _core.Report | None = None, parts: dict[str, Any] | None = None) -> None:
+    # SymPy's symbols by name, in which formulas are given back.
+    _symbols: Mapping[str, Any] = {}
+
+    def __init__(
+        self,
+        core: _core.Report | None = None,
+        parts: dict[str, Any] | None = None,
+        symbols: Mapping[str, Any] | None = None,
+    ) -> None:
         """Reports come from the functions of this package."""
+        if symbols:
+            self._symbols = symbols
         self._core = core
         self._texts: dict[str, str] = {}
-        self._states: Sequence[Hashable] | None = None
+        self._states: Mapping[Any, Hashable] | None = None
         #: Whether a claim or a check failed.
         self.has_failed = core is not None and core.has_failed()
         if parts is not None:
@@ -117,7 +130,7 @@ class Report:
     @property
     def results(self) -> dict[str, Number]:
         """The computed numbers but those of the distribution, the main one first."""
-        return {name: Number(own) for name, own in self._parts["results"].items()}
+        return {name: Number(parts, self._symbols) for name, parts in self._parts["results"].items()}
 
     @property
     def facts(self) -> dict[str, Any]:
@@ -132,12 +145,12 @@ class Report:
     @cached_property
     def distribution(self) -> Distribution:
         """It is empty if none was asked for."""
-        return Distribution(self._entries())
+        return Distribution(self._entries(), self._symbols)
 
     @cached_property
     def rows(self) -> list[Report]:
         """A report for each pattern, record, point or claim."""
-        return [Report(parts=row) for row in self._parts.get("rows", [])]
+        return [Report(parts=row, symbols=self._symbols) for row in self._parts.get("rows", [])]
 
     @property
     def file(self) -> str | None:
@@ -151,7 +164,7 @@ class Report:
 
     def __getitem__(self, name: str) -> Any:
         results = self._parts["results"]
-        return Number(results[name]) if name in results else _fact(self._parts[name])
+        return Number(results[name], self._symbols) if name in results else _fact(self._parts[name])
 
     def __contains__(self, name: str) -> bool:
         return name in self._parts["results"] or name in self._parts
@@ -172,16 +185,29 @@ class Report:
 
     def __getstate__(self) -> dict[str, Any]:
         texts = dict(self._texts)
-        for form in FORMS if self._core is not None else ():
+        for form in (*FORMS, *(PAGES if self._is_enrichment() else ())) if self._core is not None else ():
             try:
                 texts[form] = self._text(form)
             except InputError:
                 continue
-        state = {"_core": None, "_texts": texts, "_states": self._states, "has_failed": self.has_failed}
+        state: dict[str, Any] = {"_core": None, "_texts": texts, "_states": self._states, "has_failed": self.has_failed}
+        state["_symbols"] = self._symbols
         return state if texts else state | {"_parts": self._parts}
 
     def _is_whole(self) -> bool:
         return self._core is not None or bool(self._texts)
+
+    def _is_enrichment(self) -> bool:
+        return "cases" in self._parts and bool(self.rows)
+
+    def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The page of `paa.enrich`, with logos and the places of the sites. It is also written to `path`."""
+        if not self._is_enrichment():
+            raise InputError("only a report of paa.enrich has a page")
+        page = self._text("html")
+        if path is not None:
+            _core.write(path, page)
+        return page
 
     def to_json(self) -> str:
         """As the command prints it. This is the form to save."""
@@ -199,7 +225,7 @@ class Report:
         """The distribution, curve or spectrum as SVG, which is also written to `path`."""
         picture = Svg(self._text("svg"))
         if path is not None:
-            Path(path).write_text(picture, encoding="utf-8")
+            _core.write(path, picture)
         return picture
 
     def _records(self) -> list[dict[str, Any]]:
@@ -222,6 +248,7 @@ class Report:
 
         Numbers become floats. A column with one that is too small for that gets a neighbour `log10_NAME`,
         and one with wide bounds gets `NAME_lower` and `NAME_upper`. With `numbers`, each stays a `Number`.
+        The p-values of `paa.enrich` always have a neighbour `NAME_log10`, as in its TSV.
         """
         pandas = extra("pandas")
         frame = pandas.DataFrame(self._records(), dtype=object)
@@ -232,6 +259,8 @@ class Report:
             columns: dict[str, Any] = {name: float}
             if any(own._underflows() for own in cells.values()):
                 columns[f"log10_{name}"] = lambda own: own.log10
+            if name in RANKED and self._is_enrichment():
+                columns[f"{name}_log10"] = lambda own: own.log10
             if any(own._is_rough() for own in cells.values()):
                 columns[f"{name}_lower"] = lambda own: float(own._ends()[0])
                 columns[f"{name}_upper"] = lambda own: float(own._ends()[1])
@@ -255,6 +284,9 @@ class Report:
         return self._text("table").rstrip("\n") if self._is_whole() else f"Report({self.facts | self.results!r})"
 
     def _repr_html_(self) -> str:
+        if self._is_whole() and self._is_enrichment():
+            return self._text("notebook")
+
         def table(records: Sequence[Mapping[str, Any]]) -> str:
             names = list({name: None for record in records for name in record})
             lines = [names, *([shown(record.get(name, "")) for name in names] for record in records[:200])]

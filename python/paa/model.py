@@ -23,6 +23,5 @@ def fit(sequences: Sequences, **options: Unpack[FitOptions]) -> Report:
     >>> paa.count("A", n=1, at_least=1, model=background, exact=True).p_value
     Number('5/8')
     """
-    request = Request("model fit")
-    request.arguments.append(request.file("sequences", _inputs.sequences(sequences)))
+    request = Request("model fit").set("sequences", _inputs.sequences(sequences, options))
     return ask(request, options)

@@ -67,5 +67,4 @@ def family(profiles: Path | Iterable[Path], **options: Unpack[FamilyOptions]) ->
     >>> paa.peptide.family("examples/peptides/families.hmm", range=(300, 600)).rows[0].name
     'alpha'
     """
-    paths = profiles if isinstance(profiles, Iterable) and not isinstance(profiles, str) else [profiles]
-    return ask(Request("peptide family", arguments=[_inputs.word(own) for own in paths]), options)
+    return ask(Request("peptide family").set("profiles", _inputs.plain(profiles, options)), options)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from . import _inputs
-from ._call import Request, ask, command, listed
+from ._call import Request, ask, command, with_seeds
 from ._options import (
     Common,
     CompareOptions,
@@ -43,8 +43,7 @@ def sensitivity(
     >>> f'{paa.seed.sensitivity("111*1**1*1**11*111", n=64, p=0.7).sensitivity:.6f}'
     '0.467122'
     """
-    request, file = listed("seed sensitivity", seeds, "file")
-    return ask(request, {"n": n, "p": p, **file, **options})
+    return ask(with_seeds("seed sensitivity", seeds), {"n": n, "p": p, **options})
 
 
 @command("seed polynomial")
@@ -59,8 +58,7 @@ def polynomial(
     >>> print(paa.seed.polynomial("11*1", n=6).sensitivity)
     3*p^3 - 3*p^5 + p^6
     """
-    request, file = listed("seed polynomial", seeds, "file")
-    return ask(request, {"n": n, "p": p, **file, **options})
+    return ask(with_seeds("seed polynomial", seeds), {"n": n, "p": p, **options})
 
 
 @command("seed hits")
@@ -72,8 +70,7 @@ def hits(
     >>> paa.seed.hits("11", n=5, p=0.5, exact=True).mean
     Number('1')
     """
-    request, file = listed("seed hits", seeds, "file")
-    return ask(request, {"n": n, "p": p, **file, **options})
+    return ask(with_seeds("seed hits", seeds), {"n": n, "p": p, **options})
 
 
 @command("seed coverage")
@@ -88,8 +85,7 @@ def coverage(
     >>> paa.seed.coverage("11", n=3, p=0.5, at_least=3, exact=True).p_value
     Number('1/8')
     """
-    request, file = listed("seed coverage", seeds, "file")
-    return ask(request, {"n": n, "p": p, **file, **options})
+    return ask(with_seeds("seed coverage", seeds), {"n": n, "p": p, **options})
 
 
 @command("seed random")
@@ -99,8 +95,7 @@ def random(seeds: Items | None = None, n: Counts | None = None, **options: Unpac
     >>> paa.seed.random("11*1", exact=True).per_position
     Number('1/64')
     """
-    request, file = listed("seed random", seeds, "file")
-    return ask(request, {"n": n, **file, **options})
+    return ask(with_seeds("seed random", seeds), {"n": n, **options})
 
 
 @command("seed lossless")
@@ -110,8 +105,7 @@ def lossless(seeds: Items | None = None, n: Counts | None = None, **options: Unp
     >>> paa.seed.lossless("1110100111010011101", n=25, mismatches=2).lossless
     True
     """
-    request, file = listed("seed lossless", seeds, "file")
-    return ask(request, {"n": n, **file, **options})
+    return ask(with_seeds("seed lossless", seeds), {"n": n, **options})
 
 
 @command("seed compare")
@@ -127,8 +121,10 @@ def compare(
     >>> len(paa.seed.compare("111*1**1*1**11*111", "11111111111", n=64).crossings)
     1
     """
-    sets = [own if isinstance(own, str) else ",".join(own) for own in (first, second) if own is not None]
-    return ask(Request("seed compare", arguments=sets), {"n": n, "p": p, **options})
+    request = Request("seed compare")
+    for seeds in (first, second):
+        request.set("sets", [] if seeds is None else _inputs.joined(seeds, options))
+    return ask(request, {"n": n, "p": p, **options})
 
 
 @command("seed design")
@@ -145,10 +141,11 @@ def design(*, n: Counts | None = None, p: Probability | None = None, **options: 
 def merge(shards: Iterable[Path | Report], **options: Unpack[Common]) -> Report:
     """Joins the shards of a design.
 
-    >>> shards = [paa.seed.design(weight=9, span=(9, 15), n=64, p=0.7, shard=own) for own in ("1/2", "2/2")]
+    >>> shards = [paa.seed.design(weight=9, span=(9, 15), n=64, p=0.7, shard=part) for part in ("1/2", "2/2")]
     >>> f"{paa.seed.merge(shards).sensitivity:.6f}"
     '0.729156'
     """
     request = Request("seed merge")
-    request.arguments = [request.file(f"shard {k}", _inputs.saved(own)) for k, own in enumerate(shards, 1)]
+    for shard in shards:
+        request.set("files", _inputs.document(shard, options))
     return ask(request, options)

@@ -1,30 +1,43 @@
-//! The module `paa._core`: words to a question, and its report to text.
+//! The module `paa._core`: settings to a question, and its report to text.
 
 mod pools;
+mod settings;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use paa::ask::{Context, Moves, Question, Share};
+use paa::ask::front::{self, Setting, Sort, Spec};
+use paa::ask::{Context, Field, Moves, Question, Share};
 use paa::render::{self, Format};
-use paa::{ErrorKind, Weight, cli};
+use paa::{ErrorKind, Phrase, Weight, cli};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-/// An option as a keyword.
+/// The keyword of an option.
 fn keyword(option: &str) -> String {
     let name = match option {
+        "length" | "steps" => "n",
+        "match" => "p",
         "in" => "sequences",
         "return" => "return_to",
         "patterns" => "patterns_file",
         "with" => "with_symbols",
         _ => option,
     };
-    format!("`{}`", name.replace('-', "_"))
+    name.replace('-', "_")
+}
+
+/// An option as a sentence names it.
+fn named(option: &str) -> String {
+    format!("`{}`", keyword(option))
+}
+
+fn worded(phrases: &[Phrase]) -> Vec<String> {
+    phrases.iter().map(|phrase| phrase.worded(&named)).collect()
 }
 
 fn exception(py: Python, error: &paa::Error) -> PyErr {
-    let (message, place) = (error.phrase().worded(&keyword), error.place());
+    let (message, place) = (error.phrase().worded(&named), error.place());
     let made = py.import("paa._errors").and_then(|errors| match error.kind() {
         ErrorKind::Limit(resource) => {
             let resource = format!("{resource:?}").to_lowercase();
@@ -43,22 +56,24 @@ struct Report(paa::ask::Report);
 
 #[pymethods]
 impl Report {
-    /// As `table`, `tsv`, `latex`, `svg` or `json`.
+    /// As `table`, `tsv`, `latex`, `svg`, `html`, `notebook` or `json`.
     fn render(&self, py: Python, form: &str) -> PyResult<String> {
         let format = match form {
             "svg" => {
                 return py.detach(|| render::plot(&self.0)).map_err(|error| exception(py, &error));
             }
+            "html" => return Ok(py.detach(|| render::page(&self.0, &named))),
+            "notebook" => return Ok(py.detach(|| render::excerpt(&self.0, &named))),
             "table" => Format::Table,
             "tsv" => Format::Tsv,
             "latex" => Format::Latex,
             _ => Format::Json,
         };
-        Ok(py.detach(|| format.render_worded(&self.0, &keyword)))
+        Ok(py.detach(|| format.render_worded(&self.0, &named)))
     }
 
     fn notes(&self) -> Vec<String> {
-        self.0.notes().iter().map(|note| note.worded(&keyword)).collect()
+        worded(self.0.notes())
     }
 
     fn has_failed(&self) -> bool {
@@ -97,6 +112,16 @@ impl Automaton {
 
     fn marking(&self, states: Vec<usize>) -> Self {
         Self(self.0.marking(states))
+    }
+
+    fn labelled(&self, labels: Vec<Bound<PyAny>>) -> PyResult<Self> {
+        let label = |label: &Bound<PyAny>| {
+            label
+                .extract::<i64>()
+                .map(Field::from)
+                .or_else(|_| label.extract::<String>().map(Field::from))
+        };
+        Ok(Self(self.0.labelled(labels.iter().map(label).collect::<PyResult<_>>()?)))
     }
 
     fn valued(&self, values: Vec<i32>) -> Self {
@@ -139,17 +164,20 @@ impl Call {
     #[new]
     fn new(
         py: Python,
-        words: Vec<String>,
-        inputs: Vec<(PathBuf, PyBackedBytes)>,
+        command: &str,
+        settings: Vec<settings::Given>,
         automaton: Option<&Automaton>,
         folder: Option<PathBuf>,
         threads: usize,
     ) -> PyResult<Self> {
-        let interpreted = cli::interpret_on(&words, automaton.map(|own| own.0.clone()));
-        let (question, context) = interpreted.map_err(|error| exception(py, &error))?;
-        let context = inputs
-            .into_iter()
-            .fold(context, |context, (name, bytes)| context.with_input(name, &*bytes));
+        let mut settings: Vec<_> =
+            settings.into_iter().map(settings::setting).collect::<PyResult<_>>()?;
+        settings.extend(
+            automaton.map(|moves| ("path".to_owned(), Setting::Automaton(moves.0.clone()))),
+        );
+        let bound =
+            front::command(command).and_then(|listed| listed.bind(settings, cli::interpret));
+        let (question, context) = bound.map_err(|error| exception(py, &error))?;
         Ok(Self {
             question,
             context: folder.into_iter().fold(context, Context::with_folder),
@@ -196,14 +224,52 @@ impl Call {
 
     /// Those of a call that failed, too.
     fn notes(&self) -> Vec<String> {
-        self.context.notes().iter().map(|note| note.worded(&keyword)).collect()
+        worded(&self.context.notes())
+    }
+
+    fn explanations(&self) -> Vec<String> {
+        worded(&self.context.explanations())
+    }
+
+    /// Whether several workers can each do a part of it.
+    fn is_divisible(&self) -> bool {
+        self.question.is_divisible()
     }
 }
 
-/// For each argument of a command: its long name, its letter, whether it takes a value, and its help.
+/// An option's name, its keywords, the sort of its values, and its help.
+type Described = (&'static str, Vec<String>, &'static str, String);
+
+/// The options of a command. Those that are given by their place have no keywords.
 #[pyfunction]
-fn arguments(command: Vec<String>) -> Vec<cli::Argument> {
-    cli::arguments(&command)
+fn options(py: Python, command: &str) -> PyResult<Vec<Described>> {
+    let listed = front::command(command).map_err(|error| exception(py, &error))?;
+    let specs = [listed.specs(), front::common_specs()].concat();
+    let described = |spec: &Spec| {
+        let names = [keyword(spec.name), spec.name.replace('-', "_")].into_iter();
+        let keywords = names.chain(spec.letter.map(String::from)).filter(|_| !spec.is_positional);
+        let sort = match spec.sort {
+            Sort::Plain => "plain",
+            Sort::Flag => "flag",
+            Sort::Axis(_) => "axis",
+            Sort::Ends => "ends",
+            Sort::Joined => "joined",
+            Sort::Sequences => "sequences",
+            Sort::Model => "model",
+            Sort::Matrices => "matrices",
+            Sort::Masses => "masses",
+            Sort::Classes => "classes",
+            Sort::Document => "document",
+        };
+        (spec.name, keywords.collect(), sort, spec.worded_help(&specs, &|other| named(other.name)))
+    };
+    Ok(specs.iter().filter(|spec| !spec.is_hidden).map(described).collect())
+}
+
+/// Writes a file whole or not at all.
+#[pyfunction]
+fn write(py: Python, path: PathBuf, text: &str) -> PyResult<()> {
+    Ok(py.detach(|| cli::replace_file(&path, text))?)
 }
 
 /// Runs the command line, and gives its exit status.
@@ -218,6 +284,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Report>()?;
     module.add_class::<Automaton>()?;
     module.add_class::<Call>()?;
-    module.add_function(wrap_pyfunction!(arguments, module)?)?;
+    module.add_function(wrap_pyfunction!(options, module)?)?;
+    module.add_function(wrap_pyfunction!(write, module)?)?;
     module.add_function(wrap_pyfunction!(run, module)?)
 }

@@ -13,6 +13,7 @@ import pytest
 from paa import _automaton, _call, _number, _report
 
 PROGRAM = Path(sysconfig.get_path("scripts"), "paa")
+OWN_KEYWORDS = {("model", "fit"): {"output"}, ("enrich",): {"report"}}
 
 
 def commands(*path):
@@ -48,12 +49,12 @@ def test_each_docstring_has_an_example_that_holds(own):
 @pytest.mark.parametrize("path", commands(), ids=" ".join)
 def test_the_typed_keywords_are_the_options(path):
     options, signature = _call.grammar(" ".join(path)), inspect.signature(function(path))
-    typed = {options[name].long for name in signature.parameters if name in options}
+    typed = {options[name].name for name in signature.parameters if name in options}
     # Every command takes these, but they mean something to a few only.
     general = {"quantile", "generating-function", "asymptotic"}
-    assert typed | general == {option.long for option in options.values()}
+    assert typed | general == {option.name for option in options.values()}
     keywords = {name for name, own in signature.parameters.items() if own.kind == own.KEYWORD_ONLY}
-    assert keywords - set(options) == {"executor", "progress"}
+    assert keywords - set(options) == {"executor", "progress", "threads", "plot"} | OWN_KEYWORDS.get(path, set())
 
 
 @pytest.mark.parametrize(
