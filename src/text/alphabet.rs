@@ -13,9 +13,18 @@ const PROTEIN: &str = "ACDEFGHIKLMNPQRSTVWY";
 /// Up to 64 letters, numbered from 0. Case is ignored, unless the alphabet has both forms of a letter.
 ///
 /// It is parsed from `dna`, `rna`, `protein`, or the letters themselves.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Alphabet {
     letters: Vec<char>,
+    /// The complement of each letter, if a file has defined them.
+    partners: Option<Box<[usize]>>,
+}
+
+/// Alphabets are equal if their letters are.
+impl PartialEq for Alphabet {
+    fn eq(&self, other: &Self) -> bool {
+        self.letters == other.letters
+    }
 }
 
 impl Alphabet {
@@ -39,11 +48,11 @@ impl Alphabet {
                 return refuse(format!("has {letter:?} twice"));
             }
         }
-        Ok(Self { letters })
+        Ok(Self { letters, partners: None })
     }
 
     pub(crate) fn known(letters: &'static str) -> Self {
-        Self { letters: letters.chars().collect() }
+        Self { letters: letters.chars().collect(), partners: None }
     }
 
     /// `ACGT`.
@@ -113,8 +122,20 @@ impl Alphabet {
         self.consists_of(DNA) || self.consists_of(RNA)
     }
 
-    /// The complement of each letter, if these are bases.
+    /// With these pairs as complements, if every letter is in one.
+    pub(crate) fn with_complements(self, pairs: &[[char; 2]]) -> Self {
+        let partner = |letter: &char| {
+            let pair = pairs.iter().find(|pair| pair.contains(letter))?;
+            self.index(pair[usize::from(pair[0] == *letter)])
+        };
+        Self { partners: self.letters.iter().map(partner).collect(), ..self }
+    }
+
+    /// The complement of each letter, if these are bases or a file has defined them.
     pub(crate) fn complements(&self) -> Option<Vec<usize>> {
+        if let Some(partners) = &self.partners {
+            return Some(partners.to_vec());
+        }
         let partner = |letter: &char| {
             self.observed(char::from(b"TGCAA"["ACGTU".find(letter.to_ascii_uppercase())?]))
         };

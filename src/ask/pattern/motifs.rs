@@ -122,12 +122,20 @@ impl Wanted {
     }
 }
 
+/// The entries of a file that are asked for.
+#[derive(Default)]
+pub struct MotifFile {
+    pub entries: Vec<MotifEntry>,
+    background: Option<(Alphabet, Vec<Weight>)>,
+}
+
 pub struct ScoredMatrices {
     pub all: Vec<Scored>,
     /// What a report says of them.
     pub facts: Report,
     /// Whether the odds of a base differ from those of its complement.
     pub is_one_sided: bool,
+    pub convention: Option<Convention>,
 }
 
 /// Whether the counts of one position sum to more than twice those of another.
@@ -207,8 +215,8 @@ impl Matrices {
         }
     }
 
-    pub(in crate::ask) fn read(&self, model: &Model, call: &Call) -> Result<Vec<MotifEntry>> {
-        let Some(path) = &self.motifs else { return Ok(Vec::new()) };
+    pub(in crate::ask) fn read(&self, model: &Model, call: &Call) -> Result<MotifFile> {
+        let Some(path) = &self.motifs else { return Ok(MotifFile::default()) };
         let alphabet = model.alphabet.as_ref();
         let (mut entries, background) = match call.inputs.get(path) {
             Some(Input::Matrices(matrices)) => (
@@ -219,8 +227,13 @@ impl Matrices {
                 Ok((motifs_of(source, alphabet)?, background_of(source).unwrap_or_default()))
             })?,
         };
-        if background.is_some_and(|own| own.1.iter().any(|share| *share != own.1[0]))
-            && !model.is_given()
+        let is_taken = |letters: &Alphabet| {
+            self.like == Some(Convention::Fimo)
+                && ![Alphabet::dna(), Alphabet::protein()].contains(letters)
+        };
+        if background.as_ref().is_some_and(|(letters, shares)| {
+            !is_taken(letters) && shares.iter().any(|share| *share != shares[0])
+        }) && !model.is_given()
         {
             call.warn(format!(
                 "the background in {0} is not used; ⟦model⟧ {0} takes it",
@@ -253,13 +266,26 @@ impl Matrices {
                 uneven.place
             ));
         }
-        Ok(entries)
+        if let Some(motif) = motifs()
+            .find(|motif| motif.of_log_odds.is_some())
+            .filter(|_| self.like != Some(Convention::Fimo))
+        {
+            call.warn(format!("{}: MEME's log odds are hundredths of bits, and are taken as they are; ⟦like⟧ fimo scores in bits", motif.place));
+        }
+        Ok(MotifFile { entries, background })
     }
 
     /// The options of the model, with the background that the tool assumes if none is given.
-    pub(in crate::ask) fn model(&self, given: &Model, alphabet: &Alphabet) -> Model {
-        let assumed =
-            self.like.and_then(|tool| tool.background(alphabet)).filter(|_| !given.is_given());
+    pub(in crate::ask) fn model(
+        &self,
+        given: &Model,
+        alphabet: &Alphabet,
+        file: &MotifFile,
+    ) -> Model {
+        let assumed = self
+            .like
+            .and_then(|tool| tool.background(alphabet, file.background.as_ref()))
+            .filter(|_| !given.is_given());
         Model { model: assumed.or(given.model.clone()), ..given.clone() }
     }
 
@@ -276,6 +302,25 @@ impl Matrices {
             model: TextModel::iid(alphabet, &row)?,
             name: format!("{}, averaged over both strands", named.name),
         })
+    }
+
+    /// The model of thresholds and of the p-values of sites. FIMO takes only the letters' frequencies.
+    pub(in crate::ask) fn site_model(
+        &self,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<TextModel> {
+        let has_memory = self.like == Some(Convention::Fimo) && model.contexts().len() > 1;
+        let Some(shares) = first_letter(model).filter(|_| has_memory) else {
+            return Ok(model.clone());
+        };
+        solver.warn(
+            "as in FIMO, thresholds and the p-values of sites take only order 0 of the model",
+        );
+        TextModel::iid(
+            model.alphabet(),
+            &Vec::from_iter(two_sided(model.alphabet(), &shares).into_iter().map(Weight::from)),
+        )
     }
 
     /// The convention, which for HOMER's own thresholds is HOMER's.
@@ -352,7 +397,7 @@ impl Matrices {
                 given => given.iter().map(Some).collect(),
             };
             let scored = |cutoff| {
-                Scored::new(entry, scores.clone(), cutoff, self.cutoffs.len() > 1, is_in_bits)
+                Scored::new(entry, scores.clone(), cutoff, self.cutoffs.len() > 1, convention)
             };
             all.extend(cutoffs.into_iter().map(scored));
         }
@@ -387,6 +432,7 @@ impl Matrices {
             all,
             facts: facts.field("scores", scores).field("alphabet", alphabet.to_string()),
             is_one_sided,
+            convention,
         })
     }
 }

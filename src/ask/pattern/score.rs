@@ -9,6 +9,7 @@ use crate::ask::model::{Model, NamedModel};
 use crate::ask::options::{Unset, options};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::formats::sequence::Convention;
 use crate::report::Report;
 use crate::text::TextModel;
 
@@ -43,6 +44,12 @@ fn row(scored: &Scored, model: &TextModel, solver: &Solver) -> Result<Report> {
             let (p_value, exact) = matrix.chance(matrix.slack(score), model, solver)?;
             (score.clone(), p_value, !exact)
         }
+        Level::PValue(_) if scored.convention == Some(Convention::Moods) => {
+            let (score, reached) = scored.threshold(model, solver)?;
+            row = row.optional("reached", reached);
+            let (p_value, exact) = matrix.chance(matrix.slack(&score), model, solver)?;
+            (score, p_value, !exact)
+        }
         Level::PValue(p_value) => {
             let found = scored.search(p_value, model, solver)?;
             row = row.field("reached", found.reached);
@@ -69,13 +76,15 @@ question!(Score {
 
 impl Command for Score {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let entries = self.matrices.read(&self.model, call)?;
+        let file = self.matrices.read(&self.model, call)?;
+        let entries = &file.entries;
         self.matrices.check_names(entries.iter().flat_map(motifs::names))?;
-        let usual = motifs::alphabet(&entries).ok_or_else(|| Error::input("give ⟦motifs⟧ FILE"))?;
-        let named = self.matrices.model(&self.model, &usual).load(&usual, call)?;
+        let usual = motifs::alphabet(entries).ok_or_else(|| Error::input("give ⟦motifs⟧ FILE"))?;
+        let named = self.matrices.model(&self.model, &usual, &file).load(&usual, call)?;
         let NamedModel { model, name } = self.matrices.adjusted(named)?;
+        let model = self.matrices.site_model(&model, call)?;
         let ScoredMatrices { all, facts, .. } =
-            self.matrices.scored(&entries, &model, false, call)?;
+            self.matrices.scored(entries, &model, false, call)?;
         let (facts, sharing) = (facts.field("model", name), call.sharing.clone());
         Ok(Prepared::job(move |solver| {
             let answer = |scored: &Scored, round| match round {

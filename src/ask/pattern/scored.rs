@@ -5,7 +5,7 @@ use crate::algebra::{BigRational, Weight};
 use crate::analysis::pattern::{ScoreMatrix, Threshold};
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
-use crate::formats::sequence::MotifEntry;
+use crate::formats::sequence::{Convention, MotifEntry};
 use crate::report::Report;
 use crate::text::TextModel;
 
@@ -25,8 +25,8 @@ pub struct Scored {
     pub name: String,
     /// The beginning of its row, with what was read.
     pub row: Report,
-    /// Whether its scores are binary logarithms, and not natural ones.
-    pub is_in_bits: bool,
+    /// The tool whose scores and thresholds it has.
+    pub convention: Option<Convention>,
     /// Or why its row has no answer.
     ready: Result<(ScoreMatrix, Level)>,
 }
@@ -66,7 +66,7 @@ impl Scored {
         scores: Result<(ScoreMatrix, Option<BigRational>)>,
         cutoff: Option<&Cutoff>,
         is_one_of_many: bool,
-        is_in_bits: bool,
+        convention: Option<Convention>,
     ) -> Self {
         let [name, description, _] = names(entry);
         let mut row = Report::default()
@@ -96,7 +96,7 @@ impl Scored {
             };
             Ok((matrix, level))
         });
-        Self { name: name.to_owned(), row, is_in_bits, ready }
+        Self { name: name.to_owned(), row, convention, ready }
     }
 
     pub fn ready(&self) -> Result<&(ScoreMatrix, Level)> {
@@ -126,7 +126,15 @@ impl Scored {
             (matrix, Level::Open) => Ok((matrix.top_score(), None)),
             (matrix, Level::PValue(p_value)) => {
                 // A count must not depend on what else is in the file.
-                let (score, reached) = matrix.with_usual_effort().cutoff(p_value, model, solver)?;
+                let matrix = matrix.with_usual_effort();
+                let (score, reached) = match self.convention {
+                    Some(Convention::Moods) => matrix.cutoff_as_moods(p_value, model, solver)?,
+                    _ => matrix.cutoff(p_value, model, solver)?,
+                };
+                if !reached && self.convention == Some(Convention::Fimo) {
+                    solver.warn(format!("a matrix cannot reach p = {}, since even its best word is more likely; as in FIMO, it has no site", brief(p_value)));
+                    return Ok((score.floor() + BigRational::from_integer(1.into()), Some(false)));
+                }
                 note_unreached(reached, p_value, solver);
                 Ok((score, Some(reached)))
             }

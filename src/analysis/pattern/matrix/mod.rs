@@ -51,6 +51,8 @@ pub struct ScoreMatrix {
     /// The units in a score of 1.
     scale: BigInt,
     top: i128,
+    /// The best score of each column, in units.
+    bests: Arc<[i128]>,
     /// The largest deficit of a word with a finite score. A forbidden letter has one more.
     spread: i128,
     /// By column, then letter.
@@ -100,7 +102,9 @@ impl ScoreMatrix {
                 .filter(|units| units.bits() <= MOST_BITS);
             units.and_then(|units| units.to_i128()).ok_or_else(too_fine)
         };
-        let (mut top, mut spread, mut deficits) = (0, 0, Vec::new());
+        let mut bests = Vec::new();
+        let mut spread = 0;
+        let mut deficits = Vec::new();
         for column in scores {
             let column = column
                 .iter()
@@ -108,14 +112,16 @@ impl ScoreMatrix {
                 .collect::<Result<Vec<_>>>()?;
             let finite = || column.iter().flatten().copied();
             let (best, worst) = (finite().max().unwrap_or(0), finite().min().unwrap_or(0));
-            (top, spread) = (top + best, spread + best - worst);
+            bests.push(best);
+            spread += best - worst;
             deficits.extend(column.iter().map(|score| score.map(|score| best - score)));
         }
         let deficits = deficits.into_iter().map(|deficit| deficit.unwrap_or(spread + 1)).collect();
         Ok(Self {
             alphabet: alphabet.clone(),
             scale,
-            top,
+            top: bests.iter().sum(),
+            bests: bests.into(),
             spread,
             deficits,
             effort: Self::USUAL_EFFORT,
@@ -203,6 +209,7 @@ impl ScoreMatrix {
             alphabet: alphabet.clone(),
             scale: BigInt::one(),
             top: sets.len() as i128,
+            bests: vec![1; sets.len()].into(),
             spread: sets.len() as i128,
             deficits: sets.iter().flat_map(column).collect(),
             effort: Self::USUAL_EFFORT,
@@ -325,6 +332,6 @@ impl ScoreMatrix {
             .rev()
             .flat_map(|column| partners.iter().map(|&partner| column[partner]))
             .collect();
-        Self { deficits, ..self.clone() }
+        Self { deficits, bests: self.bests.iter().rev().copied().collect(), ..self.clone() }
     }
 }

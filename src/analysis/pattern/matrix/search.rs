@@ -196,6 +196,56 @@ impl ScoreMatrix {
         self.search(p_value, model, solver).map(|found| (self.score_at(found.0), found.1))
     }
 
+    /// As [`Self::cutoff`], by the rule of MOODS: on scores that are rounded to steps of 1/2000, it goes one
+    /// step above the best word that is too likely. Unrounded, that word may well reach the threshold.
+    pub(crate) fn cutoff_as_moods(
+        &self,
+        p_value: &BigRational,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<(BigRational, bool)> {
+        const STEPS: i64 = 2000;
+        let step = BigRational::new(1.into(), STEPS.into());
+        let rounded = |(best, column): (&i128, &[i128])| {
+            let score = |deficit: &i128| {
+                (BigRational::new((best - deficit).into(), self.scale.clone()) / &step).round()
+            };
+            column.iter().map(|deficit| (*deficit <= self.spread).then(|| score(deficit))).collect()
+        };
+        let coarse = Self::new(
+            &self.alphabet,
+            &Vec::from_iter(self.bests.iter().zip(self.columns()).map(rounded)),
+        )?
+        .with_effort(self.effort);
+        let (slack, reached, _) = coarse.search(p_value, model, solver)?;
+        if !reached {
+            return Ok((self.top_score(), false));
+        }
+        solver.quota().check_memory("the scores of MOODS", 2.0 * coarse.spread as f64)?;
+        let mut is_attained = vec![true];
+        for column in coarse.columns() {
+            let deficits = || {
+                column
+                    .iter()
+                    .filter(|deficit| **deficit <= coarse.spread)
+                    .map(|&deficit| deficit as usize)
+            };
+            let mut next = vec![false; is_attained.len() + deficits().max().unwrap_or(0)];
+            deficits().for_each(|deficit| {
+                next[deficit..].iter_mut().zip(&is_attained).for_each(|(sum, is)| *sum |= is)
+            });
+            is_attained = next;
+        }
+        let too_likely =
+            (slack as usize + 1..is_attained.len()).find(|&deficit| is_attained[deficit]);
+        Ok((
+            too_likely.map_or(self.score_at(self.spread), |deficit| {
+                coarse.score_at(deficit as i128 - 1) * step
+            }),
+            true,
+        ))
+    }
+
     /// The slack of a threshold, whether it reaches the p-value, and the grid if one gave it.
     fn search(
         &self,

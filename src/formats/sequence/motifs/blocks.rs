@@ -9,7 +9,7 @@ use crate::formats::table::{Line, Table, is_damaged, is_figure, plain};
 use crate::text::Alphabet;
 
 /// Whether a line is a row of a matrix, even a damaged one.
-fn is_row(words: &[&str]) -> bool {
+pub(super) fn is_row(words: &[&str]) -> bool {
     let is_entry = |word: &&&str| is_figure(word) || is_damaged(word) || **word == "NA";
     let entries = words.iter().filter(is_entry).count();
     let Some(first) = words.first().filter(|_| entries > 0) else { return false };
@@ -39,20 +39,16 @@ fn headed<'a>(line: Line<'a>, header: &'a str) -> Block<'a> {
     }
     let is_consensus =
         |cell: &str| cell.chars().all(|c| "ACGTUMRWSYKVHDBN".contains(c.to_ascii_uppercase()));
-    let threshold = match cells[..] {
-        // HOMER parts them with tabs, and its thresholds have decimals.
-        [consensus, _, threshold, ..]
-            if is_consensus(consensus)
-                && (line.table.separator != ' ' || threshold.contains(['.', ','])) =>
-        {
-            line.figure(threshold, "").ok()
-        }
-        _ => None,
-    };
-    if threshold.is_some() {
+    let has_consensus = cells.first().is_some_and(|first| is_consensus(first));
+    // HOMER parts them with tabs, and its thresholds have decimals. Any word may stand for the consensus.
+    let threshold = cells.get(2).filter(|threshold| {
+        line.table.separator != ' ' || threshold.contains(['.', ',']) || header.contains('\t')
+    });
+    let threshold = threshold.and_then(|threshold| line.figure(threshold, "").ok());
+    if threshold.is_some() && has_consensus {
         cells.swap(0, 1);
     }
-    let entries = threshold.is_some().then_some(Entries::Probabilities);
+    let entries = (threshold.is_some() && has_consensus).then_some(Entries::Probabilities);
     Block::new(Motif { threshold, entries, ..Motif::new(&cells, line.place()) }, true)
 }
 

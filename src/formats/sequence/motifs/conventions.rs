@@ -1,9 +1,9 @@
 //! The scores that other tools give a matrix.
 
-use num_traits::{One, Zero};
+use num_traits::{ToPrimitive, Zero};
 
 use crate::algebra::logarithm::{self, Base};
-use crate::algebra::{BigRational, Dyadic, Rounding};
+use crate::algebra::{BigRational, Dyadic, Rounding, Weight, rational};
 use crate::analysis::pattern::ScoreMatrix;
 use crate::error::Result;
 use crate::text::Alphabet;
@@ -63,32 +63,78 @@ impl Convention {
     }
 
     /// The background that the tool assumes, as a list of probabilities, unless that is the uniform one.
-    pub(crate) fn background(self, alphabet: &Alphabet) -> Option<String> {
-        let shares = match self {
-            Self::Fimo if *alphabet == Alphabet::protein() => &NRDB_RESIDUES[..],
-            Self::Fimo if [Alphabet::dna(), Alphabet::rna()].contains(alphabet) => &NRDB_BASES[..],
+    /// FIMO has its own for DNA and proteins, and else takes that of the file.
+    pub(crate) fn background(
+        self,
+        alphabet: &Alphabet,
+        of_file: Option<&(Alphabet, Vec<Weight>)>,
+    ) -> Option<String> {
+        let parsed = |shares: &[&str]| {
+            shares.iter().map(|share| share.parse().ok()).collect::<Option<Vec<Weight>>>()
+        };
+        let (letters, shares) = match self {
+            Self::Fimo if *alphabet == Alphabet::protein() => (alphabet, parsed(&NRDB_RESIDUES)?),
+            Self::Fimo if *alphabet == Alphabet::dna() => (alphabet, parsed(&NRDB_BASES)?),
+            Self::Fimo => of_file.map(|(letters, shares)| (letters, shares.clone()))?,
             _ => return None,
         };
-        let entries = alphabet
+        let total: Weight = shares.iter().sum();
+        let divisor = if total.is_one() { String::new() } else { format!("/{}", total.brief()) };
+        let entries = letters
             .letters()
             .iter()
-            .zip(shares)
-            .map(|(letter, share)| format!("{letter}={share}"));
+            .zip(&shares)
+            .map(|(letter, share)| format!("{letter}={}{divisor}", share.brief()));
         Some(entries.collect::<Vec<_>>().join(","))
+    }
+
+    /// Whether the tool reads both strands of these letters. RNA has one.
+    pub(crate) fn reads_both_strands(self, alphabet: &Alphabet) -> bool {
+        let is_rna = alphabet.is_nucleic() && alphabet.index('U').is_some();
+        alphabet.complements().is_some() && !(is_rna && self == Self::Fimo)
     }
 }
 
-/// HOMER raises a probability to 0.001, and takes what that adds from the others in proportion.
-pub(super) fn floored(counts: &[BigRational]) -> Vec<BigRational> {
-    let (total, least) = (counts.iter().sum::<BigRational>(), share(1000));
-    if total.is_zero() {
-        return counts.to_vec();
-    }
-    let shares: Vec<_> = counts.iter().map(|count| count / &total).collect();
-    let large: BigRational = shares.iter().filter(|own| **own >= least).sum();
-    let raised: BigRational = shares.iter().filter(|own| **own < least).map(|_| &least).sum();
-    let factor = BigRational::one() - raised / large;
-    shares.iter().map(|own| if *own < least { least.clone() } else { own * &factor }).collect()
+/// HOMER's scores: it raises a probability to 0.001, and leaves the others as they are. Its thresholds
+/// lie only 1e-6 below the score of their weakest site, so the logarithms have nine decimals.
+pub(super) fn as_homer(
+    alphabet: &Alphabet,
+    probabilities: &[Vec<BigRational>],
+    background: &[BigRational],
+) -> Result<ScoreMatrix> {
+    const SCALE: u32 = 1_000_000_000;
+    let least = share(1000);
+    let score = |(probability, usual): (&BigRational, &BigRational)| {
+        let odds = (!usual.is_zero()).then(|| probability.max(&least) / usual)?;
+        Some(BigRational::new(
+            logarithm::rounded(&odds, Base::E, SCALE, Rounding::Nearest).into(),
+            SCALE.into(),
+        ))
+    };
+    ScoreMatrix::new(
+        alphabet,
+        &Vec::from_iter(
+            probabilities.iter().map(|row| row.iter().zip(background).map(score).collect()),
+        ),
+    )
+}
+
+/// The probabilities that FIMO makes of MEME's log odds, which are hundredths of bits. Like FIMO, this
+/// takes the powers in doubles.
+pub(super) fn of_centibits(
+    scores: &[Option<BigRational>],
+    background: &[f64],
+) -> Vec<Option<BigRational>> {
+    let weight = |(score, usual): (&Option<BigRational>, &f64)| {
+        let bits = score
+            .as_ref()
+            .and_then(ToPrimitive::to_f64)
+            .map_or(f64::NEG_INFINITY, |score| score / 100.0);
+        BigRational::from_float(usual * bits.exp2()).unwrap_or_default()
+    };
+    let weights = Vec::from_iter(scores.iter().zip(background).map(weight));
+    let total: BigRational = weights.iter().sum();
+    weights.iter().map(|weight| (!total.is_zero()).then(|| weight / &total)).collect()
 }
 
 /// FIMO's matrix, and the step of its scores: the entries are shifted by a whole number to lie above
@@ -97,14 +143,27 @@ pub(super) fn on_fimo_grid(
     alphabet: &Alphabet,
     odds: &[Vec<BigRational>],
 ) -> Result<(ScoreMatrix, BigRational)> {
+    const STEPS: i64 = 1000;
     let finite = || odds.iter().flatten().filter(|own| !own.is_zero());
     let offset = finite()
         .map(|own| logarithm::rounded(own, Base::Two, 1, Rounding::Down))
         .min()
         .unwrap_or(0);
-    let bits = |own| Dyadic::from_rational(own, 64, Rounding::Nearest).log2();
-    let range = finite().map(bits).fold(f64::MIN, f64::max) - offset as f64;
-    let scale = if range > 0.0 { (1000.0 / range).clamp(1.0, 1e6) as u32 } else { 1000 };
+    let top = finite().max_by(|a, b| rational::compare(a, b));
+    let bits = top.map_or(0.0, |top| Dyadic::from_rational(top, 64, Rounding::Nearest).log2());
+    let fits = |scale: &u32| {
+        top.is_none_or(|top| {
+            logarithm::rounded(top, Base::Two, *scale, Rounding::Up) - i64::from(*scale) * offset
+                <= STEPS
+        })
+    };
+    // Doubles only say where to look, since the range may divide the steps exactly.
+    let near = (STEPS as f64 / (bits - offset as f64)).clamp(1.0, 1e6) as u32;
+    let scale = if bits > offset as f64 {
+        (near.max(2) - 1..=near + 1).rev().find(fits).unwrap_or(1)
+    } else {
+        STEPS as u32
+    };
     let score = |own: &BigRational| {
         let units = (!own.is_zero())
             .then(|| logarithm::rounded(own, Base::Two, scale, Rounding::Nearest))?;

@@ -2,6 +2,7 @@
 
 use num_traits::{Signed, ToPrimitive};
 
+use super::conventions::of_centibits;
 use super::{Entries, Entry, Motif, entries};
 use crate::algebra::{BigRational, Weight};
 use crate::error::{Error, Result};
@@ -20,22 +21,25 @@ fn setting(line: Line, key: &str) -> Result<Option<BigRational>> {
         .transpose()
 }
 
-/// The letters that lines such as `A "Adenine" CC0000 ~ T` define. MEME puts letters before digits,
+/// The letters that lines such as `A "Adenine" CC0000 ~ T` define, and their complements. MEME puts letters before digits,
 /// and those before signs.
-fn defined(lines: &[Line]) -> String {
+fn defined(lines: &[Line]) -> (String, Vec<[char; 2]>) {
     let mut letters = Vec::new();
+    let mut pairs = Vec::new();
     for line in lines {
         let unnamed: String = line.text.split('"').step_by(2).collect();
         if !unnamed.contains('=') {
-            letters.extend(
-                unnamed
-                    .split('~')
-                    .filter_map(|side| side.trim_matches([' ', '\t', ',', ';']).chars().next()),
-            );
+            let sides = unnamed
+                .split('~')
+                .filter_map(|side| side.trim_matches([' ', '\t', ',', ';']).chars().next());
+            let sides = Vec::from_iter(sides);
+            pairs.extend(<[char; 2]>::try_from(&sides[..]));
+            letters.extend(sides);
         }
     }
     letters.sort_by_key(|letter| (!letter.is_alphabetic(), !letter.is_numeric(), *letter));
-    letters.into_iter().collect()
+    letters.dedup();
+    (letters.into_iter().collect(), pairs)
 }
 
 /// The alphabet of `ALPHABET= ACGT`, or of the lines from `ALPHABET "DNA" DNA-LIKE` on.
@@ -55,11 +59,13 @@ fn declared(line: Line, later: &[Line]) -> Result<Option<Alphabet>> {
     let like = ["DNA", "RNA", "PROTEIN"]
         .into_iter()
         .find(|name| rest.to_ascii_uppercase().contains(&format!("{name}-LIKE")));
-    let alphabet = match (rest.strip_prefix('='), body.filter(|letters| !letters.is_empty())) {
+    let alphabet = match (rest.strip_prefix('='), body.filter(|(letters, _)| !letters.is_empty())) {
         (Some(letters), _) => {
             Some(letters.trim_matches([' ', '\t', ',', ';']).to_ascii_uppercase().parse())
         }
-        (_, Some(letters)) => Some(Alphabet::new(&letters)),
+        (_, Some((letters, pairs))) => {
+            Some(Alphabet::new(&letters).map(|alphabet| alphabet.with_complements(&pairs)))
+        }
         _ => like.map(str::parse),
     };
     alphabet.transpose().map_err(|error: Error| error.at(line.place()))
@@ -84,7 +90,12 @@ pub(super) fn background(table: &Table) -> Result<Option<(Alphabet, Vec<Weight>)
         }
     }
     let alphabet = Alphabet::new(&letters).map_err(|error| error.at(title.place()))?;
-    Ok(Some((alphabet, row)))
+    let all = Vec::from_iter(table.lines());
+    // The declared alphabet knows the complements.
+    let of_file = (0..all.len())
+        .find_map(|index| declared(all[index], &all[index + 1..]).ok()?)
+        .filter(|of_file| *of_file == alphabet);
+    Ok(Some((of_file.unwrap_or(alphabet), row)))
 }
 
 /// Fills a motif from the line that announces a matrix, and its rows.
@@ -157,6 +168,18 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>
         {
             *entry = Err(motif.damaged(error));
         }
+    }
+    let of_file = background(table).unwrap_or_default();
+    for motif in motifs.iter_mut().flatten().filter(|motif| motif.entries == Some(Entries::Scores))
+    {
+        let share = |&letter: &char| {
+            let (letters, shares) = of_file.as_ref()?;
+            shares[letters.index(letter)?].as_rational()?.to_f64()
+        };
+        let usual = Vec::from_iter(
+            motif.alphabet.letters().iter().map(|letter| share(letter).unwrap_or(1.0)),
+        );
+        motif.of_log_odds = Some(motif.rows.iter().map(|row| of_centibits(row, &usual)).collect());
     }
     Ok(motifs)
 }

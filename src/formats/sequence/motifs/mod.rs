@@ -3,6 +3,7 @@
 mod blocks;
 mod conventions;
 mod given;
+mod json;
 mod letters;
 mod meme;
 mod scoring;
@@ -44,6 +45,8 @@ pub struct Motif {
     /// The file and the line, for a message.
     pub place: String,
     line: Place,
+    /// If the entries are MEME's log odds, the probabilities that they stand for.
+    pub(crate) of_log_odds: Option<Vec<Row>>,
 }
 
 impl Motif {
@@ -57,6 +60,7 @@ impl Motif {
             entries: None,
             sites: None,
             layout_assumed: false,
+            of_log_odds: None,
             place: line.to_string(),
             line,
         }
@@ -128,6 +132,35 @@ fn has_line(table: &Table, tags: &[&str]) -> bool {
     table.lines().any(begins)
 }
 
+fn is_transfac_heading(line: Line) -> bool {
+    matches!(line.words()[..], ["P0" | "PO", _, _, ..]) && letters::Heading::of(line).is_some()
+}
+
+/// Refuses the matrices of another format within MEME's or TRANSFAC's, whose readers pass over unknown
+/// lines. `is_native` says which headings belong to the format.
+fn refuse_mixture(table: &Table, is_native: fn(Line) -> bool) -> Result<()> {
+    let lines = Vec::from_iter(table.lines());
+    let is_row = |line: &Line| blocks::is_row(&line.words());
+    let is_letter_row = |line: &Line| {
+        is_row(line) && line.words()[0].len() == 1 && letters::letter(line.words()[0]).is_some()
+    };
+    for (index, &line) in lines.iter().enumerate() {
+        let next = &lines[index + 1..lines.len().min(index + 4)];
+        let is_headed = line.text.starts_with('>')
+            && next.len() > 1
+            && next[1..].iter().all(is_row)
+            && !is_native(next[0]);
+        let is_bare = line.words().first() == Some(&"A")
+            && is_letter_row(&line)
+            && next.len() == 3
+            && next.iter().all(is_letter_row);
+        if is_headed || is_bare || is_transfac_heading(line) && !is_native(line) {
+            return Err(line.error("this matrix has another format than others in the file; keep each format in a file of its own"));
+        }
+    }
+    Ok(())
+}
+
 fn is_xml(source: &Source) -> bool {
     let text = source.text().trim_start();
     ["<?xml", "<MEME", "<STREME", "<dreme"].iter().any(|start| text.starts_with(start))
@@ -171,22 +204,28 @@ pub fn read_motifs(source: &Source, alphabet: Option<&Alphabet>) -> Result<Vec<M
 
 pub(crate) fn motifs_of(source: &Source, alphabet: Option<&Alphabet>) -> Result<Vec<Entry>> {
     let first = source.text().trim_start();
-    if first.starts_with('{') || first.starts_with("HMMER") {
-        let what = if first.starts_with('{') { "JSON" } else { "a profile of HMMER" };
-        return Err(Error::input(format!("{} is {what}, not a file of matrices", source.name())));
+    if first.starts_with("HMMER") {
+        return Err(Error::input(format!(
+            "{} is a profile of HMMER, not a file of matrices",
+            source.name()
+        )));
     }
     // Only these formats say which letters they have.
     let (mut motifs, is_declared) = if is_xml(source) {
         (xml::read(source)?, true)
+    } else if json::is_json(first) {
+        (json::read(source)?, false)
     } else {
         let table = Table::read(source, Content { comment, brackets: false })?;
         match () {
             () if has_line(&table, &["letter-probability", "log-odds"]) => {
+                refuse_mixture(&table, |_| false)?;
                 (meme::read(&table, alphabet)?, true)
             }
             () if has_line(&table, &["P0", "PO"])
                 && has_line(&table, &["//", "XX", "AC", "ID", "NA"]) =>
             {
+                refuse_mixture(&table, is_transfac_heading)?;
                 (blocks::transfac(&table), false)
             }
             () if sites::are_sites(&table) => (vec![Ok(sites::read(&table, alphabet)?)], false),
@@ -204,6 +243,10 @@ pub(crate) fn motifs_of(source: &Source, alphabet: Option<&Alphabet>) -> Result<
             *name = if count == 1 { file.to_string() } else { format!("{file}.{number}") };
         }
         let Ok(motif) = entry else { continue };
+        // A number in a header is HOMER's threshold only above probabilities.
+        if motif.kind() != Entries::Probabilities {
+            motif.threshold = None;
+        }
         let letters = &motif.alphabet;
         let cause = match () {
             () if motif.rows.is_empty() => "it has no matrix".to_owned(),

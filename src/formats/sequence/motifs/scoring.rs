@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use super::{Convention, Motif, conventions};
 use crate::algebra::logarithm::Base;
@@ -99,17 +99,25 @@ impl Motif {
                 self.alphabet
             )));
         };
-        let rows = self
-            .rows
+        let is_fimo = convention == Some(Convention::Fimo);
+        let of_log_odds =
+            self.of_log_odds.as_ref().filter(|_| is_fimo && self.kind() == Entries::Scores);
+        let rows = of_log_odds
+            .unwrap_or(&self.rows)
             .iter()
             .map(|row| order.iter().map(|&letter| row[letter].clone()).collect::<Vec<_>>());
-        let (kind, mut counts) = (self.kind(), Vec::new());
+        let kind = if of_log_odds.is_some() { Entries::Probabilities } else { self.kind() };
+        let mut counts = Vec::new();
         if kind == Entries::Scores {
             let matrix = ScoreMatrix::new(alphabet, &rows.collect::<Vec<_>>());
             return Ok((matrix.map_err(|error| self.locate(error))?, None));
         }
+        // FIMO holds the number of sites as a whole number.
         let sites =
-            self.sites.clone().unwrap_or_else(|| BigRational::from_integer(USUAL_SITES.into()));
+            self.sites.as_ref().map(|sites| if is_fimo { sites.floor() } else { sites.clone() });
+        let sites = sites
+            .filter(Signed::is_positive)
+            .unwrap_or_else(|| BigRational::from_integer(USUAL_SITES.into()));
         for (position, row) in (1..).zip(rows) {
             let negative = || {
                 self.error(format!(
@@ -119,7 +127,7 @@ impl Motif {
             let row: Option<Vec<_>> =
                 row.into_iter().map(|entry| entry.filter(|value| !value.is_negative())).collect();
             let mut row = row.ok_or_else(negative)?;
-            // MOODS takes probabilities as counts, and HOMER divides them itself.
+            // MOODS takes probabilities as counts, and HOMER as they are.
             if kind == Entries::Probabilities && matches!(convention, None | Some(Convention::Fimo))
             {
                 let mut shares: Vec<Weight> = row.into_iter().map(Into::into).collect();
@@ -132,15 +140,34 @@ impl Motif {
                     .map(|share| rational::mul(share, &sites))
                     .collect();
             }
-            counts.push(if convention == Some(Convention::Homer) {
-                conventions::floored(&row)
-            } else {
-                row
-            });
+            counts.push(row);
         }
-        let scores = |odds: Vec<_>| match convention {
+        if convention == Some(Convention::Homer)
+            && kind == Entries::Probabilities
+            && pseudocount.is_zero()
+        {
+            return Ok((
+                conventions::as_homer(alphabet, &counts, background)
+                    .map_err(|error| self.locate(error))?,
+                None,
+            ));
+        }
+        let scores = |odds: Vec<Vec<BigRational>>| match convention {
             Some(Convention::Fimo) => {
                 conventions::on_fimo_grid(alphabet, &odds).map(|own| (own.0, Some(own.1)))
+            }
+            Some(Convention::Homer) => {
+                let shares = |row: &Vec<BigRational>| {
+                    row.iter().zip(background).map(|(odds, usual)| odds * usual).collect()
+                };
+                Ok((
+                    conventions::as_homer(
+                        alphabet,
+                        &Vec::from_iter(odds.iter().map(shares)),
+                        background,
+                    )?,
+                    None,
+                ))
             }
             Some(_) => Ok((ScoreMatrix::of_odds(alphabet, &odds, Base::E)?, None)),
             None => Ok((ScoreMatrix::of_odds(alphabet, &odds, Base::Two)?, None)),
