@@ -42,7 +42,7 @@ pub fn command(words: &str) -> Result<&'static Listed> {
 
 pub(crate) fn specs_of(options: &mut dyn Options) -> Vec<Spec> {
     let mut specs = Vec::new();
-    options.visit(&mut |spec, _| specs.push(spec.clone()));
+    options.visit(&mut |spec, _| specs.extend((!spec.is_witness).then(|| spec.clone())));
     specs
 }
 

@@ -5,6 +5,9 @@ use super::table::{Content, Line, Table};
 use super::toml::{Document, Node};
 use crate::error::{Error, Place, Result, quoted};
 
+/// The most claims of a table. A million would take minutes and gigabytes.
+const MOST_ROWS: usize = 200_000;
+
 /// What a claim says.
 pub struct Statement {
     /// The words of its command.
@@ -98,6 +101,12 @@ fn rows(
     let (name, select, template) =
         (name?, select?, words(command.text()?).map_err(|error| command.locate(error))?);
     let cells = open(file.text()?).map_err(|error| file.locate(error))?;
+    let too_many = || {
+        file.locate(Error::too_large(format!(
+            "{} is over the limit of {MOST_ROWS} claims; split it",
+            cells.name()
+        )))
+    };
     // Seeds begin with # too, so a comment has a space after it.
     let comment = |line: &str| {
         line.trim_end()
@@ -105,6 +114,9 @@ fn rows(
             .filter(|rest| rest.is_empty() || rest.starts_with(' '))
             .map(|_| 0)
     };
+    if cells.text().lines().nth(2 * MOST_ROWS).is_some() {
+        return Err(too_many());
+    }
     let table = Table::read(&cells, Content { comment, brackets: false })?;
 
     let texts =
@@ -117,6 +129,17 @@ fn rows(
             Some(line) if line.filled().into_iter().any(is_used) => break line,
             Some(title) if title.filled().len() == 1 || table.separator == ' ' => {
                 title.skip_title("a heading")?
+            }
+            Some(line)
+                if line.filled().iter().any(|heading| {
+                    texts.to_lowercase().contains(&format!("{{{}}}", heading.to_lowercase()))
+                }) =>
+            {
+                return Err(file.error(format!(
+                    "the headings of {} ({}) differ in case from the names in braces",
+                    cells.name(),
+                    line.filled().join(", ")
+                )));
             }
             _ => {
                 return Err(file.error(format!(
@@ -151,9 +174,19 @@ fn rows(
         }
     }
 
+    if lines.clone().nth(MOST_ROWS).is_some() {
+        return Err(too_many());
+    }
     let printed = printed.text()?;
     let claim = |line: Line| {
         let fill = |template: &str| filled(template, &headings, line.cells);
+        let is_printed = |column: usize| {
+            headings.get(column).is_some_and(|heading| printed.contains(&format!("{{{heading}}}")))
+        };
+        let pointed = |(column, cell): (usize, &String)| {
+            if is_printed(column) { line.with_point(cell) } else { Ok(cell.clone()) }
+        };
+        let figures: Result<Vec<_>> = line.cells.iter().enumerate().map(pointed).collect();
         let is_empty = |column: &usize| {
             is_used(headings[*column]) && line.cells.get(*column).is_none_or(String::is_empty)
         };
@@ -168,8 +201,8 @@ fn rows(
         };
         WrittenClaim {
             name: name.map_or_else(|| line.place().to_string(), fill),
-            printed: fill(printed),
-            statement: command.map(|command| Statement {
+            printed: filled(printed, &headings, figures.as_deref().unwrap_or(line.cells)),
+            statement: figures.and(command).map(|command| Statement {
                 command,
                 select: select.map(fill),
                 places: [line.place(), line.place()],

@@ -47,6 +47,12 @@ fn comment(line: &str) -> Option<usize> {
 fn groups<'a, 'b>(words: &'a [&'b str]) -> Option<&'a [&'b str]> {
     let (_, groups) = words.split_first().filter(|line| line.0.len() == 1)?;
     let mut letters = groups.concat().into_bytes();
+    // LAST takes lower case too. Only the four bases are sure not to be words then.
+    if letters.len() == 4 && letters.iter().all(|letter| b"acgtuACGTU".contains(letter))
+        || letters.len() == 20 && groups.len() > 4
+    {
+        letters.make_ascii_uppercase();
+    }
     letters.sort_unstable();
     let is_set = letters.iter().all(|letter| letter.is_ascii_uppercase() || *letter == b'*')
         && letters.is_sorted_by(|a, b| a < b);
@@ -168,6 +174,11 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
     } else {
         let table = Table::read(source, Content { comment, brackets: false })?;
         let (lines, mut column) = (Vec::from_iter(table.lines()), None::<(usize, usize)>);
+        for line in table.comments().filter(|line| line.text.starts_with("#last")) {
+            let options =
+                Vec::from_iter(line.text.split_whitespace().filter(|word| word.starts_with('-')));
+            line.note(format!("LAST's options ({}) are not applied; for a step between indexed positions, see ⟦step⟧", options.join(" ")));
+        }
         let has_ones = lines.iter().any(|line| line.text.contains('1'));
         for (index, &line) in lines.iter().enumerate() {
             let (cells, words) = (line.filled(), line.words());
@@ -199,9 +210,10 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
                     .try_for_each(|word| reader.add(line, word))?;
             } else if let Some(groups) = groups(&words) {
                 let symbol = words[0].chars().next().unwrap_or_default();
+                let groups = Vec::from_iter(groups.iter().map(|group| group.to_ascii_uppercase()));
                 reader.symbols = reader
                     .symbols
-                    .with_groups(symbol, groups)
+                    .with_groups(symbol, &Vec::from_iter(groups.iter().map(String::as_str)))
                     .map_err(|error| error.at(line.place()))?;
             } else if let Some(own) = cells
                 .iter()

@@ -131,6 +131,9 @@ impl Binder {
                 None => Ok(()),
             };
         }
+        if spec.is_witness {
+            return slot.store("".as_ref());
+        }
         if let Some(conflict) =
             spec.conflict(&Vec::from_iter(self.given.iter().map(String::as_str)))
         {

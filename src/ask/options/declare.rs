@@ -154,6 +154,13 @@ pub(crate) fn flag(name: &'static str) -> Declared<bool> {
     setting(name, "", text, |is_set, _| *is_set = true, |is_set| *is_set).sort(Sort::Flag)
 }
 
+/// A field that is set if another option is given, even with its default. It stands before that option.
+pub(crate) fn witness(name: &'static str) -> Declared<bool> {
+    let mut declared = setting(name, "", text, |is_set, _| *is_set = true, |_| false);
+    declared.spec.is_witness = true;
+    declared
+}
+
 /// An option that may be left out.
 pub(crate) fn optional<I: 'static>(
     name: &'static str,

@@ -81,6 +81,8 @@ pub struct Spec {
     excludes: &'static [&'static str],
     needs: &'static str,
     is_lenient_in_rust: bool,
+    /// Whether it is no option, but only learns that the one of its name was given.
+    pub(crate) is_witness: bool,
 }
 
 impl Spec {

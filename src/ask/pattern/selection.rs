@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::motifs::{self, Matrices};
+use super::motifs::{self, Matrices, MotifFile};
 use super::scored::Scored;
 use crate::algebra::Number;
 use crate::analysis::pattern::{Pattern, Scheme, Syntax};
@@ -14,7 +14,7 @@ use crate::ask::options::options;
 use crate::ask::share::Sharing;
 use crate::engine::Solver;
 use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::formats::sequence::{ListedPattern, MotifEntry, patterns_of};
+use crate::formats::sequence::{ListedPattern, patterns_of};
 use crate::formats::values;
 use crate::report::{Field, Report};
 use crate::text::{Alphabet, TextModel};
@@ -42,6 +42,10 @@ options! {
         pub abelian: bool = flag("abelian").excludes(&["motifs"]),
         /// Also match the reverse complement.
         pub both_strands: bool = flag("both-strands"),
+        /// The column of that file that has the patterns: its heading, or its number from 1.
+        pub column: Option<String> = optional("column", "COLUMN", text).needs("patterns"),
+        /// Whether the scheme was asked for, and is not just the default.
+        has_scheme: bool = witness("scheme"),
         /// overlapping, per-pattern, positions or non-overlapping.
         pub scheme: Scheme = preset("scheme", "SCHEME", parsed, "overlapping"),
         /// Weight matrices.
@@ -94,7 +98,7 @@ impl From<Matrices> for Patterns {
 /// The patterns as they are written, before the alphabet is known.
 pub struct Written {
     listed: Vec<ListedPattern>,
-    motifs: Vec<MotifEntry>,
+    pub file: MotifFile,
     /// Whether the matrices may go without a threshold.
     is_open: bool,
 }
@@ -102,7 +106,7 @@ pub struct Written {
 impl Written {
     /// Whether each matrix brings its threshold, as HOMER's do.
     pub fn has_thresholds(&self) -> bool {
-        self.motifs.iter().flatten().all(|motif| motif.threshold.is_some())
+        self.file.entries.iter().flatten().all(|motif| motif.threshold.is_some())
     }
 
     pub fn leave_thresholds_open(&mut self) {
@@ -111,12 +115,15 @@ impl Written {
 }
 
 enum Kind {
-    Pattern(Pattern),
+    /// With its text.
+    Pattern(Pattern, String),
     Matrix(Box<Scored>),
 }
 
 pub struct Item {
     name: String,
+    /// Whether it comes from a file, or with a name of its own.
+    is_named: bool,
     kind: Kind,
 }
 
@@ -125,6 +132,8 @@ pub struct Selection {
     pub items: Vec<Item>,
     pub scheme: Scheme,
     pub model: TextModel,
+    /// The model of thresholds, and of the p-values of sites.
+    pub site_model: TextModel,
     pub both_strands: bool,
     /// Whether each item must have a row, since a matrix comes at several thresholds.
     pub has_rows: bool,
@@ -161,23 +170,29 @@ impl Patterns {
                 Some(Input::Patterns(named)) => {
                     named.iter().map(|(name, text)| ListedPattern::given(name, text)).collect()
                 }
-                _ => call.parse(path, patterns_of)?,
+                _ => call.parse(path, |source| patterns_of(source, self.column.as_deref()))?,
             };
             let wanted = self.matrices.wanted(entries.iter().map(|entry| entry.name.as_str()));
             entries.retain(|entry| wanted.has(&[&entry.name]));
             listed.extend(entries);
         }
-        let motifs = self.matrices.read(model, call)?;
+        let file = self.matrices.read(model, call)?;
+        let motifs = &file.entries;
         let names = listed
             .iter()
             .map(|entry| entry.name.as_str())
             .chain(motifs.iter().flat_map(motifs::names));
         self.matrices.check_names(names)?;
         let is_prosite = |entry: &ListedPattern| {
-            self.syntax.or(entry.syntax).unwrap_or_else(|| Syntax::guess(&entry.text))
-                == Syntax::Prosite
+            // A gap such as N(3,5) between bases, with none of PROSITE's hyphens, is DNA.
+            let is_gapped_dna =
+                !entry.text.contains(['-', 'x', 'X']) && looks_like_dna(&entry.text);
+            self.syntax.or(entry.syntax).map_or_else(
+                || Syntax::guess(&entry.text) == Syntax::Prosite && !is_gapped_dna,
+                |syntax| syntax == Syntax::Prosite,
+            )
         };
-        let usual = match motifs::alphabet(&motifs) {
+        let usual = match motifs::alphabet(motifs) {
             Some(alphabet) => alphabet,
             None if listed.iter().any(is_prosite) => Alphabet::protein(),
             None => Alphabet::dna(),
@@ -189,6 +204,15 @@ impl Patterns {
                 quoted(&entry.text)
             ));
         }
+        let is_cut_site = |entry: &&ListedPattern| {
+            let letters = entry.text.replacen('^', "", 1);
+            entry.line.is_some()
+                && letters.len() < entry.text.len()
+                && letters.chars().all(|code| "ACGTMRWSYKVHDBN".contains(code))
+        };
+        if let Some(entry) = listed.iter().find(is_cut_site).filter(|_| self.syntax.is_none()) {
+            call.warn(format!("{}: the ^ of {} is taken as an anchor at the start of the text; if it marks a cut, leave it out", entry.place, quoted(&entry.text)));
+        }
         let is_tosses = |text: &str| {
             text.contains('H') && text.len() > 1 && text.chars().all(|letter| "HT".contains(letter))
         };
@@ -199,13 +223,14 @@ impl Patterns {
         {
             call.warn(format!("{} is read as DNA, where H stands for A, C or T; for coin tosses give ⟦alphabet⟧ HT", quoted(&entry.text)));
         }
-        Ok((Written { listed, motifs, is_open: false }, given.cloned().unwrap_or(usual)))
+        Ok((Written { listed, file, is_open: false }, given.cloned().unwrap_or(usual)))
     }
 
     /// The patterns, and the model of the options.
     pub(in crate::ask) fn load(&self, model: &Model, call: &Call) -> Result<Selection> {
         let (written, alphabet) = self.read(model, call)?;
-        self.select(written, self.matrices.model(model, &alphabet).load(&alphabet, call)?, call)
+        let named = self.matrices.model(model, &alphabet, &written.file).load(&alphabet, call)?;
+        self.select(written, named, call)
     }
 
     fn parse(&self, entry: &ListedPattern, alphabet: &Alphabet) -> Result<Pattern> {
@@ -240,9 +265,13 @@ impl Patterns {
     ) -> Result<Selection> {
         let (NamedModel { model, name }, mut items) = (self.matrices.adjusted(named)?, Vec::new());
         // The other tools read both strands, and count a site that matches on both twice.
-        let is_like = self.matrices.like.is_some() && model.alphabet().is_nucleic();
+        let is_like =
+            self.matrices.like.is_some_and(|tool| tool.reads_both_strands(model.alphabet()));
         let both_strands = self.both_strands || is_like;
         let scheme = if is_like && self.scheme == Scheme::default() {
+            if self.has_scheme {
+                call.warn("⟦like⟧ counts a site that matches on both strands twice, so ⟦scheme⟧ is per-pattern, and not overlapping");
+            }
             Scheme::PerPattern
         } else {
             self.scheme
@@ -250,23 +279,36 @@ impl Patterns {
         for entry in written.listed {
             let locate = |error: Error| entry.line.iter().fold(error, Error::at);
             let pattern = self.parse(&entry, model.alphabet()).map_err(locate)?;
-            items.push(Item { name: entry.name, kind: Kind::Pattern(pattern) });
+            items.push(Item {
+                is_named: entry.line.is_some() || entry.name != entry.text,
+                name: entry.name,
+                kind: Kind::Pattern(pattern, entry.text),
+            });
         }
-        if self.both_strands && !model.alphabet().is_nucleic() {
+        if self.both_strands && model.alphabet().complements().is_none() {
             return Err(Error::input(format!(
                 "⟦both-strands⟧ needs DNA or RNA, but the alphabet is {}",
                 model.alphabet()
             )));
         }
         let mut facts = Report::default();
-        if !written.motifs.is_empty() {
-            let matrices = self.matrices.scored(&written.motifs, &model, written.is_open, call)?;
+        if !written.file.entries.is_empty() {
+            let matrices =
+                self.matrices.scored(&written.file.entries, &model, written.is_open, call)?;
             facts = matrices.facts;
+            if matrices.convention.is_some()
+                && self.matrices.like.is_none()
+                && !both_strands
+                && self.scheme != Scheme::Positions
+            {
+                call.warn("the scores and thresholds are HOMER's, but only one strand is read; ⟦like⟧ homer reads both, as HOMER does");
+            }
             if both_strands && matrices.is_one_sided {
                 call.warn("the model is not symmetric between the strands, so a match on the other strand has the odds of its reverse complement, and the result depends on which strand the matrix is given for");
             }
             items.extend(matrices.all.into_iter().map(|scored| Item {
                 name: scored.name.clone(),
+                is_named: true,
                 kind: Kind::Matrix(Box::new(scored)),
             }));
         }
@@ -282,6 +324,7 @@ impl Patterns {
             sharing: call.sharing.clone(),
             items,
             scheme,
+            site_model: self.matrices.site_model(&model, call)?,
             model,
             both_strands,
             has_rows: self.matrices.cutoffs.len() > 1,
@@ -295,12 +338,24 @@ impl Item {
     pub(in crate::ask) fn row(&self) -> Report {
         match &self.kind {
             Kind::Matrix(scored) => scored.row.clone(),
-            Kind::Pattern(_) => Report::default().field("name", self.name.as_str()),
+            Kind::Pattern(..) => {
+                self.with_pattern(Report::default().field("name", self.name.as_str()))
+            }
         }
     }
 }
 
 impl Item {
+    /// Adds the text of its pattern to a row, unless the names say it.
+    pub(in crate::ask) fn with_pattern(&self, mut row: Report) -> Report {
+        if let Kind::Pattern(_, text) = &self.kind
+            && self.is_named
+        {
+            row.appendix.push(("pattern".to_owned(), text.as_str().into()));
+        }
+        row
+    }
+
     pub(in crate::ask) fn name(&self) -> &str {
         &self.name
     }
@@ -348,9 +403,9 @@ impl Selection {
         let (mut patterns, mut found) = (Vec::new(), Report::default());
         for item in items {
             let pattern = match &item.kind {
-                Kind::Pattern(pattern) => pattern.clone(),
+                Kind::Pattern(pattern, _) => pattern.clone(),
                 Kind::Matrix(scored) => {
-                    let (threshold, reached) = scored.threshold(&self.model, solver)?;
+                    let (threshold, reached) = scored.threshold(&self.site_model, solver)?;
                     if items.len() == 1 {
                         found = found
                             .field("threshold", Number::from(threshold.clone()))

@@ -38,13 +38,20 @@ pub(super) fn read(
             }
             [word, frequency] => {
                 entries.push((
-                    word.to_ascii_uppercase(),
+                    word.to_owned(),
                     Weight::from(line.figure(frequency, "a number")?),
                     line,
                 ));
             }
             _ => return Err(line.error("a line of a background file is a word and its frequency")),
         }
+    }
+    // Case is ignored, unless the file has both forms of a letter, as alphabets with methylated bases do.
+    let has = |letter: String| entries.iter().any(|(word, ..)| *word == letter);
+    if !('a'..='z')
+        .any(|letter| has(letter.to_string()) && has(letter.to_ascii_uppercase().to_string()))
+    {
+        entries.iter_mut().for_each(|(word, ..)| word.make_ascii_uppercase());
     }
     let mut letters: Vec<_> =
         entries.iter().map(|e| e.0.as_str()).filter(|word| word.chars().count() == 1).collect();

@@ -2,6 +2,7 @@
 
 mod background;
 mod classes;
+mod columns;
 mod fasta;
 mod flat;
 mod model;

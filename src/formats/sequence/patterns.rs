@@ -1,26 +1,10 @@
 //! Lists of patterns: one a line, in FASTA, or in PROSITE's own format.
 
+use super::columns::{CODES, columns};
 use crate::analysis::pattern::Syntax;
 use crate::error::{Error, Place, Result, quoted};
 use crate::formats::Source;
-use crate::formats::table::{Content, Line, Table, hash_comment, is_missing, plain, terms};
-
-/// The headings that a spreadsheet's column of patterns may have.
-const HEADINGS: [&str; 13] = [
-    "pattern",
-    "motif",
-    "word",
-    "sequence",
-    "seq",
-    "site",
-    "consensus",
-    "peptide",
-    "kmer",
-    "k-mer",
-    "oligo",
-    "primer",
-    "regex",
-];
+use crate::formats::table::{Content, Line, Table, hash_comment};
 
 /// A pattern as a file has it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -50,7 +34,7 @@ impl ListedPattern {
     }
 }
 
-fn listed(name: &str, text: &str, syntax: Option<Syntax>, line: Line) -> ListedPattern {
+pub(super) fn listed(name: &str, text: &str, syntax: Option<Syntax>, line: Line) -> ListedPattern {
     ListedPattern {
         name: name.to_owned(),
         text: text.to_owned(),
@@ -111,110 +95,25 @@ fn fasta(table: &Table) -> Result<Vec<ListedPattern>> {
     Ok(all)
 }
 
-fn is_bases(cell: &str) -> bool {
-    cell.len() >= 3 && cell.chars().all(|letter| "ACGTUacgtu".contains(letter))
-}
-
-/// Where the columns are.
-struct Heading<'a> {
-    line: Line<'a>,
-    pattern: usize,
-    name: Option<usize>,
-}
-
-impl<'a> Heading<'a> {
-    fn of(line: Line<'a>) -> Option<Self> {
-        let cells = line.filled();
-        let is_known = |word: &str| {
-            HEADINGS.contains(&word.strip_suffix('s').unwrap_or(word)) || HEADINGS.contains(&word)
-        };
-        let is_name = |cell: &&str| {
-            terms(cell)
-                .iter()
-                .any(|term| ["name", "id", "label", "accession", "enzyme"].contains(&&**term))
-        };
-        // Of `Recognition sequence (5'-3')` one word is enough, but `Motif length` is no pattern.
-        let mentions = |cell: &&str| {
-            let head = terms(cell.split('(').next().unwrap_or(cell));
-            cells.len() > 1 && head.last().is_some_and(|last| is_known(last))
-        };
-        let exact = cells.iter().rposition(|cell| {
-            is_known(&plain(cell))
-                && cell.starts_with(char::is_alphabetic)
-                && cell.matches('-').count() < 2
+/// REBASE's lists, which have an enzyme, perhaps its prototype, and its site with the cut marked.
+fn rebase(table: &Table) -> Result<Vec<ListedPattern>> {
+    let is_rule = |line: &Line| line.text.starts_with("=-=-");
+    let lines = Vec::from_iter(table.lines());
+    let first = lines.iter().rposition(is_rule).map_or(1, |rule| rule + 1);
+    let mut all = Vec::new();
+    for &line in &lines[first..] {
+        let words = Vec::from_iter(line.text.split_whitespace());
+        let site = words.last().map(|site| {
+            site.replace(|sign: char| "^()/-".contains(sign) || sign.is_ascii_digit(), "")
         });
-        let pattern = exact
-            .or_else(|| cells.iter().rposition(mentions).filter(|_| cells.iter().any(is_name)))?;
-        let other = (0..cells.len()).find(|&column| column != pattern);
-        let name = cells.iter().position(is_name).filter(|&column| column != pattern).or(other);
-        // SITE alone may be a peptide, and in `motif GATC` the word is a name.
-        (cells != ["SITE"] && !cells.iter().any(|cell| is_bases(cell))).then_some(Self {
-            line,
-            pattern,
-            name,
-        })
-    }
-
-    fn row(&self, line: Line) -> Result<ListedPattern> {
-        let (cells, width) = (line.filled(), self.line.filled().len());
-        let fits =
-            if line.table.separator == ' ' { cells.len() == width } else { cells.len() <= width };
-        let text = cells.get(self.pattern).filter(|text| fits && !text.is_empty());
-        let text =
-            text.ok_or_else(|| line.error("the line does not have the columns of the heading"))?;
-        let name = self.name.and_then(|column| cells.get(column)).filter(|name| !name.is_empty());
-        Ok(listed(name.unwrap_or(text), text, None, line))
-    }
-}
-
-fn unheaded(line: Line, is_named: bool) -> Result<ListedPattern> {
-    match line.fields()[..] {
-        [_] if is_named && line.cells.len() > 1 => Err(line.error("a name or a pattern is missing")),
-        [text] | ["", text] => Ok(listed(text, text, None, line)),
-        [name, _] if is_bases(name) || name.len() >= 6 && name.chars().all(|code| "ACGTUMRWSYKVHDBN".contains(code)) => Err(line.error(format!(
-            "{} may be a name or a pattern; put each pattern on its own line, or add the heading name,pattern",
-            quoted(name)
-        ))),
-        [name, text] => Ok(listed(name, text, None, line)),
-        _ => Err(line.error("a line is a pattern, or a name and a pattern; begin any other with '#'")),
-    }
-}
-
-fn columns(table: &Table) -> Result<Vec<ListedPattern>> {
-    let all: Vec<_> = table.lines().collect();
-    // Titles may stand above a heading, but nothing that looks like a pattern.
-    let is_title = |line: &&Line| line.words().len() > 1 && !line.words().into_iter().any(is_bases);
-    let titles = all.iter().take(5).take_while(is_title).count();
-    let mut tops = all.iter().take(titles + 1).enumerate().rev();
-    let listed = match tops.find_map(|(index, &line)| Some((index, Heading::of(line)?))) {
-        Some((index, heading)) => {
-            all[..index].iter().try_for_each(|line| line.skip_title("a pattern"))?;
-            let headings = heading.line.filled();
-            heading.line.skip_columns(&headings, &[Some(heading.pattern), heading.name]);
-            let is_row =
-                |line: &Line| line.filled().get(heading.pattern).is_some_and(|cell| is_bases(cell));
-            for line in table.comments().filter(|line| headings.len() > 1 && is_row(line)) {
-                line.note(
-                    "the line is passed over as a comment; a name that begins with # needs quotes",
-                );
-            }
-            all[index + 1..].iter().map(|&line| heading.row(line)).collect::<Result<Vec<_>>>()?
+        match site.filter(|site| {
+            words.len() > 1 && !site.is_empty() && site.chars().all(|code| CODES.contains(code))
+        }) {
+            Some(site) => all.push(listed(words[0], &site, Some(Syntax::Iupac), line)),
+            None => line.note(format!("{} has no site, and is passed over", quoted(line.text))),
         }
-        None => {
-            let is_named = all.iter().any(|line| line.fields().len() > 1);
-            all.iter().map(|&line| unheaded(line, is_named)).collect::<Result<_>>()?
-        }
-    };
-    // In capitals, NAN is a pattern of IUPAC's codes.
-    match listed.iter().find(|entry| {
-        is_missing(&entry.text) && !entry.text.bytes().all(|b| b.is_ascii_uppercase())
-    }) {
-        Some(entry) => Err(entry
-            .line
-            .iter()
-            .fold(Error::input(format!("{} is not a pattern", quoted(&entry.text))), Error::at)),
-        None => Ok(listed),
     }
+    Ok(all)
 }
 
 /// Reads a list of patterns. Entries of PROSITE that are profiles or rules are passed over.
@@ -230,10 +129,11 @@ fn columns(table: &Table) -> Result<Vec<ListedPattern>> {
 /// # Errors
 /// If the file is malformed or has no pattern.
 pub fn read_patterns(source: &Source) -> Result<Vec<ListedPattern>> {
-    patterns_of(source).map_err(Error::plain)
+    patterns_of(source, None).map_err(Error::plain)
 }
 
-pub(crate) fn patterns_of(source: &Source) -> Result<Vec<ListedPattern>> {
+/// `column` is the heading or the number of the column of a table that has the patterns.
+pub(crate) fn patterns_of(source: &Source, column: Option<&str>) -> Result<Vec<ListedPattern>> {
     let table = Table::read(source, Content { comment: hash_comment, brackets: true })?;
     let has = |tags: &[&str]| {
         table
@@ -241,12 +141,16 @@ pub(crate) fn patterns_of(source: &Source) -> Result<Vec<ListedPattern>> {
             .map(tagged)
             .any(|line| tags.contains(&line.0.as_str()) && (line.0 == "//" || !line.1.is_empty()))
     };
-    let all = if has(&["//"]) || has(&["PA"]) && has(&["ID", "AC"]) {
+    let all = if column.is_some() {
+        columns(&table, column)?
+    } else if source.text().trim_start().starts_with("REBASE version") {
+        rebase(&table)?
+    } else if has(&["//"]) || has(&["PA"]) && has(&["ID", "AC"]) {
         prosite(&table)?
     } else if table.lines().any(|line| line.text.starts_with('>')) {
         fasta(&table)?
     } else {
-        columns(&table)?
+        columns(&table, None)?
     };
     if all.is_empty() {
         Err(Error::input(format!("{} has no patterns", source.name())))

@@ -10,6 +10,9 @@ const UNIT: char = '\u{1f}';
 /// The most lines of one cell in quotes.
 const MOST_LINES: usize = 20;
 
+/// What begins a line of a format with entries, such as FASTA, MEME or TRANSFAC.
+const TAGS: [&str; 7] = [">", "//", "MOTIF ", "XX", "P0 ", "PO ", "DE "];
+
 /// What a kind of table needs of its dialect.
 #[derive(Clone, Copy)]
 pub(in crate::formats) struct Content {
@@ -103,7 +106,13 @@ fn separator(lines: &[&str], content: Content) -> char {
         };
         !has(heading, ';') && rows.all(fits)
     });
-    tab.or((has_heading && is_usual(&',')).then_some(','))
+    // A tab within one cell of such a table is just a letter too.
+    let has_commas = has_heading && is_usual(&',');
+    let is_stray = has_commas
+        && sample.iter().all(|line| has(line, ','))
+        && sample.first().is_some_and(|first| !first.contains('\t') && !first.starts_with('>'));
+    tab.filter(|_| !is_stray)
+        .or(has_commas.then_some(','))
         .or([';', ',', '|', '\t'].into_iter().find(is_usual))
         .unwrap_or(' ')
 }
@@ -141,6 +150,8 @@ pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Re
         declared = declared.or(Some('|'));
     }
     let data: Vec<_> = lines.iter().filter(|line| !line.2).map(|line| line.1).collect();
+    // Only a table has cells in quotes that span lines. Elsewhere a lone quote is part of a description.
+    let is_table = !data.iter().any(|line| TAGS.iter().any(|tag| line.starts_with(tag)));
     let separator = declared.unwrap_or_else(|| separator(&data, content));
 
     let (mut records, mut text, mut after_blank, mut next) = (Vec::new(), String::new(), false, 0);
@@ -152,11 +163,11 @@ pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Re
         }
         let (mut whole, first) = (line.to_owned(), next);
         let mut own = parted(line, separator, content);
-        while own.1 && !is_comment && next < lines.len().min(first + MOST_LINES) {
+        while own.1 && !is_comment && is_table && next < lines.len().min(first + MOST_LINES) {
             whole = whole + " " + lines[next].1;
             (own, next) = (parted(&whole, separator, content), next + 1);
         }
-        if own.1 && !is_comment {
+        if own.1 && !is_comment && is_table {
             return Err(Error::input("a quote is opened and not closed")
                 .at(Place::new(source.name(), number)));
         }

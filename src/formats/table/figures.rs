@@ -88,6 +88,19 @@ impl Line<'_> {
         self.table.marks == [false; 2] && cell.contains('.') && mark(cell).is_none()
     }
 
+    /// The cell with a decimal point, if it is a number and the table's commas are decimal ones.
+    pub fn with_point(self, cell: &str) -> Result<String> {
+        let has_comma = is_figure(cell) && cell.matches(',').count() == 1 && !cell.contains('.');
+        match self.table.marks {
+            [false, true] if has_comma => Ok(cell.replace(',', ".")),
+            // Spreadsheets part cells with semicolons where the comma is decimal.
+            [false, false] if has_comma && self.table.separator == ';' => {
+                self.figure(cell, "a number").map(|_| cell.to_owned())
+            }
+            _ => Ok(cell.to_owned()),
+        }
+    }
+
     /// The exact value of a cell. `what` it should be goes into the error.
     pub fn figure(self, cell: &str, what: &str) -> Result<BigRational> {
         let refuse = || self.error(format!("{} is not {what}", quoted(cell)));
