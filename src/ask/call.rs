@@ -6,6 +6,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::context::Sink;
 use super::inputs::{Input, Inputs};
 use super::share::Sharing;
 use crate::algebra::BigRational;
@@ -38,6 +39,7 @@ pub(super) struct Call {
     /// How often the whole question is answered, for the values of parameters. 0 stands for once.
     pub points: usize,
     pub sharing: Sharing,
+    pub sink: Option<Sink>,
 }
 
 impl Deref for Call {

@@ -1,6 +1,7 @@
 //! What one call computes in, may spend and has to tell.
 
 use std::collections::BTreeSet;
+use std::fmt::Debug;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -19,6 +20,17 @@ use crate::phrase::Phrase;
 use crate::quota::Quota;
 use crate::report::{About, Field, Report};
 
+/// What takes the rows of a very long report as they are found. The report then has only the rest.
+pub(crate) trait RowSink: Debug + Send + Sync {
+    /// Gets the report's facts, with one row of each kind that will come.
+    fn begin(&self, outline: &Report, arithmetic: Arithmetic) -> Result<()>;
+
+    /// Gets a report of the next rows.
+    fn take(&self, part: &Report) -> Result<()>;
+}
+
+pub(crate) type Sink = Arc<dyn RowSink>;
+
 /// The options that every question has, and the way to follow or cancel a call.
 ///
 /// Contexts share nothing, except that a clone has the same [`Monitor`] and notes. A context that was
@@ -36,6 +48,7 @@ pub struct Context {
     pub(super) inputs: Inputs,
     folder: Option<PathBuf>,
     pub(super) sharing: Sharing,
+    pub(crate) sink: Option<Sink>,
 }
 
 impl Context {
@@ -160,6 +173,11 @@ impl Context {
             check: self.check,
             inputs: self.inputs.clone(),
             points: points::count(&self.at),
+            // Rows are all of a report only where it is asked once.
+            sink: self
+                .sink
+                .clone()
+                .filter(|_| self.at.is_empty() && !self.check && question.forms.is_plain()),
             ..Call::default()
         };
         let answer =

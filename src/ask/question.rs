@@ -15,7 +15,7 @@ use crate::statistic::{Axis, View};
 pub struct Question {
     pub(super) command: Box<dyn Command>,
     pub(super) about: &'static About,
-    forms: Forms,
+    pub(super) forms: Forms,
 }
 
 impl Question {

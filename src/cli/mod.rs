@@ -5,11 +5,13 @@ mod errors;
 mod grammar;
 mod options;
 mod progress;
+mod stream;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::ArgMatches;
 
@@ -89,13 +91,13 @@ pub fn interpret(words: &[String]) -> Result<(Question, Context)> {
     }
 }
 
-fn print(text: &[u8]) -> Result<()> {
+/// Writes to standard output, and says whether anything still reads that.
+fn write_out(text: &[u8]) -> Result<bool> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(text).and_then(|()| stdout.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::input(format!("cannot write the result: {cause}")))
-        }
-        _ => Ok(()),
+        Ok(()) => Ok(true),
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(false),
+        Err(cause) => Err(Error::input(format!("cannot write the result: {cause}"))),
     }
 }
 
@@ -112,22 +114,27 @@ fn complete(matches: &ArgMatches) -> Result<u8> {
     if let Some(&shell) = matches.get_one::<clap_complete::Shell>("shell") {
         clap_complete::generate(shell, &mut Extent::Whole.grammar(), "paa", &mut script);
     }
-    print(&script).map(|()| 0)
+    write_out(&script).map(|_| 0)
 }
 
-fn execute(Work { question, context, terminal, output, page }: Work) -> Result<u8> {
+fn execute(Work { question, mut context, terminal, output, page }: Work) -> Result<u8> {
     terminal.start_threads()?;
     if question.is_search() {
         cancel_on_interrupt(context.monitor().clone());
     }
+    let stream = Arc::new(stream::Stream::new(terminal.format));
+    context.sink = terminal.plot.is_none().then(|| stream.clone() as _);
     let answer = progress::watching(context.monitor(), || context.ask(question));
     errors::tell_explanations(&context.explanations());
+    if stream.is_closed() {
+        return Ok(0);
+    }
     let mut report = answer?;
     if let Some(path) = output {
         write_whole(&path, &report.file.take().unwrap_or_default())?;
         report = report.field("written", path.display().to_string());
     }
-    let text = terminal.format.render_worded(&report, &errors::flag);
+    let text = stream.rest(&report);
     let plotted =
         terminal.plot.as_ref().map_or(Ok(()), |path| write_whole(path, &render::plot(&report)?));
     let plotted = page
@@ -136,7 +143,7 @@ fn execute(Work { question, context, terminal, output, page }: Work) -> Result<u
     if plotted.is_ok() {
         errors::tell_notes(report.notes());
     }
-    print(text.as_bytes()).and(plotted)?;
+    write_out(text.as_bytes()).and(plotted)?;
     if context.monitor().is_cancelled() {
         // The best so far is printed, but a job scheduler must see that the search is unfinished.
         return Ok(errors::status(&Error::Cancelled));

@@ -82,6 +82,12 @@ fn object(report: &Report, style: Style) -> Map<String, Value> {
     object
 }
 
+/// A row, on one line.
+#[cfg(feature = "cli")]
+pub fn line(row: &Report, style: Style) -> String {
+    Value::Object(object(row, style)).to_string()
+}
+
 pub fn render(report: &Report, about: &[(String, Field)], style: Style) -> String {
     let mut all = Map::from_iter([("format".to_owned(), FORMAT.into())]);
     all.extend(members(about, style));

@@ -25,6 +25,9 @@ pub enum Cell {
 }
 
 impl Table {
+    pub fn of_rows(rows: &[Report]) -> Self {
+        Self::of(rows.iter().map(columns).collect())
+    }
     /// The columns are the keys that occur, in the order of their appearance.
     fn of(records: Vec<Vec<(String, Cell)>>) -> Self {
         let mut header: Vec<String> = Vec::new();
@@ -103,8 +106,9 @@ pub fn blocks(report: &Report, about: &[(String, Field)]) -> Vec<Block> {
         Block::Distribution,
         report.distribution.iter().flatten().map(|e| entry_columns(e, &report.quantity)).collect(),
     );
-    add(Block::Rows, report.rows.iter().map(columns).collect());
-    add(Block::Distribution, row_distributions(&report.rows));
+    all.extend((!report.rows.is_empty()).then(|| Block::Rows(Table::of_rows(&report.rows))));
+    let of_rows = row_distributions(&report.rows);
+    all.extend((!of_rows.is_empty()).then(|| Block::Distribution(Table::of(of_rows))));
     for (index, row) in
         report.rows.iter().enumerate().filter(|(_, r)| r.rows.len() + r.sections.len() > 0)
     {

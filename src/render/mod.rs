@@ -13,6 +13,8 @@ mod html;
 mod json;
 mod latex;
 mod layout;
+#[cfg(feature = "cli")]
+mod parts;
 #[cfg(feature = "plot")]
 mod plot;
 mod table;
@@ -24,6 +26,8 @@ use crate::algebra::{Decimal, Number, Rounding};
 use crate::engine::Arithmetic;
 use crate::report::{Field, Report};
 pub use html::{excerpt, page};
+#[cfg(feature = "cli")]
+pub(crate) use parts::Parts;
 #[cfg(feature = "plot")]
 pub use plot::plot;
 
@@ -56,7 +60,20 @@ struct Style<'a> {
     option: Option<&'a dyn Fn(&str) -> String>,
 }
 
-impl Style<'_> {
+impl<'a> Style<'a> {
+    /// That of formats for programs, and that of tables for people.
+    fn of(
+        arithmetic: Arithmetic,
+        has_formulas: bool,
+        option: Option<&'a dyn Fn(&str) -> String>,
+    ) -> (Self, Self) {
+        let (digits, most) = match arithmetic {
+            Arithmetic::Digits(digits) => ((!has_formulas).then_some(digits), None),
+            Arithmetic::Float | Arithmetic::F64 | Arithmetic::Exact => (None, Some(TABLE_DIGITS)),
+            _ => (None, None),
+        };
+        (Self { digits, most: None, option }, Self { digits, most, option })
+    }
     /// The digits that were asked for, or else those that hold.
     fn decimal(self, number: &Number) -> Option<Decimal> {
         let is_plain = number.exact().is_none() && number.bounds().is_none();
@@ -130,25 +147,16 @@ impl Format {
             name.map(|own| if has_formulas { "symbolic".to_owned() } else { own.to_string() });
         let about = Report::default().optional("arithmetic", name);
         let mut about = about.optional("method", report.method().map(|own| own.to_string())).fields;
-        let (digits, most) = match arithmetic.unwrap_or_default() {
-            Arithmetic::Digits(digits) => ((!has_formulas).then_some(digits), None),
-            Arithmetic::Float | Arithmetic::F64 | Arithmetic::Exact => (None, Some(TABLE_DIGITS)),
-            _ => (None, None),
-        };
-        let style = Style { digits, most: None, option };
+        let (style, brief) = Style::of(arithmetic.unwrap_or_default(), has_formulas, option);
         match (self, &report.file) {
             (Self::Json, _) => {
                 about.extend(report.about.iter().flat_map(|about| about.validity.clone()));
                 json::render(report, &about, style)
             }
             (_, Some(file)) => file.clone(),
-            (Self::Table, _) => {
-                table::render(&layout::blocks(report, &about), Style { most, ..style })
-            }
+            (Self::Table, _) => table::render(&layout::blocks(report, &about), brief),
             (Self::Tsv, _) => tsv::render(&layout::blocks(report, &about), style),
-            (Self::Latex, _) => {
-                latex::render(&layout::blocks(report, &about), Style { most, ..style })
-            }
+            (Self::Latex, _) => latex::render(&layout::blocks(report, &about), brief),
         }
     }
 }

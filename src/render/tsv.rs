@@ -83,7 +83,7 @@ fn logarithms(table: &Table) -> Vec<Vec<String>> {
 }
 
 /// A column of numbers is followed by those of its fractions and bounds, if it has any. Logarithms come last.
-fn lines(table: &Table, style: Style) -> Vec<Vec<String>> {
+pub fn lines(table: &Table, style: Style) -> Vec<Vec<String>> {
     let mut lines = vec![Vec::new(); table.rows.len() + 1];
     for (column, name) in table.header.iter().enumerate() {
         let mut add = |name: String, text: &dyn Fn(&Cell) -> Option<String>, always: bool| {

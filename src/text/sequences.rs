@@ -24,6 +24,8 @@ pub struct Sequences {
     /// The name of each record, its first piece, and the letters of both kinds before it.
     records: Vec<(Box<str>, usize, u64)>,
     name_bytes: usize,
+    /// The numbers of the records that are circular.
+    rings: Vec<usize>,
     ambiguous: u64,
     /// The letters of both kinds before the present record.
     passed: u64,
@@ -62,6 +64,11 @@ impl<'a> Piece<'a> {
         self.span.offset
     }
 
+    /// Whether it is the very same stretch of the same records.
+    pub(crate) fn is(self, other: Self) -> bool {
+        std::ptr::eq(self.span, other.span)
+    }
+
     /// Whether its record begins with it.
     pub fn opens_record(self) -> bool {
         self.span.opens
@@ -74,12 +81,21 @@ impl<'a> Piece<'a> {
 
     /// The numbers of the letters.
     pub fn letters(self) -> impl ExactSizeIterator<Item = usize> + Clone + 'a {
+        self.part(0..self.length())
+    }
+
+    /// Those of a range, from 0.
+    pub(crate) fn part(
+        self,
+        range: Range<u64>,
+    ) -> impl ExactSizeIterator<Item = usize> + DoubleEndedIterator + Clone + 'a {
         let (bytes, packing) = (&self.sequences.bytes[..], self.sequences.packing);
         let (slots, bits) = ((1 << packing) - 1, 8 >> packing);
         let letter = move |at: usize| {
             usize::from(bytes[at >> packing]) >> ((at & slots) * bits) & ((1 << bits) - 1)
         };
-        self.span.letters.clone().map(letter)
+        let first = self.span.letters.start;
+        (first + range.start as usize..first + range.end as usize).map(letter)
     }
 }
 
@@ -94,6 +110,7 @@ impl Sequences {
             spans: Vec::new(),
             records: Vec::new(),
             name_bytes: 0,
+            rings: Vec::new(),
             ambiguous: 0,
             passed: 0,
             fresh: true,
@@ -136,6 +153,36 @@ impl Sequences {
                 (self.fresh, self.broken) = (false, false);
             }
         }
+    }
+
+    /// Makes the present record circular.
+    pub(crate) fn close_ring(&mut self) {
+        self.rings.extend(self.records.len().checked_sub(1));
+    }
+
+    pub(crate) fn close_all_rings(&mut self) {
+        self.rings = (0..self.records.len()).collect();
+    }
+
+    /// For each circular record with known letters on both sides of its origin: its number, and the
+    /// pieces before and after the origin.
+    pub(crate) fn origins(&self) -> Vec<(usize, [Piece<'_>; 2])> {
+        let origin = |&record: &usize| {
+            let end = self.records.get(record + 1).map_or(self.spans.len(), |next| next.1);
+            let spans = &self.spans[self.records[record].1..end];
+            let sides = [
+                spans.last().filter(|span| span.closes)?,
+                spans.first().filter(|span| span.opens)?,
+            ];
+            Some((record, sides.map(|span| Piece { sequences: self, span })))
+        };
+        self.rings.iter().filter_map(origin).collect()
+    }
+
+    /// Adds a record of the numbers of some letters.
+    pub(crate) fn add_letters(&mut self, letters: impl IntoIterator<Item = usize>) {
+        self.begin("");
+        letters.into_iter().for_each(|letter| self.push(letter as u8));
     }
 
     /// Adds an ambiguous letter.

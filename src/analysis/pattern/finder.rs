@@ -1,8 +1,10 @@
 //! The places of a pattern's matches in observed sequences.
 
+use std::ops::Range;
+
 use super::matrix::{Sieve, Strip};
 use super::{Pattern, Scheme, automaton};
-use crate::automata::Machine;
+use crate::automata::{CountingDfa, Machine};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::text::Piece;
@@ -18,6 +20,8 @@ enum Reader {
 
 pub(crate) struct Finder<'a> {
     reader: Reader,
+    /// For a pattern with anchors, its counter for each choice of the ends that a text has.
+    anchored: Vec<CountingDfa>,
     longest: usize,
     quota: &'a Quota,
 }
@@ -32,29 +36,61 @@ fn actions(machine: &Machine, letters: &[u8]) -> Result<Vec<i32>> {
     Ok(all)
 }
 
+fn machine(pattern: &Pattern, quota: &Quota) -> Result<CountingDfa> {
+    automaton::counter(std::slice::from_ref(pattern), Scheme::Overlapping, false, quota)
+}
+
 impl<'a> Finder<'a> {
+    /// Whether a pattern's matches are short enough to be listed.
+    pub fn can_find(pattern: &Pattern) -> bool {
+        pattern.lengths().1 <= STRETCH as u64
+    }
+
     pub fn new(pattern: &Pattern, quota: &'a Quota) -> Result<Self> {
-        let longest = pattern.lengths().1;
-        let reader = match pattern.as_matrix() {
+        if !Self::can_find(pattern) {
+            return Err(Error::input(
+                "a list of matches needs a pattern that has a greatest length",
+            ));
+        }
+        let inner = pattern.in_piece([false; 2]);
+        let reader = match inner.as_matrix() {
             Some((matrix, slack)) => {
                 Reader::Matrix(Sieve::new(&matrix, slack), matrix.alphabet().size())
             }
-            _ if longest > STRETCH as u64 || pattern.anchors().contains(&true) => {
-                return Err(Error::input(
-                    "a list of matches needs a pattern that has a greatest length and no anchor",
-                ));
-            }
-            _ => Reader::Machine(
-                automaton::counter(
-                    std::slice::from_ref(pattern),
-                    Scheme::Overlapping,
-                    false,
-                    quota,
-                )?
-                .0,
-            ),
+            None => Reader::Machine(machine(&inner, quota)?.0),
         };
-        Ok(Self { reader, longest: longest as usize, quota })
+        let kinds = [[false, false], [false, true], [true, false], [true, true]].into_iter();
+        let anchored = kinds
+            .filter(|_| pattern.anchors().contains(&true))
+            .map(|kind| machine(&pattern.in_piece(kind), quota));
+        Ok(Self {
+            reader,
+            anchored: anchored.collect::<Result<_>>()?,
+            longest: pattern.lengths().1 as usize,
+            quota,
+        })
+    }
+
+    /// The most letters of a match.
+    pub fn longest(&self) -> u64 {
+        self.longest as u64
+    }
+
+    /// Whether the letters of a range are a match, by the counts with and without each of its two ends.
+    fn is_match(&self, piece: Piece, range: &Range<u64>, heeds_anchors: bool) -> Result<bool> {
+        let count = |start: u64, end: u64| {
+            let opens = heeds_anchors && start == 0 && piece.opens_record();
+            let closes = heeds_anchors && end == piece.length() && piece.closes_record();
+            if start >= end {
+                Ok(0)
+            } else {
+                self.anchored[2 * usize::from(opens) + usize::from(closes)]
+                    .count(piece.part(start..end))
+            }
+        };
+        let Range { start, end } = *range;
+        Ok(count(start, end)? + count(start + 1, end - 1)?
+            > count(start + 1, end)? + count(start, end - 1)?)
     }
 
     /// Calls `found` with the start of each match in the piece, from 0, and its letters.
@@ -63,6 +99,17 @@ impl<'a> Finder<'a> {
         piece: Piece,
         found: &mut dyn FnMut(u64, &[u8]) -> Result<()>,
     ) -> Result<()> {
+        let length = piece.length();
+        let reach = if self.anchored.is_empty() { 0 } else { self.longest().min(length) };
+        let at_ends = (1..=reach)
+            .map(|end| 0..end)
+            .chain((length - reach..length).filter(|&start| start > 0).map(|start| start..length));
+        for range in at_ends {
+            self.quota.check()?;
+            if self.is_match(piece, &range, true)? && !self.is_match(piece, &range, false)? {
+                found(range.start, &Vec::from_iter(piece.part(range).map(|letter| letter as u8)))?;
+            }
+        }
         let (mut letters, mut recent, mut passed) =
             (piece.letters().map(|letter| letter as u8), Vec::new(), 0);
         while letters.len() > 0 {
@@ -73,7 +120,7 @@ impl<'a> Finder<'a> {
                 Reader::Matrix(sieve, size) => {
                     let strip = Strip::new(recent.clone(), *size);
                     sieve.find(&strip, 0..recent.len(), |start, _| {
-                        spans.push(start..start + self.longest)
+                        spans.push(start..start + sieve.width())
                     });
                 }
                 Reader::Machine(machine) => {

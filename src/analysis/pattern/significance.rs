@@ -60,6 +60,8 @@ pub(crate) struct Null<'a> {
     effort: Effort,
     /// By the ends of its record that a piece has.
     counts: BTreeMap<[bool; 2], Counts>,
+    /// The pieces before and after each origin of a circular record.
+    origins: &'a [[Piece<'a>; 2]],
 }
 
 impl<'a> Null<'a> {
@@ -69,7 +71,21 @@ impl<'a> Null<'a> {
         model: &'a TextModel,
         effort: Effort,
     ) -> Self {
-        Self { patterns, scheme, model, effort, counts: BTreeMap::new() }
+        Self { patterns, scheme, model, effort, counts: BTreeMap::new(), origins: &[] }
+    }
+
+    /// The piece before each of these origins is lengthened, so that it has a place for each match across it.
+    pub fn across(self, origins: &'a [[Piece<'a>; 2]]) -> Self {
+        Self { origins, ..self }
+    }
+
+    fn length(&self, piece: Piece) -> u64 {
+        let Some([_, after]) = self.origins.iter().find(|[before, _]| before.is(piece)) else {
+            return piece.length();
+        };
+        let overhang = automaton::lengths(self.patterns).0.saturating_sub(1);
+        let is_too_short = after.is(piece) && piece.length() <= overhang;
+        piece.length() + if is_too_short { 0 } else { overhang.min(after.length()) }
     }
 
     /// Why answers have been only bounds.
@@ -102,7 +118,7 @@ impl<'a> Null<'a> {
         let anchors = automaton::anchors(self.patterns);
         let is_whole = |pieces: &[Piece]| matches!(pieces, [own] if ends(*own, anchors) == WHOLE);
         let mut whole = Vec::from_iter((0..texts.len()).filter(|&text| is_whole(&texts[text])));
-        if whole.len() < FEWEST_SHARING {
+        if whole.len() < FEWEST_SHARING || !self.origins.is_empty() {
             return Ok(BTreeMap::new());
         }
         let length = |text: usize| texts[text][0].length();
@@ -166,7 +182,7 @@ impl<'a> Null<'a> {
         let (anchors, mut groups) =
             (automaton::anchors(self.patterns), BTreeMap::<_, Vec<_>>::new());
         pieces.iter().for_each(|&piece| {
-            groups.entry(ends(piece, anchors)).or_default().push(piece.length())
+            groups.entry(ends(piece, anchors)).or_default().push(self.length(piece))
         });
         groups.keys().try_for_each(|&kind| self.build(kind, solver))?;
         let cause = match self.compare(&groups, observed as i64, solver) {

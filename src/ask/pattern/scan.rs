@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::batch::{self, Round};
+use super::matches::{Form, Listing};
 use super::misfit::note_misfit;
 use super::multiple::{add_q_values, two_sided};
 use super::selection::{Patterns, Selection};
-use crate::analysis::pattern::{Null, Pattern, observed_in};
+use crate::analysis::pattern::{Null, Pattern, can_cross, count_crossings, observed_in};
 use crate::ask::call::Call;
 use crate::ask::command::require;
 use crate::ask::command::{Command, Dials, Prepared, question};
@@ -52,6 +53,12 @@ options! {
         pub matches: bool = flag("matches"),
         /// Write that list as BED.
         pub bed: bool = flag("bed"),
+        /// Write BED of six columns, without the score and the p-value, which browsers would read as thickStart and thickEnd.
+        pub bed6: bool = flag("bed6").excludes(&["per-record"]),
+        /// For records that are named like chr1:100-300, give the places of matches in the chromosome.
+        pub genome_coordinates: bool = flag("genome-coordinates").excludes(&["per-record"]),
+        /// Take records as rings. GenBank and EMBL say so themselves.
+        pub circular: bool = flag("circular"),
         /// The genome, if the input has regions.
 pub regions: Regions = Group,
 /// What to look for.
@@ -104,7 +111,10 @@ fn scan(
         false => (Vec::new(), vec![sequences.pieces().collect()]),
     };
     let tests = selection.items.len() * texts.len();
-    solver.quota().check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)?;
+    solver
+        .quota()
+        .check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)
+        .map_err(|error| error.advise("take fewer patterns or records at a time"))?;
     let (items, lot) =
         (selection.items.chunks(1).enumerate().collect(), selection.sharing.lot(solver));
     let longest = sequences.pieces().map(|piece| piece.length()).max().unwrap_or(0);
@@ -121,17 +131,39 @@ fn scan(
     let sets: Vec<_> =
         resolved.iter().map(|set| set.as_ref().map_or(Vec::new(), |set| set.0.clone())).collect();
     let counts = observed_in(&sets, selection.scheme, &texts, solver.quota());
+    let (ring_records, origins): (Vec<_>, Vec<_>) = sequences.origins().into_iter().unzip();
+    let with_crossings = |patterns: Vec<Pattern>, mut counts: Vec<u64>| {
+        if !origins.is_empty() && can_cross(&patterns, selection.scheme) {
+            solver.warn("matches across the origin of a circular record count; its null is a linear text with as many places for the shortest match");
+            for (&record, count) in ring_records.iter().zip(count_crossings(
+                &patterns,
+                selection.scheme,
+                &origins,
+                solver.quota(),
+            )?) {
+                counts[if per_record { record } else { 0 }] += count;
+            }
+        } else if !origins.is_empty() {
+            solver.warn("a circular record is read as linear for a pattern with an anchor or no greatest length, and unless ⟦scheme⟧ is overlapping or per-pattern");
+        }
+        Ok((patterns, counts))
+    };
     let mut seen = Vec::new();
     for ((item, resolved), counts) in selection.items.iter().zip(resolved).zip(counts) {
         let row = resolved.iter().fold(item.row(), |row, set| row.with_facts(&set.1));
-        seen.push(Seen { row, outcome: resolved.and_then(|set| Ok((set.0, counts?))) });
+        seen.push(Seen {
+            row,
+            outcome: resolved.and_then(|(patterns, _)| with_crossings(patterns, counts?)),
+        });
     }
 
     let answer = |seen: &Seen, round: Round| {
         let (patterns, counts) = seen.outcome.as_ref().map_err(Error::clone)?;
         let effort = round.effort(&selection.model, sequences.length(), solver);
-        let (mut null, mut rows) =
-            (Null::new(patterns, selection.scheme, &selection.model, effort), Vec::new());
+        let origins = if can_cross(patterns, selection.scheme) { &origins[..] } else { &[] };
+        let mut null =
+            Null::new(patterns, selection.scheme, &selection.model, effort).across(origins);
+        let mut rows = Vec::new();
         let mut shared = null.test_together(&texts, counts, solver)?;
         let progress = solver.quota().task("records", texts.len() as f64);
         for (text, (pieces, &count)) in texts.iter().zip(counts).enumerate() {
@@ -194,7 +226,7 @@ impl Command for Scan {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         let call = &call.with_input(IN_MEMORY, &self.records);
         let (written, alphabet) = self.patterns.read(&self.model, call)?;
-        let model = self.patterns.matrices.model(&self.model, &alphabet);
+        let model = self.patterns.matrices.model(&self.model, &alphabet, &written.file);
         let is_own = model.is_fitted_to(&self.input);
         let given = (!is_own).then(|| model.load(&alphabet, call)).transpose()?;
         let alphabet = given.as_ref().map_or(&alphabet, |named| named.model.alphabet());
@@ -207,9 +239,25 @@ impl Command for Scan {
             self.regions.genome.is_none() || !records.regions.is_empty(),
             "⟦genome⟧ is for regions, but ⟦in⟧ has sequences",
         )?;
-        let sequences = records.sequences;
+        let mut sequences = records.sequences;
+        if self.circular {
+            sequences.close_all_rings();
+        }
         let named = given.map_or_else(|| model.fitted(&sequences, &self.input, call), Ok)?;
-        let (is_listed, bed) = (self.matches || self.bed, self.bed);
+        let is_listed = self.matches || self.bed || self.bed6;
+        require(
+            is_listed || !self.genome_coordinates,
+            "⟦genome-coordinates⟧ needs ⟦matches⟧ or ⟦bed⟧",
+        )?;
+        let form = if self.bed6 {
+            Form::Bed6
+        } else if self.bed {
+            Form::Bed
+        } else {
+            Form::Rows
+        };
+        let listing =
+            Listing { form, is_in_genome: self.genome_coordinates, sink: call.sink.clone() };
         let (selection, per_record) =
             (self.patterns.select(written, named, call)?, self.per_record);
         let facts = (selection.facts().field("records", sequences.records().len()))
@@ -217,7 +265,7 @@ impl Command for Scan {
             .field("letters", sequences.length());
         Ok(Prepared::job(move |solver| {
             if is_listed {
-                return super::matches::report(facts.clone(), &selection, &sequences, bed, solver);
+                return listing.report(facts.clone(), &selection, &sequences, solver);
             }
             Ok(Report { rows: scan(&selection, &sequences, per_record, solver)?, ..facts.clone() })
         }))

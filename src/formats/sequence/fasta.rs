@@ -16,6 +16,8 @@ use crate::text::{Alphabet, Sequences};
 /// The bytes of a name that are kept.
 const LONGEST_NAME: usize = 200;
 
+const BYTE_ORDER_MARK: [u8; 3] = [0xef, 0xbb, 0xbf];
+
 /// What a byte of a sequence line is, if it is no letter's number.
 const AMBIGUOUS: u8 = 0xfd;
 const BLANK: u8 = 0xfe;
@@ -52,6 +54,8 @@ struct Parser {
     in_read: bool,
     /// Its letters that have no quality yet.
     unrated: u64,
+    /// For letters with no header: those before this line, and the lengths of the first line and the last.
+    wrapped: (u64, Option<[u64; 2]>),
 }
 
 impl Parser {
@@ -80,6 +84,7 @@ impl Parser {
             name: Vec::new(),
             in_read: false,
             unrated: 0,
+            wrapped: (0, None),
         }
     }
 
@@ -132,10 +137,30 @@ impl Parser {
         ))
     }
 
+    /// Refuses lines with no header that are too uneven to be one wrapped sequence.
+    fn check_wrapping(&mut self) -> Result<()> {
+        if self.format != Format::Bare || self.kind != Line::Letters {
+            return Ok(());
+        }
+        let total = self.sequences.length() + self.sequences.ambiguous();
+        let length = total - self.wrapped.0;
+        let [first, last] = self.wrapped.1.unwrap_or([length; 2]);
+        self.wrapped = (total, Some([first, length]));
+        match length <= first && last == first {
+            true => Ok(()),
+            false => Err(Error::input(
+                "the lines are uneven, so they are not one wrapped sequence; begin each sequence with a header, as in FASTA",
+            )),
+        }
+    }
+
     fn end_line(&mut self) {
         if self.kind == Line::Header {
             let header = String::from_utf8_lossy(&self.name);
             self.sequences.begin(header.split_whitespace().next().unwrap_or(""));
+            if header.ends_with(flat::RING_MARK) {
+                self.sequences.close_ring();
+            }
             self.name.clear();
         }
         self.kind = Line::Start;
@@ -165,8 +190,12 @@ impl Parser {
         for &byte in bytes {
             let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
             if matches!(byte, b'\n' | b'\r') {
+                self.check_wrapping()?;
                 self.end_line();
                 self.line += u64::from(byte == b'\r' || !after_return);
+                continue;
+            } else if self.kind == Line::Start && BYTE_ORDER_MARK.contains(&byte) {
+                // Files that were joined have one each.
                 continue;
             } else if self.kind == Line::Start && !byte.is_ascii_whitespace() {
                 self.kind = self.classify(byte)?;
@@ -266,6 +295,7 @@ pub(crate) fn parse_sequences_in(
         reader.consume(count);
         quota.check_memory(name, parser.sequences.memory() as f64)?;
     }
+    parser.check_wrapping().map_err(|error| error.at(Place::new(name, parser.line as usize)))?;
     parser.end_line();
     if parser.in_read || parser.unrated > 0 {
         return Err(

@@ -5,10 +5,17 @@ use std::io::{self, BufRead, Read};
 /// The most bytes of a line that are taken at a time.
 const LONGEST_LINE: u64 = 1 << 20;
 
+/// What ends the header of a circular record. No header of a user's has this control character.
+pub(super) const RING_MARK: &str = " \u{1}";
+
 /// Whether a text that begins like this is a flat file.
 pub(super) fn is_flat(head: &[u8]) -> bool {
     let head = head.trim_ascii_start();
-    [&b"LOCUS "[..], b"LOCUS\t", b"ID   "].iter().any(|tag| head.starts_with(tag))
+    let is_release = head
+        .split(|&byte| byte == b'\n')
+        .next()
+        .is_some_and(|line| line.trim_ascii_end().ends_with(b"Genetic Sequence Data Bank"));
+    is_release || [&b"LOCUS "[..], b"LOCUS\t", b"ID   "].iter().any(|tag| head.starts_with(tag))
 }
 
 pub(super) struct Flat<R> {
@@ -16,16 +23,18 @@ pub(super) struct Flat<R> {
     /// The name of the record that is open.
     name: Option<String>,
     in_letters: bool,
+    is_circular: bool,
     line: io::Cursor<Vec<u8>>,
 }
 
 impl<R: BufRead> Flat<R> {
     pub fn new(reader: R) -> Self {
-        Self { reader, name: None, in_letters: false, line: Default::default() }
+        Self { reader, name: None, in_letters: false, is_circular: false, line: Default::default() }
     }
 
     /// What a line becomes.
     fn converted(&mut self, line: &str) -> io::Result<String> {
+        let line = line.trim_start_matches('\u{feff}');
         let mut words = line.split_whitespace();
         let tag = if line.starts_with(char::is_whitespace) { None } else { words.next() };
         let value = words.next().unwrap_or_default().trim_end_matches(';').to_owned();
@@ -35,7 +44,11 @@ impl<R: BufRead> Flat<R> {
             }
             (Some("//"), _) => (self.name, self.in_letters) = (None, false),
             (Some("LOCUS" | "ID"), Some(_)) => return Err(self.cut_off()),
-            (Some("LOCUS" | "ID"), None) => self.name = Some(value),
+            (Some("LOCUS" | "ID"), None) => {
+                self.name = Some(value);
+                self.is_circular =
+                    words.any(|word| word.trim_end_matches(';').eq_ignore_ascii_case("circular"));
+            }
             _ if self.in_letters => return Ok(line.replace(|c: char| c.is_ascii_digit(), "")),
             (Some(header), None) if header.starts_with('>') => {
                 return Err(io::Error::other(format!(
@@ -45,7 +58,7 @@ impl<R: BufRead> Flat<R> {
             (Some("VERSION"), Some(_)) if !value.is_empty() => self.name = Some(value),
             (Some("ORIGIN" | "SQ"), Some(name)) => {
                 self.in_letters = true;
-                return Ok(format!(">{name}\n"));
+                return Ok(format!(">{name}{}\n", if self.is_circular { RING_MARK } else { "" }));
             }
             _ => {}
         }

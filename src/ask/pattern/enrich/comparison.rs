@@ -126,6 +126,7 @@ impl Comparison {
     ) -> Result<Self> {
         let alphabet = cases.sequences.alphabet();
         let given = question.control.as_deref().map(|path| reader.load(path)).transpose()?;
+        let offered = given.as_ref().map_or(0, |controls| controls.sequences.records().len());
         let mut fitting = Fitting::default();
         let (strata, kind) = match (&question.strata, &given) {
             (Classes::File(_), None) => {
@@ -181,7 +182,8 @@ impl Comparison {
             .optional("cases_left_out", if_any(fitting.left_out.len()))
             .optional("cases_cut", if_any(fitting.cut_cases))
             .field("controls", strata.controls.len())
-            .optional("controls_cut", if_any(fitting.cut_controls))
+            .optional("controls_left_out", if_any(offered.saturating_sub(strata.controls.len())))
+            .optional("controls_cut", (fitting.cut_controls > 0).then_some(true))
             .optional("controls_drawn", given.is_none().then_some(true))
             .field("strata", kind)
             .field("classes", strata.classes);

@@ -9,6 +9,7 @@ use super::motifs::Cutoff;
 use super::scan::IN_MEMORY;
 use super::selection::Patterns;
 use crate::algebra::BigRational;
+use crate::analysis::pattern::Scheme;
 use crate::ask::call::Call;
 use crate::ask::command::{Command, Prepared, question, require};
 use crate::ask::inputs::{Input, Record};
@@ -158,11 +159,11 @@ impl Command for Enrich {
                     .push(Cutoff::PValue(BigRational::new(1.into(), WORDS_PER_SITE.into()))),
             }
         }
-        let model = patterns.matrices.model(&self.model, &alphabet);
+        let model = patterns.matrices.model(&self.model, &alphabet, &written.file);
         let is_fitted = !has_controls && model.is_fitted_to(&self.input);
         let given = (!is_fitted).then(|| model.load(&alphabet, call)).transpose()?;
         let alphabet = given.as_ref().map_or(&alphabet, |named| named.model.alphabet()).clone();
-        let is_dna = alphabet.is_nucleic() && alphabet.index('U').is_none();
+        let is_dna = alphabet.complements().is_some() && alphabet.index('U').is_none();
         patterns.both_strands |= is_dna && !self.one_strand;
 
         let mut reader = self.regions.reader(
@@ -172,6 +173,8 @@ impl Command for Enrich {
         )?;
         let cases = reader.load(&self.input)?;
         let named = given.map_or_else(|| model.fitted(&cases.sequences, &self.input, call), Ok)?;
+        // A record counts once, whatever the scheme.
+        patterns.scheme = Scheme::Positions;
         let mut selection = patterns.select(written, named, call)?;
         selection.both_strands = patterns.both_strands;
         let comparison = match has_controls {

@@ -13,6 +13,7 @@ use crate::ask::pattern::scored::Level;
 use crate::ask::pattern::selection::{Item, Selection};
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
+use crate::formats::sequence::Convention;
 use crate::report::Report;
 use crate::text::Piece;
 
@@ -62,9 +63,9 @@ impl Search {
 
     /// The shares of the letters at each position, in thousandths.
     fn logo(&self, item: &Item) -> Vec<Vec<u16>> {
-        let steepness = item
-            .scored()
-            .map_or(MISMATCH_STEEPNESS, |scored| if scored.is_in_bits { LN_2 } else { 1.0 });
+        let steepness = item.scored().map_or(MISMATCH_STEEPNESS, |scored| {
+            if matches!(scored.convention, None | Some(Convention::Fimo)) { LN_2 } else { 1.0 }
+        });
         let shares = self
             .patterns
             .last()
