@@ -24,6 +24,9 @@ const WHAT: &str = "solving the chain's equations";
 /// Bits beyond those asked for, which outweigh any count of roundings that the limits allow.
 const GUARD_BITS: u32 = 64;
 
+/// The bound needs k u < 1/2 for k roundings of size u, and u is at most 2^-53.
+const MOST_ROUNDINGS: f64 = (1u64 << 51) as f64;
+
 /// What the equations are solved in.
 trait Scalar: Clone {
     fn zero() -> Self;
@@ -221,6 +224,12 @@ impl Stay<'_> {
         let weights: Vec<_> = self.graph.weights.iter().map(&convert).collect::<Result<_>>()?;
         let equations = Elimination::new(self.graph, &weights, self.inside, quota)?;
         quota.check_work(WHAT, solutions * equations.work)?;
+        let longest_start = self.starts.iter().map(Vec::len).max().unwrap_or(0);
+        if self.counts as f64 * equations.roundings + longest_start as f64 > MOST_ROUNDINGS {
+            return Err(Error::too_large(format!(
+                "{WHAT} meets too many roundings for its bound to hold"
+            )));
+        }
         let mut all = Vec::new();
         for start in self.starts {
             let mut mass = vec![T::zero(); states];
