@@ -65,6 +65,7 @@ impl<V: Value> Daa<V> {
                 let sum = start.checked_add(self.machine.sum(text)?);
                 sum.map(lift).ok_or_else(|| Error::input("the value overflows 64 bits"))
             }
+            Values::Ruled { .. } => Err(Error::input("the value has no operations of its own")),
             Values::General { start, operations } => {
                 let mut value = start.clone();
                 self.machine.read(text, |action| {

@@ -45,6 +45,7 @@ pub(crate) use growth::{Decay, Lead, Line};
 pub use moments::Moments;
 pub(crate) use paa::{Operation, Values};
 pub use paa::{Paa, StateId, Value};
+pub(crate) use paa::{Rule, RuledMoves};
 pub(crate) use passage::Passage;
 pub use plan::Method;
 pub(crate) use series::Series;

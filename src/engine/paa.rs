@@ -29,6 +29,18 @@ impl StateId {
 /// A state's operation with one of its emissions put in.
 pub(crate) type Operation<V> = Arc<dyn Fn(&V) -> Result<V> + Send + Sync>;
 
+/// The next state, the next value and the probability of each move that can occur.
+pub(crate) type RuledMoves<V> = Vec<(u32, V, Weight)>;
+type MovesFrom<V> = dyn Fn(u32, &V, u64) -> Result<RuledMoves<V>> + Send + Sync;
+
+/// Moves whose probabilities depend on the value, or that depend on the step.
+#[derive(Clone)]
+pub(crate) struct Rule<V> {
+    /// From a state and a value, in a step that counts from 1.
+    pub moves: Arc<MovesFrom<V>>,
+    pub uses_step: bool,
+}
+
 /// How the actions of edges change the value.
 #[derive(Clone)]
 pub(crate) enum Values<V> {
@@ -42,6 +54,8 @@ pub(crate) enum Values<V> {
     },
     /// An action is an index into `operations`.
     General { start: V, operations: Vec<Operation<V>> },
+    /// A rule gives the moves, and the graph is only a sketch of them.
+    Ruled { start: V, rule: Rule<V> },
 }
 
 /// A probabilistic arithmetic automaton with values of type `V`.

@@ -4,9 +4,15 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Edge, Graph, Operation, Paa, Solver, StateId, Value, Values};
+use super::{Edge, Graph, Operation, Paa, Rule, Solver, StateId, Value, Values, WeightTable};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
+
+const WHAT: &str = "the table of states and values";
+
+fn pair_bytes<V>() -> usize {
+    5 * size_of::<(u32, V)>() + 64
+}
 
 /// A chain whose edges have no actions, and the pair that each of its states stands for.
 pub(super) struct Unfolded<V> {
@@ -24,7 +30,6 @@ pub(super) fn unfold<V: Value>(
     steps: u64,
     quota: &Quota,
 ) -> Result<Unfolded<V>> {
-    const WHAT: &str = "the table of states and values";
     let offsets = graph.offsets();
     let (mut pairs, mut numbers) = (Vec::new(), FxHashMap::default());
     let mut number = |pair: (u32, V), pairs: &mut Vec<_>| {
@@ -54,12 +59,72 @@ pub(super) fn unfold<V: Value>(
                 edges.push(Edge { from: from as u32, to, action: 0, weight: edge.weight });
             }
             quota.check_states(WHAT, pairs.len())?;
-            let bytes = pairs.len() * (5 * size_of::<(u32, V)>() + 64) + edges.len() * 48;
+            let bytes = pairs.len() * pair_bytes::<V>() + edges.len() * 48;
             quota.check_memory(WHAT, bytes as f64)?;
         }
     }
     let chain = Graph { states: pairs.len(), weights: graph.weights.clone(), start, edges };
     Ok(Unfolded { chain, pairs })
+}
+
+impl<V: Value> Rule<V> {
+    /// As [`unfold`]. If the step matters, a pair is a new state of the chain in each step.
+    fn unfold(
+        &self,
+        graph: &Graph,
+        start: &V,
+        stops: impl Fn(u32, &V) -> bool,
+        steps: u64,
+        quota: &Quota,
+    ) -> Result<Unfolded<V>> {
+        /// The bytes of an edge with a weight of its own.
+        const EDGE_BYTES: usize = 200;
+        let mut pairs =
+            Vec::from_iter(graph.start.iter().map(|(state, _)| (*state, start.clone())));
+        let mut numbers = FxHashMap::from_iter(pairs.iter().cloned().zip(0..));
+        let mut weights = WeightTable::default();
+        let mut edges = Vec::new();
+        let mut layer = 0..pairs.len();
+        for step in 1..=steps {
+            if layer.is_empty() {
+                break;
+            } else if self.uses_step {
+                numbers.clear();
+            }
+            for from in layer.clone() {
+                let (state, value) = &pairs[from];
+                let moves = if stops(*state, value) {
+                    Vec::new()
+                } else {
+                    (self.moves)(*state, value, step)?
+                };
+                for (state, value, weight) in moves {
+                    let to = *numbers.entry((state, value)).or_insert_with_key(|pair| {
+                        pairs.push(pair.clone());
+                        pairs.len() as u32 - 1
+                    });
+                    edges.push(Edge {
+                        from: from as u32,
+                        to,
+                        action: 0,
+                        weight: weights.index(&weight),
+                    });
+                }
+                quota.check_states(WHAT, pairs.len())?;
+                quota.check_memory(
+                    WHAT,
+                    (pairs.len() * pair_bytes::<V>() + edges.len() * EDGE_BYTES) as f64,
+                )?;
+            }
+            layer = layer.end..pairs.len();
+        }
+        let start =
+            (0..).zip(&graph.start).map(|(number, (_, weight))| (number, weight.clone())).collect();
+        Ok(Unfolded {
+            chain: Graph { states: pairs.len(), weights: weights.into_weights(), start, edges },
+            pairs,
+        })
+    }
 }
 
 impl<V: Value> Values<V> {
@@ -76,6 +141,7 @@ impl<V: Value> Values<V> {
                 let apply = |value: &V, action| operations[action as usize](value);
                 unfold(graph, start, apply, stops, steps, quota)
             }
+            Self::Ruled { start, rule } => rule.unfold(graph, start, stops, steps, quota),
             Self::Additive { start, closing, lift } => {
                 let add = |value: &i64, action| {
                     let sum = value.checked_add(i64::from(action));

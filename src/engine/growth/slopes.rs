@@ -97,7 +97,7 @@ impl Solver {
     pub(crate) fn lines(&self, paa: &Paa) -> Result<[Line; 2]> {
         let graph = match &paa.values {
             Values::Additive { .. } => self.bind(&paa.graph)?.into_owned(),
-            Values::General { .. } => {
+            Values::General { .. } | Values::Ruled { .. } => {
                 paa.values
                     .unfold(&*self.bind(&paa.graph)?, |_, _| false, u64::MAX, self.quota())?
                     .chain

@@ -130,7 +130,7 @@ impl Solver {
             return Ok(None);
         }
         let chances = match &paa.values {
-            Values::General { .. } => self.unfolded_together(paa, asked),
+            Values::General { .. } | Values::Ruled { .. } => self.unfolded_together(paa, asked),
             Values::Additive { .. } => {
                 let Some(mut pass) = self.common_pass(paa, asked)? else { return Ok(None) };
                 pass.all = pass.all.simplified(self.quota());

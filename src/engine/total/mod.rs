@@ -319,7 +319,7 @@ fn additive<'a>(paa: &'a Paa, lengths: &[u64]) -> Result<(i64, &'a [i32])> {
     match &paa.values {
         _ if steps.is_none() => Err(Error::too_large("the lengths sum to 2^64 or more")),
         Values::Additive { start, closing, .. } => Ok((*start, closing)),
-        Values::General { .. } => {
+        Values::General { .. } | Values::Ruled { .. } => {
             Err(Error::input("a total over several runs needs an additive automaton"))
         }
     }

@@ -60,6 +60,8 @@ pub(super) enum Expression {
     Emission(usize),
     /// The number of the state.
     State,
+    /// The number of the step, from 1.
+    Step,
     Abs(Box<Self>),
     Ones(Box<Self>),
     Binary(Operator, Box<[Self; 2]>),
@@ -75,6 +77,7 @@ pub(super) enum Expression {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Bindings<'a> {
     pub state: usize,
+    pub step: i64,
     pub value: &'a [i64],
     pub emission: &'a [i64],
 }
@@ -102,6 +105,38 @@ impl Expression {
         self.any(&|part| matches!(part, Self::Value(_)))
     }
 
+    pub fn uses_step(&self) -> bool {
+        self.any(&|part| matches!(part, Self::Step))
+    }
+
+    /// Whether its form shows that it adds to each component of the value something that the value does not change.
+    pub fn only_adds(&self) -> bool {
+        match self {
+            Self::Tuple(parts) => {
+                parts.iter().enumerate().all(|(component, part)| part.adds_to(component))
+            }
+            Self::If(parts) if self.width() > 1 => {
+                !parts[0].uses_value() && parts[1].only_adds() && parts[2].only_adds()
+            }
+            _ => self.adds_to(0),
+        }
+    }
+
+    fn adds_to(&self, component: usize) -> bool {
+        let is_sum = |base: &Self, rest: &Self| base.adds_to(component) && !rest.uses_value();
+        match self {
+            Self::Value(index) => *index == component,
+            Self::Binary(Operator::Add, sides) => {
+                is_sum(&sides[0], &sides[1]) || is_sum(&sides[1], &sides[0])
+            }
+            Self::Binary(Operator::Subtract, sides) => is_sum(&sides[0], &sides[1]),
+            Self::If(parts) => {
+                !parts[0].uses_value() && parts[1].adds_to(component) && parts[2].adds_to(component)
+            }
+            _ => false,
+        }
+    }
+
     /// Whether a constant or name in this has a property.
     fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
         let parts: &[Self] = match self {
@@ -121,6 +156,7 @@ impl Expression {
             Self::Value(index) => Ok(at.value[*index]),
             Self::Emission(index) => Ok(at.emission[*index]),
             Self::State => Ok(at.state as i64),
+            Self::Step => Ok(at.step),
             Self::Abs(inner) => inner.number(at)?.checked_abs().ok_or(OVERFLOW),
             Self::Ones(inner) => Ok(inner.number(at)?.count_ones().into()),
             Self::Binary(operator, sides) => {

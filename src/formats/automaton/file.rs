@@ -5,11 +5,13 @@ use std::sync::Arc;
 use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::chance::{Chance, Present};
 use super::expression::{Bindings, Expression, Operator};
 use super::parser::{Scope, check_name};
+use super::rules::{Rules, State};
 use super::{Automaton, AutomatonFile, Formula};
 use crate::algebra::{Point, Weight};
-use crate::engine::{Paa, PaaBuilder, Solver, StateId, Value, uniform};
+use crate::engine::{Paa, PaaBuilder, Solver, StateId, Value, Values, uniform};
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
 use crate::formats::toml::{Document, Node};
@@ -80,8 +82,14 @@ fn read(
     let numbers = listed.iter().map(|entry| entry.0).zip(0..).collect();
     let names: Vec<_> = listed.iter().map(|entry| entry.0.to_owned()).collect();
     let parameter = |name: &str| parameters.value(name);
-    let scope =
-        Scope { value: 0, emission: 0, components: &[], states: &[], parameter: &parameter };
+    let scope = Scope {
+        value: 0,
+        emission: 0,
+        components: &[],
+        states: &[],
+        has_step: false,
+        parameter: &parameter,
+    };
     let reader = Reader { parameters: &parameters, numbers, scope };
 
     let start = root.require("start")?;
@@ -93,7 +101,12 @@ fn read(
         false => (start, (vec![], vec![0])),
     };
     let first = reader.number(first.text()?, first)?;
-    let scope = Scope { value: value.len(), components: &components, ..scope };
+    let scope = Scope {
+        value: value.len(),
+        components: &components,
+        has_step: !parameters.has("step"),
+        ..scope
+    };
     let (mut states, mut room) = (Vec::new(), MOST_EMISSIONS);
     for (name, node) in listed {
         let state = reader.state(name, node, scope, room)?;
@@ -111,8 +124,25 @@ fn read(
             build(value.clone(), &states, first, solver, add).map(Automaton::Tuples)
         }
     };
-    let automaton = automaton.map_err(|error| error.at(source.name()))?;
-    Ok(AutomatonFile { automaton, names, labels, components, width: value.len(), parameters })
+    let mut automaton = automaton.map_err(|error| error.at(source.name()))?;
+    let width = value.len();
+    let rules = states.iter().any(State::varies).then(|| {
+        Arc::new(Rules { states, first, start: value.clone(), parameters: parameters.clone() })
+    });
+    match (&rules, &mut automaton) {
+        (Some(rules), Automaton::Numbers(paa)) => {
+            paa.values = Values::Ruled {
+                start: value[0],
+                rule: rules.rule(std::slice::from_ref, |value| value[0]),
+            }
+        }
+        (Some(rules), Automaton::Tuples(paa)) => {
+            paa.values =
+                Values::Ruled { start: value, rule: rules.rule(Vec::as_slice, |value| value) }
+        }
+        (None, _) => {}
+    }
+    Ok(AutomatonFile { automaton, names, labels, components, width, parameters, rules })
 }
 
 /// The values of parameters.
@@ -120,6 +150,8 @@ fn read(
 pub(super) struct Parameters {
     solver: Solver,
     usual: Point,
+    /// The names under `[parameters]`.
+    listed: Vec<String>,
     is_survey: bool,
 }
 
@@ -137,11 +169,24 @@ impl Parameters {
             let name = quoted(name);
             return Err(Error::input(format!("{name} is not among the [parameters] of the file")));
         }
+        let listed = usual.keys().cloned().collect();
         usual.retain(|name, _| !symbolic.contains(name));
-        Ok(Self { solver: solver.clone(), usual, is_survey: false })
+        Ok(Self { solver: solver.clone(), usual, listed, is_survey: false })
     }
 
-    fn put_in(&self, weight: &Weight) -> Result<Weight> {
+    /// Whether a name is under `[parameters]`, or has been given a value.
+    pub fn has(&self, name: &str) -> bool {
+        self.listed.iter().any(|listed| listed == name) || self.solver.point().contains_key(name)
+    }
+
+    /// Records that a formula must be a probability.
+    pub fn note_probability(&self, weight: &Weight) {
+        if weight.is_symbolic() {
+            self.solver.validity().probabilities.insert(weight.to_string());
+        }
+    }
+
+    pub fn put_in(&self, weight: &Weight) -> Result<Weight> {
         self.solver.substitute(weight)?.at(&self.usual)
     }
 
@@ -173,22 +218,30 @@ impl AutomatonFile {
             emission: 0,
             components: &self.components,
             states: &self.names,
+            has_step: false,
             parameter: &|name| self.parameters.value(name),
         };
         Ok(Formula { expression: scope.parse_of_width(text, 1)?, width: self.width })
     }
 }
 
-struct State<'a> {
-    name: &'a str,
-    emissions: Vec<(Vec<i64>, Weight)>,
-    operation: Arc<Expression>,
-    next: Vec<(usize, Weight)>,
-    /// The emissions and the operation as they were written.
-    label: String,
+/// The outcomes of a table with their probabilities. If those vary, equal ones stand in.
+fn sketch<T: Clone>(table: &[(T, Chance)]) -> Vec<(T, Weight)> {
+    let fixed: Option<_> = table
+        .iter()
+        .map(|(outcome, chance)| Some((outcome.clone(), chance.fixed()?.clone())))
+        .collect();
+    fixed.unwrap_or_else(|| uniform(table.iter().map(|(outcome, _)| outcome.clone())))
 }
 
-impl State<'_> {
+fn equally_likely<T>(outcomes: impl IntoIterator<Item = T>) -> Vec<(T, Chance)> {
+    uniform(outcomes)
+        .into_iter()
+        .map(|(outcome, weight)| (outcome, Chance::Fixed(weight)))
+        .collect()
+}
+
+impl State {
     fn add_to<V: Value>(
         &self,
         builder: &mut PaaBuilder<V>,
@@ -196,9 +249,9 @@ impl State<'_> {
         evaluate: fn(&Expression, Bindings) -> std::result::Result<V, &'static str>,
     ) -> StateId {
         let operation = Arc::clone(&self.operation);
-        let possible = self.emissions.iter().filter(|entry| !entry.1.is_zero()).cloned();
-        builder.fallible_state(self.name, possible, move |value, emission: &Vec<i64>| {
-            let at = Bindings { state: 0, value: components(value), emission };
+        let possible = sketch(&self.emissions).into_iter().filter(|entry| !entry.1.is_zero());
+        builder.fallible_state(&self.name, possible, move |value, emission: &Vec<i64>| {
+            let at = Bindings { value: components(value), emission, ..Bindings::default() };
             evaluate(&operation, at).map_err(|fault| {
                 let drawn = format!(" and e = {}", super::written(emission));
                 let drawn = if emission.is_empty() { "" } else { &drawn };
@@ -213,7 +266,7 @@ impl State<'_> {
             let at = Bindings { emission, ..Bindings::default() };
             Some((self.operation.increment(at)?, probability.clone()))
         };
-        self.emissions.iter().filter(|entry| !entry.1.is_zero()).map(increment).collect()
+        sketch(&self.emissions).iter().filter(|entry| !entry.1.is_zero()).map(increment).collect()
     }
 }
 
@@ -221,7 +274,7 @@ fn of_numbers(start: i64, states: &[State], first: usize, solver: &Solver) -> Re
     let increments: Option<Vec<_>> = states.iter().map(State::increments).collect();
     let mut increments = increments.filter(|all| !is_sparse(all)).into_iter().flatten();
     build(start, states, first, solver, |builder, state| match increments.next() {
-        Some(own) => builder.adding_state(state.name, own),
+        Some(own) => builder.adding_state(&state.name, own),
         None => state.add_to(builder, std::slice::from_ref, Expression::number),
     })
 }
@@ -244,8 +297,8 @@ fn build<V: Value>(
     builder.limits(*solver.limits());
     let ids: Vec<_> = states.iter().map(|state| add(&mut builder, state)).collect();
     for (&from, state) in ids.iter().zip(states) {
-        for (to, probability) in &state.next {
-            builder.transition(from, ids[*to], probability.clone());
+        for (to, probability) in sketch(&state.next) {
+            builder.transition(from, ids[to], probability);
         }
     }
     builder.build(ids[first])
@@ -308,24 +361,88 @@ impl Reader<'_> {
         &self,
         node: Node,
         place: &str,
+        scope: Scope,
         outcome: impl Fn(&str, Node) -> Result<T>,
-    ) -> Result<Vec<(T, Weight)>> {
+    ) -> Result<Vec<(T, Chance)>> {
+        let present = Present {
+            components: scope.components,
+            width: scope.value,
+            parameters: self.parameters,
+        };
         let mut all = Vec::new();
         for (key, item) in node.entries()? {
-            let weight = (self.parameters.put_in(&item.parse()?))
-                .and_then(|weight| weight.check_probability().map(|()| weight));
-            all.push((outcome(key, item)?, weight.map_err(|error| item.locate(error.at(place)))?));
+            let mut chance = present.read(item)?;
+            if let Chance::Fixed(weight) = &mut chance {
+                let checked = self
+                    .parameters
+                    .put_in(weight)
+                    .and_then(|weight| weight.check_probability().map(|()| weight));
+                *weight = checked.map_err(|error| item.locate(error.at(place)))?;
+            }
+            all.push((outcome(key, item)?, chance));
         }
+        let fixed = || all.iter().filter_map(|(_, chance)| chance.fixed());
         if self.parameters.is_survey {
-            self.parameters.solver.declare(all.iter().map(|entry| &entry.1));
+            self.parameters.solver.declare(fixed());
         }
-        Weight::check_distribution(all.iter().map(|entry| &entry.1))
-            .map_err(|error| node.locate(error.at(place)))?;
+        if fixed().count() == all.len() {
+            Weight::check_distribution(fixed()).map_err(|error| node.locate(error.at(place)))?;
+        }
         Ok(all)
     }
 
+    /// The law of `binomial(n, p)`, from the text between its brackets.
+    fn binomial(
+        &self,
+        arguments: &str,
+        node: Node,
+        scope: Scope,
+        fits: &dyn Fn(i128) -> Result<()>,
+    ) -> Result<Vec<(Vec<i64>, Chance)>> {
+        /// The exact probabilities of more trials take too much room.
+        const MOST_TRIALS: u32 = 5000;
+        let (trials, chance) = arguments
+            .split_once(',')
+            .ok_or_else(|| node.error("binomial takes a number of trials and a probability"))?;
+        let trials = u32::try_from(self.constant(trials, node)?)
+            .ok()
+            .filter(|trials| *trials <= MOST_TRIALS);
+        let trials = trials
+            .ok_or_else(|| node.error(format!("binomial takes from 0 to {MOST_TRIALS} trials")))?;
+        fits(i128::from(trials) + 1)?;
+        let success = chance.parse().and_then(|weight| self.parameters.put_in(&weight));
+        let success = success
+            .and_then(|weight| weight.check_probability().map(|()| weight))
+            .map_err(|error| node.locate(error))?;
+        if success.parameters().iter().any(|name| {
+            !self.parameters.has(name)
+                && (["v", "step"].contains(&name.as_str()) || scope.components.contains(name))
+        }) {
+            return Err(
+                node.error("the probability of a binomial cannot depend on the value or the step")
+            );
+        }
+        let failure = &Weight::one() - &success;
+        let mut ways = Weight::one();
+        let mut law = Vec::new();
+        for count in 0..=trials {
+            law.push((
+                vec![count.into()],
+                Chance::Fixed(&(&ways * &success.pow(count)) * &failure.pow(trials - count)),
+            ));
+            ways = &ways * &Weight::ratio((trials - count).into(), i64::from(count) + 1)?;
+        }
+        Ok(law)
+    }
+
     /// Up to `room` emissions.
-    fn emissions(&self, node: Node, name: &str, room: usize) -> Result<Vec<(Vec<i64>, Weight)>> {
+    fn emissions(
+        &self,
+        node: Node,
+        name: &str,
+        scope: Scope,
+        room: usize,
+    ) -> Result<Vec<(Vec<i64>, Chance)>> {
         let fits = |count: i128| match count <= room as i128 {
             true => Ok(()),
             false => Err(node.locate(Error::too_large(format!(
@@ -334,17 +451,21 @@ impl Reader<'_> {
         };
         let all = if node.is_table() {
             let place = format!("`emit` of state {}", quoted(name));
-            self.distribution(node, &place, |key, item| self.constants(key, item))?
+            self.distribution(node, &place, scope, |key, item| self.constants(key, item))?
         } else if node.is_array() {
             let items = node.items()?.into_iter().map(|item| self.tuple(item));
-            uniform(items.collect::<Result<Vec<_>>>()?)
+            equally_likely(items.collect::<Result<Vec<_>>>()?)
+        } else if let Some(arguments) =
+            node.text()?.trim().strip_prefix("binomial(").and_then(|rest| rest.strip_suffix(')'))
+        {
+            self.binomial(arguments, node, scope, &fits)?
         } else if let Some((low, high)) = node.text()?.split_once("..") {
             let high = high.strip_prefix('=').unwrap_or(high);
             let (low, high) = (self.constant(low, node)?, self.constant(high, node)?);
             fits(i128::from(high) - i128::from(low) + 1)?;
-            uniform((low..=high).map(|emission| vec![emission]))
+            equally_likely((low..=high).map(|emission| vec![emission]))
         } else {
-            uniform([self.tuple(node)?])
+            equally_likely([self.tuple(node)?])
         };
         fits(all.len() as i128)?;
         match all.first() {
@@ -356,23 +477,24 @@ impl Reader<'_> {
         }
     }
 
-    fn next(&self, node: Node, name: &str) -> Result<Vec<(usize, Weight)>> {
+    fn next(&self, node: Node, name: &str, scope: Scope) -> Result<Vec<(usize, Chance)>> {
         let place = format!("`next` of state {}", quoted(name));
         if node.is_table() {
-            return self.distribution(node, &place, |key, item| self.number(key, item));
+            return self.distribution(node, &place, scope, |key, item| self.number(key, item));
         }
         let items = if node.is_array() { node.items()? } else { vec![node] };
         if items.is_empty() {
             return Err(node.error(format!("{place} is empty")));
         }
         let states = items.into_iter().map(|item| self.number(item.text()?, item));
-        Ok(uniform(states.collect::<Result<Vec<_>>>()?))
+        Ok(equally_likely(states.collect::<Result<Vec<_>>>()?))
     }
 
-    fn state<'a>(&self, name: &'a str, node: Node, scope: Scope, room: usize) -> Result<State<'a>> {
+    fn state(&self, name: &str, node: Node, scope: Scope, room: usize) -> Result<State> {
         let (emit, op) = (node.only(&["emit", "op", "next"])?.get("emit"), node.get("op"));
-        let emissions =
-            emit.map_or(Ok(uniform([Vec::new()])), |emit| self.emissions(emit, name, room))?;
+        let emissions = emit.map_or(Ok(equally_likely([Vec::new()])), |emit| {
+            self.emissions(emit, name, scope, room)
+        })?;
         let scope = Scope { emission: emissions[0].0.len(), ..scope };
         let operation = match op {
             Some(op) => operation(op, scope)?,
@@ -394,8 +516,14 @@ impl Reader<'_> {
         let written = [("e: ", emit), ("op: ", op)].into_iter();
         let label: Vec<_> =
             written.filter_map(|(key, own)| Some(key.to_owned() + &brief(own?))).collect();
-        let next = self.next(node.require("next")?, name)?;
-        Ok(State { name, emissions, operation: Arc::new(operation), next, label: label.join("\n") })
+        let next = self.next(node.require("next")?, name, scope)?;
+        Ok(State {
+            name: name.to_owned(),
+            emissions,
+            operation: Arc::new(operation),
+            next,
+            label: label.join("\n"),
+        })
     }
 }
 

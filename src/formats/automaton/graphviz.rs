@@ -76,7 +76,7 @@ pub fn to_graphviz<V: Value>(paa: &Paa<V>) -> String {
         let name = paa.names.get(state).cloned().unwrap_or_else(|| state.to_string());
         match &paa.values {
             Values::Additive { closing, .. } => name + &ending(closing, state),
-            Values::General { .. } => name,
+            Values::General { .. } | Values::Ruled { .. } => name,
         }
     };
     draw(&paa.graph, name, paa.is_additive())

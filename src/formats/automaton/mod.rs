@@ -1,18 +1,24 @@
 //! Users' own automata in TOML, and drawings of automata for Graphviz.
 
+mod chance;
 mod expression;
 mod file;
 mod graphviz;
 mod parser;
+mod rules;
 
 pub use file::read_automaton;
 pub(crate) use file::{declare_parameters, read_leaving};
 pub use graphviz::{counter_to_graphviz, to_graphviz};
 
+pub(crate) use rules::Increments;
+
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use crate::engine::{Paa, StateId};
 use crate::error::{Error, Result};
+use crate::quota::Quota;
 use expression::{Bindings, Expression};
 
 /// The automaton of a file, by the kind of its values.
@@ -35,6 +41,8 @@ pub struct AutomatonFile {
     components: Vec<String>,
     width: usize,
     parameters: file::Parameters,
+    /// Where its probabilities depend on the value, or anything on the step.
+    rules: Option<Arc<rules::Rules>>,
 }
 
 impl AutomatonFile {
@@ -53,9 +61,36 @@ impl AutomatonFile {
         &self.components
     }
 
+    /// Whether its steps differ, and its value is a sum of their independent draws.
+    pub(crate) fn is_sum_of_draws(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.is_sum())
+    }
+
+    /// Those draws.
+    pub(crate) fn increments(&self, steps: u64, quota: &Quota) -> Result<Increments> {
+        self.rules
+            .as_ref()
+            .ok_or_else(|| Error::input("the steps of the automaton are alike"))?
+            .increments(steps, quota)
+    }
+
     /// As [`to_graphviz`], with each state's emissions and operation.
     pub fn to_graphviz(&self) -> String {
-        let label = |state: usize| format!("{}\n{}", self.names[state], self.labels[state]);
+        let varies = |state: usize| {
+            self.rules.iter().any(|rules| {
+                rules.states[state].next.iter().any(|(_, chance)| chance.fixed().is_none())
+            })
+        };
+        let remark = |state| {
+            if varies(state) {
+                "\nthe chances of its arrows vary, and are drawn as equal"
+            } else {
+                ""
+            }
+        };
+        let label = |state: usize| {
+            format!("{}\n{}{}", self.names[state], self.labels[state], remark(state))
+        };
         match &self.automaton {
             Automaton::Numbers(paa) => graphviz::draw(&paa.graph, label, false),
             Automaton::Tuples(paa) => graphviz::draw(&paa.graph, label, false),
@@ -77,6 +112,11 @@ impl Formula {
         self.expression.uses_value()
     }
 
+    /// Whether it is just the value, and that is one number.
+    pub(crate) fn is_value(&self) -> bool {
+        self.width == 1 && matches!(self.expression, Expression::Value(0))
+    }
+
     /// The values for which it holds, if it only compares a number `v` with a constant.
     pub fn range(&self) -> Option<RangeInclusive<i64>> {
         self.expression.range().filter(|_| self.width == 1)
@@ -90,7 +130,7 @@ impl Formula {
         if value.len() != self.width && self.uses_value() {
             return Err(Error::input(format!("the value must have {} components", self.width)));
         }
-        (self.expression.number(Bindings { state: state.index(), value, emission: &[] }))
+        (self.expression.number(Bindings { state: state.index(), value, ..Bindings::default() }))
             .map_err(|fault| Error::input(format!("{fault} at v = {}", written(value))))
     }
 }

@@ -53,6 +53,8 @@ pub(super) struct Scope<'a> {
     pub components: &'a [String],
     /// Empty where `state` has no meaning.
     pub states: &'a [String],
+    /// Whether `step` is the number of the step, and no parameter.
+    pub has_step: bool,
     pub parameter: &'a dyn Fn(&str) -> Result<Weight>,
 }
 
@@ -348,7 +350,7 @@ impl<'a> Parser<'a> {
             return Err(self.expected("a number or a name"));
         }
         self.next += 1;
-        let Scope { value, emission, components, states, parameter } = self.scope;
+        let Scope { value, emission, components, states, has_step, parameter } = self.scope;
         match token {
             _ if token.starts_with(|c: char| c.is_ascii_digit()) => {
                 constant(token, &token.replace('_', "").parse()?)
@@ -363,6 +365,7 @@ impl<'a> Parser<'a> {
             "v" | "state" => Err(Error::input(format!("`{token}` has no value here"))),
             _ => match components.iter().position(|name| name == token) {
                 Some(index) => Ok(Expression::Value(index)),
+                None if has_step && token == "step" => Ok(Expression::Step),
                 None => constant(token, &parameter(token)?),
             },
         }

@@ -1,0 +1,156 @@
+//! The states of a file whose probabilities depend on the value, or which depends on the step.
+
+use std::sync::Arc;
+
+use super::chance::Chance;
+use super::expression::{Bindings, Expression};
+use super::file::Parameters;
+use crate::algebra::Weight;
+use crate::engine::{Rule, RuledMoves, StateId, Value};
+use crate::error::{Error, Result, quoted};
+use crate::quota::Quota;
+
+/// The bytes that one outcome of a step takes, on its way through the engine.
+const OUTCOME_BYTES: f64 = 400.0;
+
+/// A state as it is written.
+#[derive(Debug)]
+pub(super) struct State {
+    pub name: String,
+    pub emissions: Vec<(Vec<i64>, Chance)>,
+    pub operation: Arc<Expression>,
+    pub next: Vec<(usize, Chance)>,
+    /// The emissions and the operation as they were written.
+    pub label: String,
+}
+
+impl State {
+    fn chances(&self) -> impl Iterator<Item = &Chance> {
+        self.emissions
+            .iter()
+            .map(|(_, chance)| chance)
+            .chain(self.next.iter().map(|(_, chance)| chance))
+    }
+
+    fn uses_step(&self) -> bool {
+        self.operation.uses_step() || self.chances().any(Chance::uses_step)
+    }
+
+    pub fn varies(&self) -> bool {
+        self.uses_step() || self.chances().any(Chance::uses_value)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Rules {
+    pub states: Vec<State>,
+    pub first: usize,
+    pub start: Vec<i64>,
+    pub parameters: Parameters,
+}
+
+/// The independent steps of a run whose states follow each other for certain.
+pub(crate) struct Increments {
+    pub start: Vec<i64>,
+    /// For each step, what it may add to each component, with the probability.
+    pub steps: Vec<Vec<(Vec<i64>, Weight)>>,
+    pub last: StateId,
+}
+
+impl Rules {
+    /// The outcomes of a table that can occur, at a value and a step.
+    fn possible<'a, T>(
+        &self,
+        table: &'a [(T, Chance)],
+        value: &[i64],
+        step: u64,
+    ) -> Result<Vec<(&'a T, Weight)>> {
+        let outcome = |(outcome, chance): &'a (T, Chance)| {
+            Ok((outcome, chance.at(value, step, &self.parameters)?))
+        };
+        let mut outcomes: Vec<_> = table.iter().map(outcome).collect::<Result<_>>()?;
+        if table.iter().any(|(_, chance)| chance.fixed().is_none()) {
+            Weight::check_distribution(outcomes.iter().map(|(_, weight)| weight))?;
+        }
+        outcomes.retain(|(_, weight)| !weight.is_zero());
+        Ok(outcomes)
+    }
+
+    fn moves(&self, from: usize, value: &[i64], step: u64) -> Result<RuledMoves<Vec<i64>>> {
+        let within = |key: &str, state: &State, error: Error| {
+            error.at(format!(
+                "`{key}` of state {} at v = {} in step {step}",
+                quoted(&state.name),
+                super::written(value)
+            ))
+        };
+        let leaving = &self.states[from];
+        let mut moves = Vec::new();
+        for (&to, chance) in self
+            .possible(&leaving.next, value, step)
+            .map_err(|error| within("next", leaving, error))?
+        {
+            let entered = &self.states[to];
+            for (emission, weight) in self
+                .possible(&entered.emissions, value, step)
+                .map_err(|error| within("emit", entered, error))?
+            {
+                let at = Bindings {
+                    state: to,
+                    step: step.try_into().unwrap_or(i64::MAX),
+                    value,
+                    emission,
+                };
+                let next = entered
+                    .operation
+                    .numbers(at)
+                    .map_err(|fault| within("op", entered, Error::input(fault)))?;
+                moves.push((to as u32, next, &chance * &weight));
+            }
+        }
+        Ok(moves)
+    }
+
+    /// The rule for values that convert to their components and back.
+    pub fn rule<V: Value>(
+        self: &Arc<Self>,
+        components: fn(&V) -> &[i64],
+        of_components: fn(Vec<i64>) -> V,
+    ) -> Rule<V> {
+        let rules = self.clone();
+        let moves = move |state: u32, value: &V, step| {
+            let moves = rules.moves(state as usize, components(value), step)?;
+            Ok(moves
+                .into_iter()
+                .map(|(state, value, weight)| (state, of_components(value), weight))
+                .collect())
+        };
+        Rule { moves: Arc::new(moves), uses_step: self.states.iter().any(State::uses_step) }
+    }
+
+    /// Whether the value is a sum of independent draws.
+    pub fn is_sum(&self) -> bool {
+        self.states.iter().all(|state| {
+            state.next.len() == 1
+                && state.operation.only_adds()
+                && !state.chances().any(Chance::uses_value)
+        })
+    }
+
+    /// The draws of that sum.
+    pub fn increments(&self, steps: u64, quota: &Quota) -> Result<Increments> {
+        let widest = self.states.iter().map(|state| state.emissions.len()).max().unwrap_or(1);
+        quota
+            .check_memory("the draws of all steps", OUTCOME_BYTES * widest as f64 * steps as f64)?;
+        let origin = vec![0; self.start.len()];
+        let mut state = self.first;
+        let mut all = Vec::new();
+        for step in 1..=steps {
+            quota.check()?;
+            let moves = self.moves(state, &origin, step)?;
+            state = self.states[state].next[0].0;
+            all.push(moves.into_iter().map(|(_, increment, weight)| (increment, weight)).collect());
+        }
+        Ok(Increments { start: self.start.clone(), steps: all, last: StateId(state as u32) })
+    }
+}
