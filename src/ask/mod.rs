@@ -41,6 +41,8 @@ mod verify;
 pub use crate::report::{Beyond, Entry, Field, Report};
 pub use crate::statistic::{Axis, Part};
 pub use context::Context;
+#[cfg(feature = "cli")]
+pub(crate) use context::RowSink;
 pub use cost::Cost;
 pub use eval::Eval;
 pub use flow::{FlowLengths, FlowOptimize};
@@ -53,7 +55,7 @@ pub use pattern::{
 pub use points::Assignment;
 pub use question::Question;
 pub use regions::Regions;
-pub use run::{Moves, RunAutomaton};
+pub use run::{Moves, RunAutomaton, Total};
 #[doc(hidden)]
 pub use share::Share;
 pub use verify::{Claim, Verify};
@@ -80,6 +82,7 @@ const COMMANDS: &[Listed] = &[
     Listed::of::<seed::Merge>(),
     Listed::of::<Eval>(),
     Listed::of::<RunAutomaton>(),
+    Listed::of::<Total>(),
     Listed::of::<Cost>(),
     Listed::of::<FlowLengths>(),
     Listed::of::<FlowOptimize>(),

@@ -134,6 +134,16 @@ impl Graph {
         self.reached_from(self.start.iter().map(|entry| entry.0 as usize))
     }
 
+    /// For each state, whether it lies on a path from the start to one of `targets`, and is none itself.
+    pub fn on_the_way(&self, targets: &[bool]) -> Vec<bool> {
+        let reachable = self.reachable();
+        let hopeful =
+            self.reversed().reached_from((0..self.states).filter(|&state| targets[state]));
+        (0..self.states)
+            .map(|state| reachable[state] && hopeful[state] && !targets[state])
+            .collect()
+    }
+
     /// Drops the weights that no edge has, which would cost exact runs their denominators.
     pub fn drop_unused_weights(&mut self) {
         let (mut renamed, mut weights) = (vec![u32::MAX; self.weights.len()], Vec::new());

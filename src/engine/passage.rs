@@ -6,7 +6,7 @@ use super::planner::{Mergeable, Problem};
 use super::run::{Readout, Run};
 use super::total::{Stopped, tally};
 use super::{Distribution, Edge, Graph, Moments, Solver, WeightTable};
-use crate::algebra::{Number, Weight};
+use crate::algebra::{Number, Rounding, Weight};
 use crate::error::{Error, Result};
 use std::cmp::Ordering;
 
@@ -16,12 +16,14 @@ use std::cmp::Ordering;
 pub struct Passage {
     /// The chance that none ever is.
     pub never: Number,
+    /// The chance that one is. It has digits of its own, however near 1 the other is.
+    pub arrival: Number,
     /// Those of the wait, if it is certain to end.
     pub moments: Option<Moments>,
 }
 
 /// The graph without the edges that leave targets, and without actions.
-fn stopped(graph: &Graph, targets: &[bool]) -> Graph {
+pub(super) fn stopped(graph: &Graph, targets: &[bool]) -> Graph {
     let mut graph = graph.clone();
     graph.edges.retain(|edge| !targets[edge.from as usize]);
     graph.edges.iter_mut().for_each(|edge| edge.action = 0);
@@ -153,22 +155,89 @@ impl Solver {
                 Ok(vec![mean, variance])
             })?;
             let moments = Moments { variance: both.swap_remove(1), mean: both.swap_remove(0) };
-            return Ok(Passage { never: 0.into(), moments: Some(moments) });
+            return Ok(Passage { never: 0.into(), arrival: 1.into(), moments: Some(moments) });
         }
-        let mut never = self.refine(|solver| {
-            let (visits, mut never) = (solver.visits(&stay(1))?.swap_remove(0), Number::from(0));
-            for (_, weight) in graph.start.iter().filter(|entry| !hopeful[entry.0 as usize]) {
-                never = &never + &solver.number(weight)?;
-            }
-            for edge in &graph.edges {
-                if inside[edge.from as usize] && !hopeful[edge.to as usize] {
-                    let weight = solver.number(&graph.weights[edge.weight as usize])?;
-                    never = &never + &(&visits[edge.from as usize] * &weight);
-                }
-            }
-            Ok(vec![never.into_probability()])
+        let mut chances = self.refine(|solver| {
+            let masses = solver.masses(&graph, &inside, &solver.start_masses(&graph)?)?;
+            let total = |marks: &[bool], wanted| {
+                marked(marks, wanted).map(|state| &masses[state]).sum::<Number>().into_probability()
+            };
+            Ok(vec![total(&hopeful, false), total(targets, true)])
         })?;
-        Ok(Passage { never: never.swap_remove(0), moments: None })
+        Ok(Passage {
+            arrival: chances.swap_remove(1),
+            never: chances.swap_remove(0),
+            moments: None,
+        })
+    }
+
+    /// The chance of starting in each state.
+    pub(super) fn start_masses(&self, graph: &Graph) -> Result<Vec<Number>> {
+        let mut masses = vec![Number::from(0); graph.states];
+        for (state, weight) in &graph.start {
+            masses[*state as usize] = &masses[*state as usize] + &Number::from(weight.clone());
+        }
+        Ok(masses)
+    }
+
+    /// What passes through each state of `inside`, and what ends in each other one, if some amounts that
+    /// are not negative flow in. All must leave `inside` in the end. Call it within [`Self::refine`].
+    pub(super) fn masses(
+        &self,
+        graph: &Graph,
+        inside: &[bool],
+        inflow: &[Number],
+    ) -> Result<Vec<Number>> {
+        // The visits rise with each amount, so the ends of its bounds bound them.
+        let start = |side| {
+            let end = |amount: &Number| {
+                amount.exact().cloned().or_else(|| {
+                    Some(amount.enclose(amount.bits()?)?.end(side).to_rational()?.into())
+                })
+            };
+            let entries = marked(inside, true)
+                .filter(|&state| !inflow[state].is_zero())
+                .map(|state| Some((state as u32, end(&inflow[state])?)));
+            entries
+                .collect::<Option<Vec<_>>>()
+                .ok_or_else(|| Error::too_large("a chance is too small to be carried on"))
+        };
+        let mut starts = vec![start(Rounding::Down)?, start(Rounding::Up)?];
+        starts.dedup();
+        let visits = self.visits(&Stay { graph, inside, starts: &starts, counts: 1 })?;
+        let mass = |state: usize| match &visits[..] {
+            _ if !inside[state] => inflow[state].clone(),
+            [low, high] => low[state].up_to(&high[state]),
+            _ => visits[0][state].clone(),
+        };
+        let mut masses = Vec::from_iter((0..graph.states).map(mass));
+        let weights: Vec<_> =
+            graph.weights.iter().map(|weight| self.number(weight)).collect::<Result<_>>()?;
+        for edge in graph
+            .edges
+            .iter()
+            .filter(|edge| inside[edge.from as usize] && !inside[edge.to as usize])
+        {
+            let flow = &masses[edge.from as usize] * &weights[edge.weight as usize];
+            masses[edge.to as usize] = &masses[edge.to as usize] + &flow;
+        }
+        Ok(masses)
+    }
+
+    /// For each state, the chance that it is the first of `targets` to be reached.
+    pub(crate) fn first_reached(&self, graph: &Graph, targets: &[bool]) -> Result<Vec<Number>> {
+        let graph = stopped(&*self.bind(graph)?, targets);
+        let inside = graph.on_the_way(targets);
+        self.refine(|solver| {
+            let masses = solver.masses(&graph, &inside, &solver.start_masses(&graph)?)?;
+            Ok(masses
+                .into_iter()
+                .zip(targets)
+                .map(
+                    |(mass, &is_target)| if is_target { mass.into_probability() } else { 0.into() },
+                )
+                .collect())
+        })
     }
 
     /// For each of `starts`, the expected visits to every state before the chain leaves `inside`,

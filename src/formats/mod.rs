@@ -6,6 +6,7 @@ pub mod automaton;
 pub(crate) mod claims;
 #[cfg(feature = "cli")]
 pub(crate) mod draft;
+pub(crate) mod draws;
 mod foreign;
 pub(crate) mod genome;
 pub mod peptide;

@@ -3,20 +3,26 @@
 //! An analysis gives a [`Statistic`]. Tails, ranges, quantiles and formulas in n are each written once
 //! against it, in [`forms`] and [`series`], and give numbers.
 
+mod ended;
 mod forms;
+mod given;
 mod matches;
 mod overview;
 mod part;
 pub mod search;
 mod series;
+mod sums;
 mod value;
 mod waits;
 
+pub use ended::Ended;
 pub use forms::{Answer, Axis, Case, Measure, answers, quantile};
+pub use given::Given;
 pub use matches::Matches;
 pub use overview::{Overview, Summary};
 pub use part::Part;
 pub use series::{Asymptotics, View};
+pub use sums::Sums;
 pub use value::{Growth, Listing, Need, Value};
 pub use waits::{Goal, MatchWait, ReadLength, StepWait};
 

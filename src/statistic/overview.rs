@@ -1,7 +1,7 @@
 //! A distribution as it is listed, with its mean and variance.
 
 use crate::algebra::Number;
-use crate::engine::{Distribution, Moments, Paa, Passage, Solver};
+use crate::engine::{Distribution, Moments, Paa, Passage, Solver, Span};
 use crate::error::Result;
 
 /// A range that nobody chose reaches so many standard deviations from the mean, and a few values more.
@@ -10,9 +10,9 @@ const MARGIN: f64 = 3.0;
 /// It begins with an open cell, if that stands for more values than this.
 const MANY_VALUES: i64 = 1000;
 /// It is left out if it has more values than this.
-const MOST_LISTED: i64 = 500_000;
+pub(super) const MOST_LISTED: i64 = 500_000;
 /// The bytes of a listed value, on its way into a report.
-const CELL_BYTES: f64 = 1000.0;
+pub(super) const CELL_BYTES: f64 = 1000.0;
 
 /// The numbers that stand for a whole distribution. Each may be missing.
 #[derive(Clone, Debug, Default)]
@@ -21,17 +21,23 @@ pub struct Summary {
     pub variance: Option<Number>,
     /// The chance that a wait does not end.
     pub never: Option<Number>,
+    /// The chance that it does.
+    pub arrival: Option<Number>,
 }
 
 impl From<Moments> for Summary {
     fn from(Moments { mean, variance }: Moments) -> Self {
-        Self { mean: Some(mean), variance: Some(variance), never: None }
+        Self { mean: Some(mean), variance: Some(variance), ..Self::default() }
     }
 }
 
 impl From<Passage> for Summary {
-    fn from(Passage { never, moments }: Passage) -> Self {
-        Self { never: Some(never), ..moments.map(Self::from).unwrap_or_default() }
+    fn from(Passage { never, arrival, moments }: Passage) -> Self {
+        Self {
+            never: Some(never),
+            arrival: Some(arrival),
+            ..moments.map(Self::from).unwrap_or_default()
+        }
     }
 }
 
@@ -46,6 +52,32 @@ pub struct Cells {
 impl From<Distribution> for Cells {
     fn from(distribution: Distribution) -> Self {
         Self { distribution, floor: None }
+    }
+}
+
+impl Cells {
+    /// Those of some values that rise, from the chances of ranges. With `floor` the first stands for all
+    /// smaller values too, and with `cut` the last for all greater ones.
+    pub(super) fn of(
+        values: &[i64],
+        [floor, cut]: [bool; 2],
+        within: impl FnOnce(&[Span]) -> Result<Vec<Number>>,
+    ) -> Result<Self> {
+        let cut = values.last().copied().filter(|_| cut);
+        let floor = values.first().copied().filter(|first| floor && Some(*first) != cut);
+        let range = |&value: &i64| {
+            let is_first = Some(&value) == values.first();
+            (if is_first { i64::MIN } else { value })..=(if Some(value) == cut {
+                i64::MAX
+            } else {
+                value
+            })
+        };
+        let chances = within(&Vec::from_iter(values.iter().map(range)))?;
+        Ok(Self {
+            distribution: Distribution::new(values.iter().copied().zip(chances), cut),
+            floor,
+        })
     }
 }
 

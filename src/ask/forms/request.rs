@@ -112,14 +112,17 @@ impl Report {
                 first.beyond = Some(Beyond::Less);
             }
         }
-        let Summary { mean, variance, never } = summary;
+        let Summary { mean, variance, never, arrival } = summary;
         self.with_optional("mean", mean)
             .with_optional("variance", variance)
             .with_optional("never", never)
+            .with_optional("arrival", arrival)
     }
 
     fn with_asymptotics(mut self, Asymptotics { decay, lines }: Asymptotics) -> Self {
+        let mut complement = None;
         if let Some((terms, decay)) = decay {
+            complement = Some((&Number::from(1) - &decay.rate).into_probability());
             self = self.field("terms", terms).with_result("rate", decay.rate);
             self = match decay.lead {
                 Lead::Constant(constant) => {
@@ -137,6 +140,7 @@ impl Report {
             .into_iter()
             .zip(numbers)
             .fold(self, |report, (name, number)| report.with_optional(name, number))
+            .with_optional("decay", complement)
     }
 
     /// Adds what a statistic has answered. `quantity` is what it is called.

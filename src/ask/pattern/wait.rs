@@ -4,7 +4,7 @@ use super::batch;
 use super::selection::Patterns;
 use super::selection::Selection;
 use crate::analysis::pattern::Pattern;
-use crate::analysis::pattern::{Origin, Wait as Waiting};
+use crate::analysis::pattern::{Origin, Wait as Waiting, race};
 use crate::ask::Part;
 use crate::ask::call::Call;
 use crate::ask::command::{Command, Dials, Prepared, parts, question};
@@ -36,6 +36,8 @@ options! {
         pub nth: u64 = preset("nth", "R", values::count, "1").alias("occurrence"),
         /// Give a row for each pattern; otherwise they form one set.
         pub each: bool = flag("each"),
+        /// Give a row for each pattern, with the probability that it ends before all others.
+        pub first: bool = flag("first").excludes(&["length", "next", "nth", "each", "max", "at-least", "at-most"]),
         /// What to look for.
         pub patterns: Patterns = Group,
         /// The random text.
@@ -48,6 +50,25 @@ impl Wait {
     pub fn new(patterns: impl Into<Patterns>) -> Self {
         Self { patterns: patterns.into(), ..Self::unset() }
     }
+}
+
+fn first(selection: &Selection, solver: &Solver) -> Result<Report> {
+    let sets: Vec<_> = selection
+        .sets(true)
+        .map(|item| Ok(selection.patterns(item, solver)?.0))
+        .collect::<Result<_>>()?;
+    let mut chances = race(&sets, &selection.model, solver)?;
+    let tie = chances.pop().filter(|chance| !chance.is_zero());
+    if tie.is_some() {
+        solver.warn("two patterns can end at the same letter; that is the result 'tie', and counts for neither");
+    }
+    let rows = selection
+        .items
+        .iter()
+        .zip(chances)
+        .map(|(item, chance)| item.row().with_result("probability", chance))
+        .collect();
+    Ok(Report { rows, ..selection.facts().without("scheme").with_results(&["tie"], tie) })
 }
 
 struct WaitStudy {
@@ -106,6 +127,9 @@ impl Command for Wait {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         self.part.of_count()?;
         let selection = self.patterns.load(&self.model, call)?;
+        if self.first {
+            return Ok(Prepared::job(move |solver| first(&selection, solver)));
+        }
         let origin = if self.next { Origin::Match } else { Origin::Start };
         Ok(Prepared::study(WaitStudy { selection, origin, nth: self.nth, each: self.each }))
     }
@@ -117,14 +141,14 @@ impl Command for Wait {
     }
 
     fn has_views(&self) -> bool {
-        true
+        !self.first
     }
 
     fn has_quantiles(&self) -> bool {
-        true
+        !self.first
     }
 
     fn is_divisible(&self) -> bool {
-        true
+        !self.first
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::lattice::Lattice;
 use super::{Extend, RunStudy, Subject, entry};
 use crate::algebra::Number;
 use crate::ask::forms::listed_quantiles;
@@ -13,7 +14,9 @@ use crate::engine::{self, Distribution, Paa, Solver, StateId};
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
 use crate::formats::automaton::{Automaton, AutomatonFile, Formula, read_leaving};
+use crate::quota::Quota;
 use crate::report::{Entry, Field, Report};
+use crate::statistic::{Ended, Sums};
 use crate::statistic::{Goal, Part, Support, Value};
 
 /// A value of a file's automaton.
@@ -59,11 +62,23 @@ pub(super) fn subject<'a>(
     let (asked, subject) = match file.automaton().clone() {
         Automaton::Numbers(paa) => {
             let paa = Arc::new(paa);
-            Rc::new(Loaded { study, file, numbers: Some(paa.clone()), paa }).subject()
+            Rc::new(Loaded {
+                study,
+                file,
+                numbers: Some(paa.clone()),
+                paa,
+                quota: solver.quota().clone(),
+            })
+            .subject()
         }
-        Automaton::Tuples(paa) => {
-            Rc::new(Loaded { study, file, numbers: None, paa: Arc::new(paa) }).subject()
-        }
+        Automaton::Tuples(paa) => Rc::new(Loaded {
+            study,
+            file,
+            numbers: None,
+            paa: Arc::new(paa),
+            quota: solver.quota().clone(),
+        })
+        .subject(),
     }?;
     Ok(([facts, asked], subject))
 }
@@ -74,6 +89,7 @@ struct Loaded<'a, V> {
     paa: Arc<Paa<V>>,
     /// The same automaton, if its values are numbers.
     numbers: Option<Arc<Paa>>,
+    quota: Quota,
 }
 
 impl<'a, V: Components> Loaded<'a, V> {
@@ -81,7 +97,7 @@ impl<'a, V: Components> Loaded<'a, V> {
     fn subject(self: Rc<Self>) -> Result<(Report, Subject<'a>)> {
         let run = &self.study.run;
         for (option, condition) in [("until", &run.until), ("return", &run.return_to)] {
-            if let Some(text) = condition {
+            if let Some(text) = condition.as_ref().filter(|_| run.value.is_none()) {
                 return Ok((
                     Report::default().field(option, text.as_str()),
                     self.wait(option, text)?,
@@ -96,6 +112,30 @@ impl<'a, V: Components> Loaded<'a, V> {
         if seen.is_none() && !self.file.components().is_empty() {
             facts = facts
                 .field("components", self.file.components().iter().cloned().collect::<Field>());
+        }
+        if let (Some(until), Some(seen)) = (&run.until, &seen) {
+            return Ok((
+                facts.field("until", until.as_str()),
+                self.ended(until, seen.clone(), quantity)?,
+            ));
+        }
+        let is_number = seen.as_ref().map_or(self.numbers.is_some(), Formula::is_value);
+        let is_sum =
+            self.file.is_sum_of_draws() && !run.joint && !run.equilibrium && !self.study.is_view;
+        if is_sum && is_number && run.given.is_none() {
+            let draws = Box::new(move |steps| {
+                Ok(Lattice::new(self.file.increments(steps, &self.quota)?)?.draws)
+            });
+            let statistic = Box::new(Sums { draws, is_listed: !run.summary });
+            return Ok((
+                facts.field("additive", true),
+                Subject::Statistic { statistic, quantity, extend: None },
+            ));
+        } else if run.given.is_some() || is_sum && seen.is_some() {
+            return Ok((
+                facts.optional("given", run.given.as_deref()),
+                self.given(seen, quantity)?,
+            ));
         }
         if run.equilibrium {
             let answer = move |report, _, solver: &Solver| {
@@ -120,6 +160,67 @@ impl<'a, V: Components> Loaded<'a, V> {
         };
         let facts = facts.optional("additive", (!self.study.is_view).then_some(is_additive));
         Ok((facts, run.value_of(value, quantity, joint)))
+    }
+
+    fn ended(self: Rc<Self>, until: &str, seen: Formula, quantity: &'a str) -> Result<Subject<'a>> {
+        let condition = self.formula("until", until)?;
+        let holds = |(state, _)| Ok(self.evaluate(&condition, "until", state, &[])? != 0);
+        let is_sum = seen.is_value() && !condition.uses_value() && self.paa.is_additive();
+        let targets = is_sum
+            .then(|| self.file.states().map(holds).collect::<Result<Vec<_>>>())
+            .transpose()?;
+        let ended = |is_listed| {
+            let loaded = self.clone();
+            let formulas = [condition.clone(), seen.clone()];
+            let outcome = move |state, value: &V| {
+                let holds = loaded.evaluate(&formulas[0], "until", state, value.components())? != 0;
+                holds
+                    .then(|| loaded.evaluate(&formulas[1], "value", state, value.components()))
+                    .transpose()
+            };
+            Ended {
+                paa: self.paa.clone(),
+                outcome: Box::new(outcome),
+                sum: self.numbers.clone().zip(targets.clone()),
+                is_listed,
+            }
+        };
+        Ok(self.study.run.ended(ended, quantity, &self.study.levels))
+    }
+
+    /// What is `seen`, or else the value, given the condition if there is one.
+    fn given(self: Rc<Self>, seen: Option<Formula>, quantity: &'a str) -> Result<Subject<'a>> {
+        let run = &self.study.run;
+        let condition = run.given.as_ref().map(|text| self.formula("given", text)).transpose()?;
+        if seen.is_none() && self.numbers.is_none() {
+            return Err(self.needs_component());
+        }
+        let masses = move |steps, solver: &Solver| {
+            let outcome = |state, value: &[i64]| {
+                let holds = condition
+                    .as_ref()
+                    .map_or(Ok(1), |condition| self.evaluate(condition, "given", state, value))?
+                    != 0;
+                holds
+                    .then(|| {
+                        seen.as_ref()
+                            .map_or(Ok(value[0]), |seen| self.evaluate(seen, "value", state, value))
+                    })
+                    .transpose()
+            };
+            if self.file.is_sum_of_draws() {
+                return Lattice::new(self.file.increments(steps, solver.quota())?)?
+                    .masses(&outcome, solver);
+            }
+            let mut masses = Vec::new();
+            for ((state, value), mass) in solver.joint(&self.paa, steps)?.iter() {
+                masses.extend(
+                    outcome(*state, value.components())?.map(|value| (value, mass.clone())),
+                );
+            }
+            Ok(masses)
+        };
+        Ok(run.given_by(masses, quantity))
     }
 
     fn formula(&self, option: &str, text: &str) -> Result<Formula> {

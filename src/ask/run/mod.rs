@@ -1,7 +1,9 @@
 //! The question `run`.
 
 mod file;
+mod lattice;
 mod moves;
+mod total;
 
 use std::path::PathBuf;
 
@@ -21,9 +23,10 @@ use crate::formats::values;
 use crate::report::{Entry, Field, Report};
 use crate::statistic::Axis;
 use crate::statistic::Part;
-use crate::statistic::{Case, Goal, Listing, Statistic, StepWait, Value};
+use crate::statistic::{Case, Ended, Given, Goal, Listing, Statistic, StepWait, Value};
 
 pub use moves::Moves;
+pub use total::Total;
 
 options! {
     /// Values, waiting times and the equilibrium of an automaton in a file. One of `steps`, `until`,
@@ -37,16 +40,19 @@ options! {
         /// The number of steps, or where a waiting time's distribution is cut.
         pub steps: Option<u64> =
             optional("steps", "N", values::count).letter('n').sort(Sort::Axis(Axis::Length)),
-        /// Give the steps until a condition first holds, such as 'v >= 10' or 'state == d6'.
+        /// Give the steps until a condition first holds, such as 'v >= 10' or 'state == d6'. With `value`,
+        /// give that at this time instead.
         pub until: Option<String> = optional("until", "CONDITION", text)
             .hyphens()
-            .excludes(&["return", "value", "joint"]),
+            .excludes(&["return", "joint"]),
         /// Give the steps from one time that a condition holds to the next.
         pub return_to: Option<String> =
             optional("return", "CONDITION", text).hyphens().excludes(&["value", "joint"]),
         /// Give the long-run share of time in each state; with `joint` or `value`, at each value.
         pub equilibrium: bool = flag("equilibrium")
             .excludes(&["steps", "until", "return", "max", "at-least", "at-most", "summary"]),
+        /// Ask the question given that a condition holds after the last step.
+        pub given: Option<String> = optional("given", "CONDITION", text).hyphens().excludes(&["until", "return", "equilibrium", "joint", "dot"]),
         /// Give the state together with the value.
         pub joint: bool = flag("joint").excludes(&["max", "at-least", "at-most", "summary"]),
         /// Look at an expression in place of the value, such as one component of a tuple.
@@ -94,6 +100,10 @@ impl Command for RunAutomaton {
         require(
             is_asked || call.view.is_some(),
             "give ⟦n⟧, ⟦until⟧, ⟦return⟧, ⟦equilibrium⟧ or ⟦dot⟧",
+        )?;
+        require(
+            self.steps.is_none() || self.until.is_none() || self.value.is_none(),
+            "the value when ⟦until⟧ first holds needs no ⟦n⟧; ⟦max⟧ cuts its distribution",
         )?;
         self.quantile.iter().try_for_each(check_level)?;
         let origin = match &self.own {
@@ -145,6 +155,41 @@ impl RunAutomaton {
     ) -> Subject<'a> {
         value.listing = if self.summary || self.joint { Listing::Omitted } else { Listing::Whole };
         Subject::Statistic { statistic: Box::new(value), quantity, extend }
+    }
+
+    /// The value at the time when a condition first holds. `ended` gets whether it is listed.
+    fn ended<'a, V: crate::Value>(
+        &self,
+        ended: impl Fn(bool) -> Ended<'a, V>,
+        quantity: &'a str,
+        levels: &'a [BigRational],
+    ) -> Subject<'a> {
+        let side = ended(false);
+        let extend = move |report: Report, _, solver: &Solver| {
+            let arrival = side.arrival(solver)?;
+            require(
+                levels.is_empty() || arrival == 1.into(),
+                "a quantile of the value at the end needs an end that is certain",
+            )?;
+            Ok(report.with_result("arrival", arrival))
+        };
+        Subject::Statistic {
+            statistic: Box::new(ended(!self.summary)),
+            quantity,
+            extend: Some(Box::new(extend)),
+        }
+    }
+
+    fn given_by<'a>(
+        &self,
+        masses: impl Fn(u64, &Solver) -> Result<Vec<(i64, Number)>> + 'a,
+        quantity: &'a str,
+    ) -> Subject<'a> {
+        Subject::Statistic {
+            statistic: Box::new(Given { masses: Box::new(masses), is_listed: !self.summary }),
+            quantity,
+            extend: None,
+        }
     }
 
     fn wait_for<'a, V: crate::Value>(&self, paa: &Paa<V>, goal: Goal<'a, V>) -> Subject<'a> {
@@ -209,10 +254,10 @@ impl Study for RunStudy {
     }
 
     fn declare(&self, solver: &Solver) -> Result<()> {
-        let RunAutomaton { until, return_to, value, symbolic, .. } = &self.run;
+        let RunAutomaton { until, return_to, value, given, symbolic, .. } = &self.run;
         match &self.origin {
             Origin::File(source) => {
-                let expressions = [until, return_to, value].into_iter().flatten();
+                let expressions = [until, return_to, value, given].into_iter().flatten();
                 declare_parameters(
                     source,
                     solver,

@@ -8,9 +8,9 @@ use crate::ask::command::require;
 use crate::engine::Solver;
 use crate::engine::waiting::Target;
 use crate::engine::{Edge, Graph, Paa, StateId, WeightTable};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::report::{Field, Report};
-use crate::statistic::{Goal, Support, Value};
+use crate::statistic::{Ended, Goal, Support, Value};
 
 /// An automaton with numbered states, which starts in state 0. Each move adds a whole number to its value.
 ///
@@ -81,6 +81,26 @@ impl Moves {
         })
     }
 
+    /// With the states that it may start in, and their probabilities.
+    ///
+    /// # Errors
+    /// If one is not there, or the probabilities are no distribution.
+    pub fn starting(&self, starts: Vec<(usize, Weight)>) -> Result<Self> {
+        require(
+            starts.iter().all(|(state, _)| *state < self.paa.states()),
+            "a state of the start is not there",
+        )?;
+        Weight::check_distribution(starts.iter().map(|(_, weight)| weight))
+            .map_err(|error| error.at("the start"))?;
+        let mut paa = Paa::clone(&self.paa);
+        paa.graph.start = starts
+            .into_iter()
+            .filter(|(_, weight)| !weight.is_zero())
+            .map(|(state, weight)| (state as u32, weight))
+            .collect();
+        Ok(Self { paa: Arc::new(paa), ..self.clone() })
+    }
+
     /// With the states that a wait is for.
     #[must_use]
     pub fn marking(&self, states: impl IntoIterator<Item = usize>) -> Self {
@@ -114,12 +134,41 @@ impl Moves {
         solver: &Solver,
     ) -> Result<([Report; 2], Subject<'a>)> {
         let run = &study.run;
-        let is_plain = !run.joint && !run.dot && run.value.is_none() && run.symbolic.is_empty();
+        let is_plain = !run.joint
+            && !run.dot
+            && (run.value.is_none() || run.until.is_some())
+            && run.symbolic.is_empty();
         require(is_plain, "⟦joint⟧, ⟦value⟧, ⟦symbolic⟧ and ⟦dot⟧ are for automata in files")?;
         solver.quota().check_states("the automaton", self.paa.states())?;
         let facts = Report::default().field("states", self.paa.states());
         let mut asked = Report::default();
-        let subject = if run.is_wait() {
+        let mut is_marked = vec![false; self.paa.states()];
+        for state in &self.marked {
+            *is_marked
+                .get_mut(state.index())
+                .ok_or_else(|| Error::input("a marked state is not there"))? = true;
+        }
+        let subject = if run.value.is_some() {
+            let ended = |is_listed| {
+                let sum = Some((self.paa.clone(), is_marked.clone()));
+                let is_marked = is_marked.clone();
+                let outcome = Box::new(move |state: StateId, value: &i64| {
+                    Ok(is_marked[state.index()].then_some(*value))
+                });
+                Ended { paa: self.paa.clone(), outcome, sum, is_listed }
+            };
+            run.ended(ended, "value", &study.levels)
+        } else if run.given.is_some() {
+            let masses = move |steps, solver: &Solver| {
+                let joint = solver.joint(&self.paa, steps)?;
+                Ok(joint
+                    .iter()
+                    .filter(|((state, _), _)| is_marked[state.index()])
+                    .map(|((_, value), mass)| (*value, mass.clone()))
+                    .collect())
+            };
+            run.given_by(masses, "value")
+        } else if run.is_wait() {
             let target = Target::states(self.marked.iter().copied());
             run.wait_for(
                 &self.paa,

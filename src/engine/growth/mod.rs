@@ -61,10 +61,17 @@ impl Solver {
                 Err(Error::Limit { .. }) if best.is_some() => break,
                 found => best = found?.or(best),
             }
-            let is_final = |Decay { rate, lead }: &Decay| match lead {
-                Lead::Constant(constant) => holds(rate) && holds(constant),
-                Lead::Periodic(_) => holds(rate),
-                Lead::Repeated(_) => holds(rate) && (bits > 53 || graph.states > SMALL),
+            // A rate of 1 has a decay of 0, whose digits no precision decides.
+            let has_decay = |rate: &Number| {
+                holds(&(&Number::from(1) - rate)) || bits > 53 && graph.states > SMALL
+            };
+            let is_final = |Decay { rate, lead }: &Decay| {
+                has_decay(rate)
+                    && match lead {
+                        Lead::Constant(constant) => holds(rate) && holds(constant),
+                        Lead::Periodic(_) => holds(rate),
+                        Lead::Repeated(_) => holds(rate) && (bits > 53 || graph.states > SMALL),
+                    }
             };
             if best.as_ref().is_some_and(is_final) {
                 break;

@@ -140,14 +140,19 @@ impl Solver {
                 None => (&solver.detached(Arithmetic::Interval(512)), 512),
             };
             if chernoff.tilt > 0.0 {
-                let far = (f64::from(bits) * LN_2 + chernoff.spread) / chernoff.tilt;
-                let (chain, targets, _) = cut_off(distance.max(far as i128 + 1))?;
-                let Passage { never, moments } = solver.passage(&chain, &targets)?;
+                // The cut lies so far beyond the start that the chance of arrival keeps its digits too.
+                let far = distance as f64
+                    + (f64::from(bits) * LN_2 + 2.0 * chernoff.spread) / chernoff.tilt;
+                let (chain, targets, _) = cut_off(far as i128 + 1)?;
+                let Passage { never, arrival, moments } = solver.passage(&chain, &targets)?;
                 if let Some(Moments { mean, variance }) = moments {
-                    return Ok(vec![mean, variance]);
+                    return Ok(vec![0.into(), 1.into(), mean, variance]);
                 }
                 let comeback = (chernoff.spread - chernoff.tilt * far) * LOG2_E;
-                return Ok(vec![widened(&never, comeback, &never, bits).into_probability()]);
+                // A walk that was cut off comes back with at most that chance.
+                let chances = [&never, &arrival]
+                    .map(|chance| widened(chance, comeback, &never, bits).into_probability());
+                return Ok(chances.into());
             }
             let mut slack = 8 * back as i128;
             loop {
@@ -166,17 +171,18 @@ impl Solver {
                 else {
                     continue;
                 };
-                return Ok([mean, variance]
-                    .map(|x| widened(&x, error, &(&x + &2.into()), bits))
-                    .into());
+                let moments = [mean, variance].map(|x| widened(&x, error, &(&x + &2.into()), bits));
+                return Ok([0.into(), 1.into()].into_iter().chain(moments).collect());
             }
         })?;
-        let first = numbers.swap_remove(0);
-        Ok(Some(match numbers.pop() {
-            Some(variance) => {
-                Passage { never: 0.into(), moments: Some(Moments { mean: first, variance }) }
-            }
-            None => Passage { never: first, moments: None },
+        let moments = numbers.split_off(2);
+        let moments = <[Number; 2]>::try_from(moments)
+            .ok()
+            .map(|[mean, variance]| Moments { mean, variance });
+        Ok(Some(Passage {
+            arrival: numbers.swap_remove(1),
+            never: numbers.swap_remove(0),
+            moments,
         }))
     }
 }

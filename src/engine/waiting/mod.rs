@@ -1,6 +1,7 @@
 //! Waiting times, return times, the equilibrium and quantiles (the paper's section 4).
 
 mod drift;
+mod ending;
 mod quantile;
 
 use std::fmt;
@@ -11,6 +12,7 @@ use super::unfold::Unfolded;
 use super::{Arithmetic, Distribution, Edge, Graph, Paa, Solver, StateId, Value, Values};
 use crate::algebra::{Number, Weight};
 use crate::error::{Error, Result};
+pub(crate) use ending::Ending;
 
 type Condition<'a, V> = Box<dyn Fn(StateId, &V) -> bool + 'a>;
 
@@ -137,7 +139,20 @@ impl Solver {
     /// The share of time that the automaton spends in each state in the long run. It also fails if
     /// there are several closed sets of states that the automaton can end up in.
     pub fn equilibrium<V: Value>(&self, paa: &Paa<V>) -> Result<Distribution<StateId>> {
-        Ok(Distribution::new((0..).map(StateId).zip(self.stationary(&paa.graph)?), None))
+        let Values::Ruled { .. } = paa.values else {
+            return Ok(Distribution::new(
+                (0..).map(StateId).zip(self.stationary(&paa.graph)?),
+                None,
+            ));
+        };
+        let shares = self.refine(|solver| {
+            let mut shares = vec![Number::from(0); paa.states()];
+            for ((state, _), share) in solver.joint_equilibrium(paa)?.iter() {
+                shares[state.index()] = (&shares[state.index()] + share).into_probability();
+            }
+            Ok(shares)
+        })?;
+        Ok(Distribution::new((0..).map(StateId).zip(shares), None))
     }
 
     /// As [`Self::equilibrium`], for each pair of state and value.
@@ -184,6 +199,10 @@ impl Solver {
     ) -> Result<(Graph, Vec<bool>)> {
         let graph = self.bind(&paa.graph)?;
         let (chain, targets) = match &target.aim {
+            Aim::States(states) if matches!(paa.values, Values::Ruled { .. }) => {
+                let of_pairs = Target::pairs(|state, _: &V| states.contains(&state));
+                return self.chain(paa, &Target { again: target.again, ..of_pairs }, steps);
+            }
             Aim::States(states) => {
                 let mut targets = vec![false; graph.states];
                 for state in states {

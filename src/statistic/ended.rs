@@ -1,0 +1,196 @@
+//! A value at the time when a condition first holds.
+
+use std::sync::Arc;
+
+use super::overview::{CELL_BYTES, Cells, Overview, Summary, usual_range};
+use super::{Statistic, Support};
+use crate::algebra::Number;
+use crate::engine::waiting::Ending;
+use crate::engine::{Arithmetic, Distribution, Paa, Solver, Span, StateId, Value};
+use crate::error::{Error, Result};
+
+/// So many pairs of state and value are explored in the hope that there are no more.
+const FIRST_STATES: usize = 20_000;
+/// Otherwise a run is followed for so many steps, and then twice as many, up to the last.
+const FIRST_STEPS: u64 = 64;
+const MOST_STEPS: u64 = 1 << 20;
+const EVERYTHING: Span = i64::MIN..=i64::MAX;
+
+type Outcome<'a, V> = Box<dyn Fn(StateId, &V) -> Result<Option<i64>> + 'a>;
+
+/// Its chances sum to that of arrival, and its moments are given arrival.
+pub struct Ended<'a, V> {
+    pub paa: Arc<Paa<V>>,
+    /// The value of a pair at which the condition holds.
+    pub outcome: Outcome<'a, V>,
+    /// If the value is a sum and the condition is on the state alone: the automaton, and those states.
+    pub sum: Option<(Arc<Paa>, Vec<bool>)>,
+    /// Whether a distribution is given if nobody chose.
+    pub is_listed: bool,
+}
+
+fn moments_of(ending: &Ending) -> Result<Vec<Number>> {
+    let arrival: Number = ending.masses.iter().map(|(_, mass)| mass).sum();
+    if arrival.is_zero() {
+        return Err(Error::input("the condition never holds, so there is no value at that time"));
+    }
+    let share = |(value, mass): &(i64, Number)| {
+        Ok((*value, if ending.masses.len() == 1 { 1.into() } else { mass.divide(&arrival)? }))
+    };
+    Ok(Distribution::new(ending.masses.iter().map(share).collect::<Result<Vec<_>>>()?, None)
+        .moments()
+        .into())
+}
+
+impl<V: Value> Ended<'_, V> {
+    /// The whole law, if it has few pairs of state and value.
+    fn if_small(&self, solver: &Solver) -> Result<Option<Ending>> {
+        let limits = solver.limits().with_states(solver.quota().states().min(FIRST_STATES));
+        match solver.clone().with_limits(limits).ending(&self.paa, &self.outcome, u64::MAX) {
+            Err(Error::Limit { .. }) => Ok(None),
+            ending => ending.map(Some),
+        }
+    }
+
+    /// Follows ever longer runs, until all have ended or the chances of some ranges have their digits.
+    fn followed(&self, ranges: &[Span], solver: &Solver) -> Result<Ending> {
+        let judge = if solver.arithmetic() == Arithmetic::Exact {
+            &solver.detached(Arithmetic::Float)
+        } else {
+            solver
+        };
+        let mut ending = solver.ending(&self.paa, &self.outcome, FIRST_STEPS)?;
+        let mut steps = FIRST_STEPS;
+        while !ending.open.is_zero() {
+            if ending.open.is_formula() {
+                return Err(solver.quota().needs_values("a value that can stray without end"));
+            }
+            let is_decided = |range: &Span| {
+                let chance = ending.within(range);
+                chance.bits_held() >= f64::from(chance.bits().unwrap_or(0).min(40))
+                    && judge.finer_for(&chance).is_none()
+            };
+            steps *= 2;
+            let is_enough = ranges.iter().all(is_decided) || steps > MOST_STEPS;
+            match (!is_enough).then(|| solver.ending(&self.paa, &self.outcome, steps)) {
+                None | Some(Err(Error::Limit { .. })) => {
+                    solver.warn(format!(
+                        "runs were followed for {} steps; the bounds cover those that go on",
+                        steps / 2
+                    ));
+                    break;
+                }
+                Some(longer) => ending = longer?,
+            }
+        }
+        Ok(ending)
+    }
+
+    /// For each range, the chance of arriving with a value in it.
+    pub fn chances(&self, ranges: &[Span], solver: &Solver) -> Result<Vec<Number>> {
+        let ends = || {
+            ranges
+                .iter()
+                .flat_map(|range| [*range.start(), *range.end()])
+                .filter(|end| ![i64::MIN, i64::MAX].contains(end))
+        };
+        let extent = ends().min().unwrap_or(i64::MAX)..=ends().max().unwrap_or(i64::MIN);
+        let by_sum =
+            |(paa, targets): &(Arc<Paa>, Vec<bool>)| solver.ending_of_sum(paa, targets, &extent);
+        let ending = match self.sum.as_ref().map(by_sum).transpose()?.flatten() {
+            Some(ending) => ending,
+            None => self.if_small(solver)?.map_or_else(|| self.followed(ranges, solver), Ok)?,
+        };
+        Ok(ranges.iter().map(|range| ending.within(range)).collect())
+    }
+
+    /// The chance that the condition ever holds.
+    pub fn arrival(&self, solver: &Solver) -> Result<Number> {
+        match &self.sum {
+            Some((paa, targets)) => Ok(solver.passage(&paa.graph, targets)?.arrival),
+            None => Ok(self.chances(&[EVERYTHING], solver)?.swap_remove(0)),
+        }
+    }
+
+    fn moments(&self, solver: &Solver) -> Result<Vec<Number>> {
+        let by_sum = |(paa, targets): &(Arc<Paa>, Vec<bool>)| solver.moments_at_end(paa, targets);
+        if let Some(moments) = self.sum.as_ref().map(by_sum).transpose()?.flatten() {
+            return Ok(moments);
+        }
+        match solver
+            .refine(|solver| moments_of(&solver.ending(&self.paa, &self.outcome, u64::MAX)?))
+        {
+            Err(Error::Limit { .. }) => {
+                solver.warn("the mean is left out, as the value can stray without end; bound it with min or max");
+                Ok(Vec::new())
+            }
+            moments => moments,
+        }
+    }
+}
+
+impl<V: Value> Statistic for Ended<'_, V> {
+    fn support(&self) -> Support {
+        Support::Signed
+    }
+
+    fn within(&self, asked: &[(u64, Span)], solver: &Solver) -> Result<Vec<Number>> {
+        self.chances(&Vec::from_iter(asked.iter().map(|(_, range)| range.clone())), solver)
+    }
+
+    fn summary(&self, _: u64, solver: &Solver) -> Result<Summary> {
+        let mut moments = self.moments(solver)?;
+        Ok(Summary { variance: moments.pop(), mean: moments.pop(), ..Summary::default() })
+    }
+
+    fn overview(&self, _: Option<u64>, max: Option<i64>, solver: &Solver) -> Result<Overview> {
+        /// Where the moments are formulas, the distribution is cut so far above its least value.
+        const SYMBOLIC_CELLS: i64 = 5;
+        let summary = self.summary(0, solver)?;
+        if !self.is_listed && max.is_none() {
+            return Ok(Overview { cells: None, summary });
+        }
+        let whole = self.if_small(solver)?;
+        let is_whole = whole.is_some();
+        let rough = || {
+            let rough = solver.detached(Arithmetic::Float);
+            if summary.mean.as_ref().is_some_and(Number::is_formula) {
+                rough.ending(&self.paa, &self.outcome, SYMBOLIC_CELLS as u64 + 1)
+            } else {
+                self.followed(&[EVERYTHING], &rough)
+            }
+        };
+        let seen = whole.map_or_else(rough, Ok)?;
+        let mut values = Vec::from_iter(seen.masses.iter().map(|(value, _)| *value));
+        let mut ends = [false; 2];
+        if !is_whole
+            && !seen.open.is_zero()
+            && let Some(&least) = values.first()
+        {
+            let (low, high) = match moments_of(&seen)?.as_slice() {
+                [mean, variance] if !mean.is_formula() => usual_range(mean, variance),
+                _ => (least, least.saturating_add(SYMBOLIC_CELLS)),
+            };
+            let high = max.unwrap_or(high);
+            let low = low.max(least).min(high);
+            solver
+                .quota()
+                .check_memory("a distribution", CELL_BYTES * (high as f64 - low as f64))?;
+            values = (low..=high).collect();
+            let may_be_less = self.chances(
+                &[i64::MIN..=low.saturating_sub(1)],
+                &solver.detached(Arithmetic::Float),
+            )?;
+            ends = [!may_be_less[0].is_zero(), true];
+        } else if let Some(max) = max {
+            values.retain(|value| *value < max);
+            values.push(max);
+            ends[1] = true;
+        }
+        let within = |ranges: &[Span]| match is_whole {
+            true => Ok(ranges.iter().map(|range| seen.within(range)).collect()),
+            false => self.chances(ranges, solver),
+        };
+        Ok(Overview { cells: Some(Cells::of(&values, ends, within)?), summary })
+    }
+}
