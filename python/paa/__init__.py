@@ -9,7 +9,7 @@ Each command of `paa` is a function, and each option a keyword.
 
 from . import flow, model, peptide, seed
 from ._automaton import Automaton
-from ._commands import clump, cost, count, enrich, eval, run, scan, score, verify, wait
+from ._commands import clump, cost, count, enrich, eval, run, scan, score, total, verify, wait
 from ._core import __version__
 from ._errors import Error, InputError, LimitError, Note, UndecidedError
 from ._number import Number
@@ -38,6 +38,7 @@ __all__ = [
     "scan",
     "score",
     "seed",
+    "total",
     "verify",
     "wait",
 ]

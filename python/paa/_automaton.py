@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 import operator
 import sys
 from array import array
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from . import _core, _inputs
 from ._call import Request, ask, command
 from ._errors import InputError, LimitError, warn
-from ._options import Common, Counts, Probability, StepOptions
+from ._options import Common, Counts, Probability, StepOptions, ValueOptions
 from ._progress import Progress, Shown
 from ._report import Report
 
@@ -57,6 +58,26 @@ def _whole(value: Any, what: str) -> int:
     return number
 
 
+def _length(array: Any) -> int:
+    return int(array.shape[0]) if hasattr(array, "shape") else len(array)
+
+
+def _width(matrix: Any) -> int:
+    return int(matrix.shape[-1]) if hasattr(matrix, "shape") else max(map(len, matrix), default=0)
+
+
+def _rows(matrix: Any) -> list[dict[int, Any]]:
+    """For each row of a dense or sparse matrix, its entries that are not 0, by column."""
+    if hasattr(matrix, "tocsr"):
+        packed = matrix.tocsr(copy=True)
+        packed.sum_duplicates()
+        ends, columns, entries = packed.indptr.tolist(), packed.indices.tolist(), packed.data.tolist()
+        return [dict(zip(columns[first:last], entries[first:last])) for first, last in zip(ends, ends[1:])]
+    dense = matrix.tolist() if hasattr(matrix, "tolist") else matrix
+    listed = (row.tolist() if hasattr(row, "tolist") else row for row in dense)
+    return [{column: entry for column, entry in enumerate(row) if entry != 0} for row in listed]
+
+
 def _labels(states: Sequence[Any]) -> Sequence[int | str]:
     """What tables and JSON call the states: each as it prints, as long as that tells them apart."""
     if all(type(state) is int and abs(state) < 2**62 for state in states):
@@ -95,8 +116,21 @@ class Automaton:
         max_states: int = 1_000_000,
         progress: Shown = None,
     ) -> None:
+        self._begin([start], [(start, "1")], step, draws, max_states, progress)
+
+    def _begin(
+        self,
+        states: list[Any],
+        starts: list[tuple[Any, str]],
+        step: Callable[[Any, Any], Any],
+        draws: Draws | Callable[[Any], Draws],
+        max_states: int,
+        progress: Shown,
+    ) -> None:
         #: The reachable states, in the order in which they were found.
-        self.states: list[Any] = [start]
+        self.states: list[Any] = states
+        places = {state: place for place, state in enumerate(states)}
+        self._starts = [(places[state], chance) for state, chance in starts]
         self._probabilities: dict[str, int] = {}
         self._symbols: dict[str, Any] = {}
         self._moves = array("i")
@@ -107,8 +141,39 @@ class Automaton:
             watch.close()
         self._core = self._built()
 
+    @classmethod
+    def from_matrix(cls, matrix: Any, start: Any = 0, rewards: Any = None) -> Automaton:
+        """A Markov chain from a square matrix of NumPy or SciPy, whose rows are the states that are left.
+
+        `start` is a state, or a probability for each. `rewards` is what a step adds to the total: a whole
+        number for each state that is entered, or a matrix with one for each move.
+
+        >>> chain = paa.Automaton.from_matrix([[0.5, 0.5], [0, 1]])
+        >>> chain.until(lambda state: state == 1, exact=True).mean
+        Number('2')
+        """
+        rows = _rows(matrix)
+        if any(not 0 <= target < len(rows) for row in rows for target in row) or _width(matrix) != len(rows):
+            raise InputError("the matrix is not square")
+        if rewards is not None and _length(rewards) != len(rows):
+            raise InputError(f"`rewards` needs an entry or a row for each of the {len(rows)} states")
+        is_by_move = getattr(rewards, "ndim", 1) == 2 or rewards is not None and _inputs.is_list(rewards[0])
+        by_move = _rows(rewards) if is_by_move else []
+
+        def step(state: int, target: int) -> tuple[int, Any]:
+            adds = 0 if rewards is None else by_move[state].get(target, 0) if is_by_move else rewards[target]
+            return target, int(adds) if isinstance(adds, float) and adds.is_integer() else adds
+
+        is_spread = not isinstance(start, numbers.Integral)
+        firsts = (dict(start) if isinstance(start, Mapping) else _rows([start])[0]) if is_spread else {int(start): 1}
+        if not all(0 <= state < len(rows) for state in firsts):
+            raise InputError(f"`start` names a state that is not from 0 to {len(rows) - 1}")
+        chain = cls.__new__(cls)
+        chain._begin(list(firsts), _chances(firsts), step, rows.__getitem__, max(len(rows), sum(map(len, rows))), None)
+        return chain
+
     def _built(self) -> _core.Automaton:
-        return _core.Automaton(self.states, list(self._probabilities), self._moves.tobytes())
+        return _core.Automaton(self.states, list(self._probabilities), self._moves.tobytes()).starting(self._starts)
 
     def _table(self, draws: Draws) -> list[tuple[Any, int]]:
         known = self._probabilities
@@ -119,7 +184,7 @@ class Automaton:
         self, step: Callable[[Any, Any], Any], draws: Draws | Callable[[Any], Draws], most: int, watch: Progress
     ) -> None:
         states, moves, size = self.states, self._moves, 0
-        numbers = {states[0]: 0}
+        places = {state: place for place, state in enumerate(states)}
         table = [] if callable(draws) else self._table(draws)
         for origin, state in enumerate(states):
             for outcome, chance in self._table(draws(state)) if callable(draws) else table:
@@ -132,7 +197,7 @@ class Automaton:
                     raise InputError(
                         f"`step` must give {wanted}, but gave {given!r:.60} in the state {state!r:.60}"
                     ) from None
-                target = numbers.setdefault(after, len(states))
+                target = places.setdefault(after, len(states))
                 if target == len(states):
                     states.append(after)
                     size += sys.getsizeof(after)
@@ -167,7 +232,7 @@ class Automaton:
         return {name: own for name, own in vars(self).items() if name != "_core"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_symbols": {}} | state)
+        vars(self).update({"_symbols": {}, "_starts": [(0, "1")]} | state)
         self._core = self._built()
 
     def __repr__(self) -> str:
@@ -177,18 +242,30 @@ class Automaton:
         return ask(Request("run", symbols=dict(self._symbols)), options, core)
 
     def _after(self, core: _core.Automaton, n: Counts | None, options: Mapping[str, Any]) -> Report:
-        """Asks about the value after some steps."""
-        for keyword in ("until", "return_to", "equilibrium"):
+        """Asks about the value after some steps, or when a condition first holds."""
+        for keyword in ("return_to", "equilibrium"):
             if options.get(keyword) is not None:
                 raise TypeError(f"`{keyword}` is a method of the automaton, and no keyword here")
-        return self._ask(core, {"n": n, **options})
+        asked = {"n": n, **options}
+        for keyword in ("until", "given"):
+            condition = options.get(keyword)
+            if condition is None:
+                continue
+            if not callable(condition):
+                raise TypeError(f"`{keyword}` is a function of the state")
+            core = core.marking(self._where(condition))
+            asked[keyword] = "marked"
+        return self._ask(core, asked | ({"value": "v"} if asked.get("until") else {}))
+
+    def _where(self, condition: Callable[[Any], object]) -> list[int]:
+        return [number for number, state in enumerate(self.states) if condition(state)]
 
     def _marking(self, condition: Callable[[Any], object]) -> _core.Automaton:
-        return self._core.marking([number for number, state in enumerate(self.states) if condition(state)])
+        return self._core.marking(self._where(condition))
 
     @command("run")
-    def total(self, n: Counts | None = None, **options: Unpack[StepOptions]) -> Report:
-        """The total after `n` steps.
+    def total(self, n: Counts | None = None, **options: Unpack[ValueOptions]) -> Report:
+        """The total after `n` steps, or when the state first meets `until`.
 
         >>> paa.Automaton(None, lambda _, face: (None, face), range(1, 7)).total(n=2, exact=True).distribution[7]
         Number('1/6')
@@ -196,8 +273,8 @@ class Automaton:
         return self._after(self._core, n, options)
 
     @command("run")
-    def value(self, of: Callable[[Any], int], n: Counts | None = None, **options: Unpack[StepOptions]) -> Report:
-        """A whole number that depends on the state after `n` steps.
+    def value(self, of: Callable[[Any], int], n: Counts | None = None, **options: Unpack[ValueOptions]) -> Report:
+        """A whole number that depends on the state, after `n` steps or when it first meets `until`.
 
         >>> best = paa.Automaton(0, lambda most, face: (max(most, face), 0), range(1, 7))
         >>> best.value(int, n=2, at_least=6, exact=True).p_value

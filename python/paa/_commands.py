@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _inputs
@@ -20,6 +20,7 @@ from ._options import (
     ScanOptions,
     ScoreOptions,
     Sequences,
+    StepOptions,
     WaitOptions,
     Words,
 )
@@ -28,7 +29,7 @@ from ._report import Report
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["clump", "cost", "count", "enrich", "eval", "run", "scan", "score", "verify", "wait"]
+__all__ = ["clump", "cost", "count", "enrich", "eval", "run", "scan", "score", "total", "verify", "wait"]
 
 
 @command("count")
@@ -104,6 +105,16 @@ def run(automaton: Path | Mapping[str, Any], n: Counts | None = None, **options:
     """
     request = Request("run").set("path", _inputs.document(automaton, options))
     return ask(request, {"n": n, **options})
+
+
+@command("total")
+def total(draws: Path | Iterable[Any], **options: Unpack[StepOptions]) -> Report:
+    """The sum of independent draws: a file, probabilities, or dicts with a `probability` and a `weight`.
+
+    >>> paa.total([0.5, {"probability": "1/3", "weight": 2}], at_least=2, exact=True).p_value
+    Number('1/3')
+    """
+    return ask(Request("total").set("path", _inputs.draws(draws)), options)
 
 
 @command("cost")

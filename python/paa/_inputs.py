@@ -210,6 +210,19 @@ def masses(value: Any, _: Mapping[str, Any]) -> list[Setting]:
     return [("bytes", "".join(word(mass) + "\n" for mass in items(value)).encode())]
 
 
+def draws(value: Any) -> list[Setting]:
+    """A path, a data frame, or for each draw a probability or a dict."""
+    if isinstance(value, str | os.PathLike):
+        return [("typed", word(value))]
+    lines = ["probability\tweight\n"]
+    for draw in value.to_dict("records") if hasattr(value, "columns") else items(value):
+        parts = draw if isinstance(draw, Mapping) else {"probability": draw}
+        if "probability" not in parts or not hasattr(value, "columns") and parts.keys() - {"probability", "weight"}:
+            raise InputError(f"a draw has a probability and perhaps a weight, but one is {draw!r:.60}")
+        lines.append(f"{word(parts['probability'])}\t{word(parts.get('weight', 1))}\n")
+    return [("bytes", "".join(lines).encode())]
+
+
 def classes(value: Any, _: Mapping[str, Any]) -> list[Setting]:
     """A word, a path, or the class of each record by its name."""
     if not hasattr(value, "items"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, SupportsFloat, TypedDict
 
 from ._progress import Shown
@@ -79,6 +79,7 @@ class Matrices(Text, total=False):
 class Patterns(Matrices, total=False):
     motifs: Any
     patterns_file: Path
+    column: str | int
     syntax: str
     mismatches: int
     abelian: bool
@@ -107,11 +108,15 @@ class ScanOptions(Common, Patterns, Regions, total=False):
     per_record: bool
     matches: bool
     bed: bool
+    bed6: bool
+    genome_coordinates: bool
+    circular: bool
 
 
 class WaitOptions(Part, Patterns, total=False):
     next: bool
     nth: int
+    first: bool
     each: bool
 
 
@@ -138,7 +143,13 @@ class StepOptions(Part, total=False):
     summary: bool
 
 
+class ValueOptions(StepOptions, total=False):
+    until: Callable[[Any], object]
+    given: Callable[[Any], object]
+
+
 class RunOptions(StepOptions, total=False):
+    given: str
     until: str
     return_to: str
     equilibrium: bool

@@ -110,6 +110,17 @@ impl Automaton {
         moves.map(Self).map_err(|error| exception(py, &error))
     }
 
+    fn starting(&self, py: Python, starts: Vec<(usize, String)>) -> PyResult<Self> {
+        let starts = starts
+            .iter()
+            .map(|(state, chance)| Ok((*state, chance.parse()?)))
+            .collect::<paa::Result<_>>();
+        starts
+            .and_then(|starts| self.0.starting(starts))
+            .map(Self)
+            .map_err(|error| exception(py, &error))
+    }
+
     fn marking(&self, states: Vec<usize>) -> Self {
         Self(self.0.marking(states))
     }
