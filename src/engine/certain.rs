@@ -97,7 +97,9 @@ impl Solver {
             }
             let probes = probes(below, above, centre, reach).ok_or_else(|| {
                 let level = Weight::from(level.clone()).brief();
-                Error::input(format!("no value has a chance of {level} or more up to it"))
+                Error::input(format!(
+                    "the quantile at {level} is infinite, or beyond the limit of 2^62"
+                ))
             })?;
             let tails = Vec::from_iter(probes.iter().map(tail));
             let verdicts = self.first_decided(&|solver| {

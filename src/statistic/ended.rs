@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::overview::{CELL_BYTES, Cells, Overview, Summary, usual_range};
 use super::{Statistic, Support};
-use crate::algebra::Number;
+use crate::algebra::{Number, Weight};
 use crate::engine::waiting::Ending;
 use crate::engine::{Arithmetic, Distribution, Paa, Solver, Span, StateId, Value};
 use crate::error::{Error, Result};
@@ -14,6 +14,8 @@ const FIRST_STATES: usize = 20_000;
 /// Otherwise a run is followed for so many steps, and then twice as many, up to the last.
 const FIRST_STEPS: u64 = 64;
 const MOST_STEPS: u64 = 1 << 20;
+/// That ends at so many pairs too, which take some seconds.
+const MOST_STATES: usize = 500_000;
 const EVERYTHING: Span = i64::MIN..=i64::MAX;
 
 type Outcome<'a, V> = Box<dyn Fn(StateId, &V) -> Result<Option<i64>> + 'a>;
@@ -23,8 +25,10 @@ pub struct Ended<'a, V> {
     pub paa: Arc<Paa<V>>,
     /// The value of a pair at which the condition holds.
     pub outcome: Outcome<'a, V>,
-    /// If the value is a sum and the condition is on the state alone: the automaton, and those states.
-    pub sum: Option<(Arc<Paa>, Vec<bool>)>,
+    /// If the condition is on the state alone, the states that meet it.
+    pub targets: Option<Vec<bool>>,
+    /// The same automaton, if the value is just its sum.
+    pub sum: Option<Arc<Paa>>,
     /// Whether a distribution is given if nobody chose.
     pub is_listed: bool,
 }
@@ -43,10 +47,33 @@ fn moments_of(ending: &Ending) -> Result<Vec<Number>> {
 }
 
 impl<V: Value> Ended<'_, V> {
+    fn as_sum(&self) -> Option<(&Paa, &[bool])> {
+        self.sum.as_deref().zip(self.targets.as_deref())
+    }
+
+    /// Follows runs for some steps, within so many pairs of state and value unless the user has set a limit.
+    fn ending(&self, steps: u64, pairs: usize, solver: &Solver) -> Result<Ending> {
+        let mut is_lost = vec![false; self.paa.states()];
+        if let Some(targets) = &self.targets {
+            let is_on_the_way = self.paa.graph.on_the_way(targets);
+            is_lost = is_on_the_way
+                .iter()
+                .zip(targets)
+                .map(|(is_on_the_way, is_target)| !is_on_the_way && !is_target)
+                .collect();
+        }
+        let is_raised = solver.limits().has_own_states() && pairs > FIRST_STATES;
+        let limits = solver.limits().with_states(solver.quota().states().min(if is_raised {
+            usize::MAX
+        } else {
+            pairs
+        }));
+        solver.clone().with_limits(limits).ending(&self.paa, &self.outcome, &is_lost, steps)
+    }
+
     /// The whole law, if it has few pairs of state and value.
     fn if_small(&self, solver: &Solver) -> Result<Option<Ending>> {
-        let limits = solver.limits().with_states(solver.quota().states().min(FIRST_STATES));
-        match solver.clone().with_limits(limits).ending(&self.paa, &self.outcome, u64::MAX) {
+        match self.ending(u64::MAX, FIRST_STATES, solver) {
             Err(Error::Limit { .. }) => Ok(None),
             ending => ending.map(Some),
         }
@@ -54,25 +81,17 @@ impl<V: Value> Ended<'_, V> {
 
     /// Follows ever longer runs, until all have ended or the chances of some ranges have their digits.
     fn followed(&self, ranges: &[Span], solver: &Solver) -> Result<Ending> {
-        let judge = if solver.arithmetic() == Arithmetic::Exact {
-            &solver.detached(Arithmetic::Float)
-        } else {
-            solver
-        };
-        let mut ending = solver.ending(&self.paa, &self.outcome, FIRST_STEPS)?;
+        let bits = solver.number(&Weight::one())?.bits().unwrap_or(f64::MANTISSA_DIGITS);
+        let mut ending = self.ending(FIRST_STEPS, MOST_STATES, solver)?;
         let mut steps = FIRST_STEPS;
         while !ending.open.is_zero() {
             if ending.open.is_formula() {
                 return Err(solver.quota().needs_values("a value that can stray without end"));
             }
-            let is_decided = |range: &Span| {
-                let chance = ending.within(range);
-                chance.bits_held() >= f64::from(chance.bits().unwrap_or(0).min(40))
-                    && judge.finer_for(&chance).is_none()
-            };
             steps *= 2;
-            let is_enough = ranges.iter().all(is_decided) || steps > MOST_STEPS;
-            match (!is_enough).then(|| solver.ending(&self.paa, &self.outcome, steps)) {
+            let is_enough =
+                ranges.iter().all(|range| ending.settles(range, bits)) || steps > MOST_STEPS;
+            match (!is_enough).then(|| self.ending(steps, MOST_STATES, solver)) {
                 None | Some(Err(Error::Limit { .. })) => {
                     solver.warn(format!(
                         "runs were followed for {} steps; the bounds cover those that go on",
@@ -95,9 +114,8 @@ impl<V: Value> Ended<'_, V> {
                 .filter(|end| ![i64::MIN, i64::MAX].contains(end))
         };
         let extent = ends().min().unwrap_or(i64::MAX)..=ends().max().unwrap_or(i64::MIN);
-        let by_sum =
-            |(paa, targets): &(Arc<Paa>, Vec<bool>)| solver.ending_of_sum(paa, targets, &extent);
-        let ending = match self.sum.as_ref().map(by_sum).transpose()?.flatten() {
+        let by_sum = |(paa, targets)| solver.ending_of_sum(paa, targets, &extent);
+        let ending = match self.as_sum().map(by_sum).transpose()?.flatten() {
             Some(ending) => ending,
             None => self.if_small(solver)?.map_or_else(|| self.followed(ranges, solver), Ok)?,
         };
@@ -106,20 +124,18 @@ impl<V: Value> Ended<'_, V> {
 
     /// The chance that the condition ever holds.
     pub fn arrival(&self, solver: &Solver) -> Result<Number> {
-        match &self.sum {
+        match self.as_sum() {
             Some((paa, targets)) => Ok(solver.passage(&paa.graph, targets)?.arrival),
             None => Ok(self.chances(&[EVERYTHING], solver)?.swap_remove(0)),
         }
     }
 
     fn moments(&self, solver: &Solver) -> Result<Vec<Number>> {
-        let by_sum = |(paa, targets): &(Arc<Paa>, Vec<bool>)| solver.moments_at_end(paa, targets);
-        if let Some(moments) = self.sum.as_ref().map(by_sum).transpose()?.flatten() {
+        let by_sum = |(paa, targets)| solver.moments_at_end(paa, targets);
+        if let Some(moments) = self.as_sum().map(by_sum).transpose()?.flatten() {
             return Ok(moments);
         }
-        match solver
-            .refine(|solver| moments_of(&solver.ending(&self.paa, &self.outcome, u64::MAX)?))
-        {
+        match solver.refine(|solver| moments_of(&self.ending(u64::MAX, MOST_STATES, solver)?)) {
             Err(Error::Limit { .. }) => {
                 solver.warn("the mean is left out, as the value can stray without end; bound it with min or max");
                 Ok(Vec::new())
@@ -155,7 +171,7 @@ impl<V: Value> Statistic for Ended<'_, V> {
         let rough = || {
             let rough = solver.detached(Arithmetic::Float);
             if summary.mean.as_ref().is_some_and(Number::is_formula) {
-                rough.ending(&self.paa, &self.outcome, SYMBOLIC_CELLS as u64 + 1)
+                self.ending(SYMBOLIC_CELLS as u64 + 1, MOST_STATES, &rough)
             } else {
                 self.followed(&[EVERYTHING], &rough)
             }

@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 
 /// No search for a whole number goes further from its start.
 const FURTHEST: i64 = 1 << 52;
+/// A search that has gone this far looks at its very end, since each further step costs as much.
+const DOUBTFUL: i64 = 1 << 20;
 /// The stretches of a domain that are tried if the result is on the same side at both ends.
 const STRETCHES: i64 = 32;
 
@@ -52,7 +54,9 @@ pub fn first(least: i64, guess: i64, holds: &dyn Fn(i64) -> Result<bool>) -> Res
         let next = if is_above { (guess - step).max(least - 1) } else { guess + step };
         if next < least || holds(next)? != is_above {
             break next;
-        } else if step == FURTHEST {
+        } else if step == FURTHEST
+            || step == DOUBTFUL && !is_above && holds(guess + 2 * FURTHEST) == Ok(false)
+        {
             return Ok(None);
         }
         (near, step) = (next, 2 * step);

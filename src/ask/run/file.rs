@@ -165,8 +165,8 @@ impl<'a, V: Components> Loaded<'a, V> {
     fn ended(self: Rc<Self>, until: &str, seen: Formula, quantity: &'a str) -> Result<Subject<'a>> {
         let condition = self.formula("until", until)?;
         let holds = |(state, _)| Ok(self.evaluate(&condition, "until", state, &[])? != 0);
-        let is_sum = seen.is_value() && !condition.uses_value() && self.paa.is_additive();
-        let targets = is_sum
+        let sum = self.numbers.clone().filter(|paa| seen.is_value() && paa.is_additive());
+        let targets = (!condition.uses_value())
             .then(|| self.file.states().map(holds).collect::<Result<Vec<_>>>())
             .transpose()?;
         let ended = |is_listed| {
@@ -181,7 +181,8 @@ impl<'a, V: Components> Loaded<'a, V> {
             Ended {
                 paa: self.paa.clone(),
                 outcome: Box::new(outcome),
-                sum: self.numbers.clone().zip(targets.clone()),
+                targets: targets.clone(),
+                sum: sum.clone(),
                 is_listed,
             }
         };

@@ -150,12 +150,18 @@ impl Moves {
         }
         let subject = if run.value.is_some() {
             let ended = |is_listed| {
-                let sum = Some((self.paa.clone(), is_marked.clone()));
+                let targets = Some(is_marked.clone());
                 let is_marked = is_marked.clone();
                 let outcome = Box::new(move |state: StateId, value: &i64| {
                     Ok(is_marked[state.index()].then_some(*value))
                 });
-                Ended { paa: self.paa.clone(), outcome, sum, is_listed }
+                Ended {
+                    paa: self.paa.clone(),
+                    outcome,
+                    targets,
+                    sum: Some(self.paa.clone()),
+                    is_listed,
+                }
             };
             run.ended(ended, "value", &study.levels)
         } else if run.given.is_some() {

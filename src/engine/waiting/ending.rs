@@ -21,6 +21,21 @@ pub(crate) struct Ending {
 }
 
 impl Ending {
+    /// Whether what is open is below the chance of a range by so many bits.
+    pub fn settles(&self, range: &Span, bits: u32) -> bool {
+        let found: Number = self
+            .masses
+            .iter()
+            .filter(|(value, _)| range.contains(value))
+            .map(|(_, mass)| mass)
+            .sum();
+        let log2 =
+            |chance: &Number| chance.estimate(f64::MANTISSA_DIGITS).map(|chance| chance.log2());
+        log2(&self.open)
+            .zip(log2(&found))
+            .is_some_and(|(open, found)| open + f64::from(bits) <= found)
+    }
+
     /// The chance of ending within a range. What is open makes it a pair of bounds.
     pub fn within(&self, range: &Span) -> Number {
         let first = self.masses.partition_point(|(value, _)| value < range.start());
@@ -76,15 +91,18 @@ impl Solver {
     }
 
     /// Follows an automaton for up to `steps` steps. `outcome` gives the value of a pair at which it ends.
+    /// From a state that `is_lost`, it never does.
     pub(crate) fn ending<V: Value>(
         &self,
         paa: &Paa<V>,
         outcome: &dyn Fn(StateId, &V) -> Result<Option<i64>>,
+        is_lost: &[bool],
         steps: u64,
     ) -> Result<Ending> {
         let fault = OnceCell::new();
         let stops = |state, value: &V| {
-            fault.get().is_some()
+            is_lost[state as usize]
+                || fault.get().is_some()
                 || outcome(StateId(state), value)
                     .map_or_else(|error| fault.set(error).is_ok(), |value| value.is_some())
         };
@@ -95,10 +113,11 @@ impl Solver {
             .map(|(state, value)| outcome(StateId(*state), value))
             .collect::<Result<_>>()?;
         let offsets = chain.offsets();
-        let is_open = Vec::from_iter(
-            (0..chain.states)
-                .map(|pair| outcomes[pair].is_none() && offsets[pair] == offsets[pair + 1]),
-        );
+        let is_open = Vec::from_iter((0..chain.states).map(|pair| {
+            outcomes[pair].is_none()
+                && !is_lost[pairs[pair].0 as usize]
+                && offsets[pair] == offsets[pair + 1]
+        }));
         self.ending_of(&chain, &outcomes, &is_open)
     }
 

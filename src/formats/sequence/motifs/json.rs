@@ -53,7 +53,7 @@ fn entry(object: &Value, place: Place) -> Entry {
     match table(&object[key]) {
         Some((alphabet, rows)) => Ok(Motif { alphabet, rows, entries, ..motif }),
         None => Err(motif.damaged(motif.error(format!(
-            "{key} needs equally many numbers for each letter, or four for each position"
+            "in JSON, {key} needs equally many numbers for each letter, or four for each position"
         )))),
     }
 }
