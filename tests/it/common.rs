@@ -161,3 +161,61 @@ pub fn data(name: &str) -> String {
     let root = std::env::var_os("PAA_DATA").map_or("../shared/data".into(), PathBuf::from);
     root.join(name).display().to_string()
 }
+
+/// The fraction of a number of the JSON.
+#[track_caller]
+pub fn fraction(number: &Value) -> Weight {
+    weight(number["exact"].as_str().unwrap_or_else(|| panic!("{number} is not exact")))
+}
+
+/// A double near a number of the JSON.
+#[track_caller]
+pub fn double(number: &Value) -> f64 {
+    number["decimal"].as_str().or(number["upper"].as_str()).unwrap().parse().unwrap()
+}
+
+/// Asserts that the bounds of a number of the JSON hold a value, and decide six digits.
+#[track_caller]
+pub fn encloses(number: &Value, exact: &Weight) {
+    let keys = if number.get("exact").is_some() { ["exact"; 2] } else { ["lower", "upper"] };
+    let [lower, upper] = keys.map(|key| rational(number[key].as_str().unwrap()));
+    let exact = exact.as_rational().unwrap();
+    assert!(
+        &lower <= exact && exact <= &upper && (&upper - &lower) * rational("1e6") <= upper,
+        "{number} is not {exact}"
+    );
+}
+
+/// The rows of a run that succeeds.
+#[track_caller]
+pub fn rows(line: &str) -> Vec<Value> {
+    json(line)["rows"].as_array().cloned().unwrap_or_default()
+}
+
+/// Whether one of a report's notes has some words.
+pub fn has_note(report: &Value, words: &str) -> bool {
+    report["notes"]
+        .as_array()
+        .is_some_and(|notes| notes.iter().any(|note| note.as_str().unwrap().contains(words)))
+}
+
+/// The exact chances of the values of a report's distribution.
+pub fn cells(report: &Value) -> BTreeMap<i64, Weight> {
+    let cell = |cell: &Value| (cell["value"].as_i64().unwrap(), fraction(&cell["probability"]));
+    report["distribution"].as_array().unwrap().iter().map(cell).collect()
+}
+
+/// Random bases with a share of G and C.
+pub fn dna(random: &mut oorandom::Rand32, length: usize, gc: f32) -> String {
+    let base = |_| if random.rand_float() < gc { ['C', 'G'] } else { ['A', 'T'] }[random.rand_range(0..2) as usize];
+    (0..length).map(base).collect()
+}
+
+/// FASTA whose records are named by a prefix and their numbers.
+pub fn fasta(prefix: &str, records: &[String]) -> String {
+    records
+        .iter()
+        .enumerate()
+        .map(|(number, letters)| format!(">{prefix}{number}\n{letters}\n"))
+        .collect()
+}

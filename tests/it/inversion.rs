@@ -131,6 +131,92 @@ fn a_trillion_coins() {
 
 #[test]
 fn inversion_says_what_it_cannot_do() {
-    refused("count AC -n 100 --at-least 9 --method inversion --exact", 2, &["bounds"]);
-    refused("seed hits 11 -n 100 -p p --at-least 9 --method inversion", 2, &["parameters"]);
+    for (line, reason) in [
+        ("count AC -n 100 --at-least 9 --exact", "bounds"),
+        ("seed hits 11 -n 20 -p p --at-least 9", "parameters"),
+    ] {
+        let forced = json(&format!("{line} --method inversion"));
+        let note = forced["notes"][0].as_str().unwrap();
+        assert!(note.contains("does not serve") && note.contains(reason), "{note}");
+        assert_eq!(forced["results"], json(line)["results"]);
+    }
+}
+
+/// A model that writes A or T, and then C or T, in turn.
+fn alternating(likely: &str, rare: &str) -> (tempfile::NamedTempFile, String) {
+    file(format!(
+        "format = 1\nalphabet = 'ACGT'\nstart = 'a'\ntransitions = [['a','A','b','{likely}'], ['a','T','b','{rare}'], ['b','C','a','{likely}'], ['b','T','a','{rare}']]"
+    ))
+}
+
+#[test]
+fn a_count_that_only_the_end_of_the_text_completes_is_not_called_impossible() {
+    let (_file, model) = alternating("1/2", "1/2");
+    let tail = json(&format!(
+        "count M 'CA$' TNNNNT --model {model} -n 1001 --at-least 1002 --method inversion"
+    ));
+    // One text of the 2^1001 has so many matches.
+    rounds_to(&tail["results"]["p_value"], "4.66632e-302");
+
+    let (_file, model) = alternating("999/1000", "1/1000");
+    let line = format!(
+        "count M V 'A$' 'T$' 'K$' TNNNNT --scheme per-pattern --model {model} -n 101 --max 204 --method inversion"
+    );
+    let cells = json(&line)["distribution"].as_array().unwrap().clone();
+    let chance =
+        |count: i64| &cells.iter().find(|cell| cell["value"] == count).unwrap()["probability"];
+    rounds_to(chance(202), "9.04792e-4");
+    rounds_to(chance(203), "0.903887");
+}
+
+#[test]
+fn inversion_agrees_with_push_at_the_edges_of_the_support() {
+    // Periodic; with a transient start; and with two closed classes.
+    let models = [
+        "['a','A','b','2/3'], ['a','T','b','1/3'], ['b','C','a','1/4'], ['b','T','a','3/4']",
+        "['a','A','b','1'], ['b','C','c','1/2'], ['b','A','c','1/2'], ['c','A','d','1'], ['d','T','b','1/3'], ['d','C','b','2/3']",
+        "['a','C','a','1/2'], ['a','T','b','1/2'], ['b','A','b','1/3'], ['b','T','b','2/3']",
+        "['a','A','b','1/2'], ['a','C','c','1/2'], ['b','A','b','1/2'], ['b','T','b','1/2'], ['c','C','c','1/5'], ['c','A','c','4/5']",
+    ];
+    let patterns = ["M", "V", "CA$", "A$", "K$", "^A", "^M.", "TNT", "AT", "W", "CA"];
+    let mut random = oorandom::Rand32::new(22);
+    let mut inverted = 0;
+    for round in 0..24 {
+        let source = format!(
+            "format = 1\nalphabet = 'ACGT'\nstart = 'a'\ntransitions = [{}]",
+            models[round % models.len()]
+        );
+        let model =
+            paa::formats::sequence::read_model(&paa::formats::Source::new("model.toml", &source))
+                .unwrap();
+        let pattern = |_| {
+            let text = patterns[random.rand_range(0..patterns.len() as u32) as usize];
+            Pattern::parse(text, paa::analysis::pattern::Syntax::guess(text), model.alphabet())
+                .unwrap()
+        };
+        let set = Vec::from_iter((0..4).map(pattern));
+        let limits = Limits::default();
+        let paa = model
+            .count(&Pattern::counter(&set, Scheme::PerPattern, &limits).unwrap(), &limits)
+            .unwrap();
+        let steps = random.rand_range(150..260).into();
+        let push = Solver::new(Arithmetic::Float).with_method(Method::Push);
+        let support =
+            Vec::from_iter(push.distribution(&paa, steps).unwrap().iter().map(|(count, _)| *count));
+        let ends = [support[0], support[support.len() - 1]];
+        let ranges =
+            Vec::from_iter(ends.into_iter().flat_map(|end| end - 1..=end + 1).flat_map(ranges));
+        let inversion = Solver::new(Arithmetic::Float)
+            .with_method(Method::Inversion)
+            .with_limits(limits.with_work(300_000_000));
+        let Ok(found) = inversion.within(&paa, steps, &ranges) else { continue };
+        inverted += usize::from(inversion.methods_used().contains(&Method::Inversion));
+        for ((found, expected), range) in
+            found.iter().zip(push.within(&paa, steps, &ranges).unwrap()).zip(&ranges)
+        {
+            let are_apart = found.compare(&expected).is_some_and(|order| order.is_ne());
+            assert!(!are_apart, "round {round}, {range:?}: {found} is not {expected}");
+        }
+    }
+    assert!(inverted >= 12, "only {inverted} were inverted");
 }

@@ -89,9 +89,9 @@ fn text_formats() {
         text.lines().filter(|line| !line.starts_with(comment)).map(String::from).collect()
     };
     let expected = [
-        "count\tor_more\tprobability\tprobability_exact",
-        "0\t\t8.90625e-1\t57/64",
-        "1\ttrue\t1.09375e-1\t7/64",
+        "count\tor_more\tprobability\tprobability_exact\tprobability_log10",
+        "0\t\t8.90625e-1\t57/64\t-0.050305",
+        "1\ttrue\t1.09375e-1\t7/64\t-0.961082",
     ];
     assert_eq!(data("tsv", '#'), expected);
     assert!(data("latex", '%').contains(&r"  $\geq 1$ & $\frac{7}{64}$ \\".to_owned()));

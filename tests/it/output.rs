@@ -83,7 +83,7 @@ fn only_tables_are_shortened() {
     );
     let tsv = paa(&format!("{line} --format tsv")).stdout;
     assert_eq!(tsv.lines().filter(|line| !line.starts_with('#')).count(), 502);
-    assert!(tsv.ends_with(&format!("\t{}\n", weight("1/4").pow(500))));
+    assert!(tsv.ends_with(&format!("\t{}\t-301.029996\n", weight("1/4").pow(500))));
 }
 
 #[test]

@@ -148,17 +148,29 @@ fn near_mean(graph: &Graph, lengths: &[u64], share: i64) -> i64 {
     mean.unwrap().to_f64().unwrap() as i64 * share / 100
 }
 
+#[test]
+fn bounds_hold_on_every_shape() {
+    const CASES: u32 = 24;
+    let inputs = (shapes(), prop::collection::vec(0u64..400, 1..4), 30i64..200, any::<bool>());
+    let answered = std::cell::Cell::new([0; 2]);
+    let check = |(rows, lengths, share, closes): (Vec<_>, Vec<u64>, i64, bool)| {
+        let graph = graph(&rows);
+        let closing =
+            Vec::from_iter((0..graph.states as i32).filter(|_| closes).map(|state| state % 3));
+        let found = inverted((&graph, &closing), &lengths, near_mean(&graph, &lengths, share), 53);
+        answered
+            .set([0, 1].map(|method| answered.get()[method] + u32::from(found[method].is_some())));
+        Ok(())
+    };
+    proptest::test_runner::TestRunner::new(crate::testing::cases(CASES))
+        .run(&inputs, check)
+        .unwrap();
+    // A method that gives up has no bounds to be wrong, so each must answer often.
+    assert!(answered.get().iter().all(|count| 3 * count >= CASES), "{:?}", answered.get());
+}
+
 proptest! {
     #![proptest_config(crate::testing::cases(24))]
-    #[test]
-    fn bounds_hold_on_every_shape(
-        rows in shapes(), lengths in prop::collection::vec(0u64..400, 1..4), share in 30i64..200, closes in any::<bool>(),
-    ) {
-        let graph = graph(&rows);
-        let closing = Vec::from_iter((0..graph.states as i32).filter(|_| closes).map(|state| state % 3));
-        inverted((&graph, &closing), &lengths, near_mean(&graph, &lengths, share), 53);
-    }
-
     #[test]
     fn a_mixing_automaton_gets_its_digits(rows in automata(Shape::Mixing), share in 70i64..130, fine in any::<bool>()) {
         let (graph, lengths) = (graph(&rows), [700]);

@@ -4,6 +4,8 @@ mod cost;
 mod files;
 mod flow;
 mod run;
+mod stopping;
+mod unlike;
 mod waiting;
 
 use serde_json::Value;

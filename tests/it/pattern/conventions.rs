@@ -63,11 +63,11 @@ fn the_scores_of_other_tools() {
         &threshold(format!("score --motifs {path} --like moods --word ACT"))["threshold"],
         "2.54863",
     );
-    // HOMER: ln(4 * 0.997) + ln(4 * 0.001).
+    // HOMER: ln(4 * 1) + ln(4 * 0.001), since it raises the zeros and leaves the rest.
     let (_file, path) = file(">AC\tm\t1\n1\t0\t0\t0\n0\t1\t0\t0\n");
     rounds_to(
         &threshold(format!("score --motifs {path} --like homer --word AA"))["threshold"],
-        "-4.13817",
+        "-4.135167",
     );
 }
 

@@ -1,0 +1,5 @@
+//! Enrichment against controls and under a model.
+
+mod genomes;
+mod public_data;
+mod statistics;
