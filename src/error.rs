@@ -180,7 +180,8 @@ impl Error {
     }
 
     pub(crate) fn too_large(message: impl Into<String>) -> Self {
-        let (resource, parts) = (Resource::Size, Box::default());
+        let resource = Resource::Size;
+        let parts = Box::default();
         Self::Limit { resource, message: String::new(), parts }
             .changed(|parts| parts.cause = Phrase(message.into()))
     }

@@ -44,7 +44,8 @@ impl Decimal {
         if value.is_zero() {
             return Self::default();
         }
-        let (magnitude, negative) = (value.magnitude(), value.is_negative());
+        let magnitude = value.magnitude();
+        let negative = value.is_negative();
         let bits = (f64::from(digits) * LOG2_10) as u32;
         Self::search(magnitude, negative, digits, rounding, |scale, rounding| {
             scaled_integer(value, scale, bits.saturating_add(128), rounding)
@@ -133,7 +134,8 @@ fn power_of_five(exponent: u64, bits: u32) -> Enclosure {
     thread_local! {
         static LATEST: RefCell<((u64, u32), Enclosure)> = RefCell::default();
     }
-    let (small, five) = (exponent % 27, Dyadic::new(5, 0));
+    let small = exponent % 27;
+    let five = Dyadic::new(5, 0);
     let key = (exponent - small, bits.checked_next_multiple_of(256).unwrap_or(bits));
     let factor = Dyadic::new(5u64.pow(small as u32), 0);
     LATEST.with_borrow_mut(|latest| {
@@ -185,23 +187,24 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-        #![proptest_config(crate::testing::cases(1000))]
-        #[test]
-        fn agrees_with_the_standard_library(
-            x in prop_oneof![prop::num::f64::NORMAL, (1i32..20000).prop_map(|k| f64::from(k) / -16.0)],
-            digits in 1u32..25,
-        ) {
-            let expected = format!("{x:.*e}", digits as usize - 1);
-            let (dyadic, exact) = (Dyadic::from_f64(x).unwrap(), BigRational::from_float(x).unwrap());
-            prop_assert_eq!(Decimal::from_dyadic(&dyadic, digits, Rounding::Nearest).to_string(), expected);
-            for rounding in [Rounding::Down, Rounding::Up, Rounding::Nearest] {
-                prop_assert_eq!(
-                    Decimal::from_dyadic(&dyadic, digits, rounding),
-                    Decimal::from_rational(&exact, digits, rounding)
-                );
+            #![proptest_config(crate::testing::cases(1000))]
+            #[test]
+            fn agrees_with_the_standard_library(
+                x in prop_oneof![prop::num::f64::NORMAL, (1i32..20000).prop_map(|k| f64::from(k) / -16.0)],
+                digits in 1u32..25,
+            ) {
+                let expected = format!("{x:.*e}", digits as usize - 1);
+                let dyadic = Dyadic::from_f64(x).unwrap();
+    let exact = BigRational::from_float(x).unwrap();
+                prop_assert_eq!(Decimal::from_dyadic(&dyadic, digits, Rounding::Nearest).to_string(), expected);
+                for rounding in [Rounding::Down, Rounding::Up, Rounding::Nearest] {
+                    prop_assert_eq!(
+                        Decimal::from_dyadic(&dyadic, digits, rounding),
+                        Decimal::from_rational(&exact, digits, rounding)
+                    );
+                }
             }
         }
-    }
 
     #[test]
     fn directed_rounding_carries_across_a_power_of_ten() {

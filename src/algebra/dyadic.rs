@@ -253,34 +253,37 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(crate::testing::cases(2000))]
-        #[test]
-        fn at_53_bits_it_is_the_hardware(a in double(), b in double()) {
-            let (x, y) = (Dyadic::from_f64(a).unwrap(), Dyadic::from_f64(b).unwrap());
-            prop_assert_eq!(x.add(&y, 53, Rounding::Nearest).to_f64(), a + b);
-            prop_assert_eq!(x.mul(&y, 53, Rounding::Nearest).to_f64(), a * b);
-            let quotient = x.div(&y, 53, Rounding::Nearest).map(|q| q.to_f64());
-            prop_assert_eq!(quotient, (b != 0.0).then(|| a / b));
-            prop_assert_eq!(x.partial_cmp(&y), a.partial_cmp(&b));
-        }
+            #![proptest_config(crate::testing::cases(2000))]
+            #[test]
+            fn at_53_bits_it_is_the_hardware(a in double(), b in double()) {
+                let x = Dyadic::from_f64(a).unwrap();
+    let y = Dyadic::from_f64(b).unwrap();
+                prop_assert_eq!(x.add(&y, 53, Rounding::Nearest).to_f64(), a + b);
+                prop_assert_eq!(x.mul(&y, 53, Rounding::Nearest).to_f64(), a * b);
+                let quotient = x.div(&y, 53, Rounding::Nearest).map(|q| q.to_f64());
+                prop_assert_eq!(quotient, (b != 0.0).then(|| a / b));
+                prop_assert_eq!(x.partial_cmp(&y), a.partial_cmp(&b));
+            }
 
-        #[test]
-        fn directed_results_are_adjacent(a in double(), b in double(), bits in 2u32..140) {
-            let (x, y) = (Dyadic::from_f64(a).unwrap(), Dyadic::from_f64(b).unwrap());
-            let (p, q) = (BigRational::from_float(a).unwrap(), BigRational::from_float(b).unwrap());
-            let both = |f: &dyn Fn(Rounding) -> Dyadic| [Rounding::Down, Rounding::Up].map(f);
-            let mut cases = vec![
-                (&p + &q, both(&|r| x.add(&y, bits, r))),
-                (&p * &q, both(&|r| x.mul(&y, bits, r))),
-            ];
-            if b != 0.0 {
-                cases.push((&p / &q, both(&|r| x.div(&y, bits, r).unwrap())));
-            }
-            for (exact, ends) in cases {
-                let [low, high] = ends.map(|end| end.to_rational().unwrap());
-                prop_assert!(low <= exact && exact <= high);
-                prop_assert!((high - low) * (BigInt::one() << (bits - 1)) <= exact.abs());
+            #[test]
+            fn directed_results_are_adjacent(a in double(), b in double(), bits in 2u32..140) {
+                let x = Dyadic::from_f64(a).unwrap();
+    let y = Dyadic::from_f64(b).unwrap();
+                let p = BigRational::from_float(a).unwrap();
+    let q = BigRational::from_float(b).unwrap();
+                let both = |f: &dyn Fn(Rounding) -> Dyadic| [Rounding::Down, Rounding::Up].map(f);
+                let mut cases = vec![
+                    (&p + &q, both(&|r| x.add(&y, bits, r))),
+                    (&p * &q, both(&|r| x.mul(&y, bits, r))),
+                ];
+                if b != 0.0 {
+                    cases.push((&p / &q, both(&|r| x.div(&y, bits, r).unwrap())));
+                }
+                for (exact, ends) in cases {
+                    let [low, high] = ends.map(|end| end.to_rational().unwrap());
+                    prop_assert!(low <= exact && exact <= high);
+                    prop_assert!((high - low) * (BigInt::one() << (bits - 1)) <= exact.abs());
+                }
             }
         }
-    }
 }

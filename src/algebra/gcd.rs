@@ -42,7 +42,8 @@ impl Polynomial {
         if large.divide_exactly(small).is_some() {
             return small.primitive();
         }
-        let (mut a, mut b) = (large.coefficients(main), small.coefficients(main));
+        let mut a = large.coefficients(main);
+        let mut b = small.coefficients(main);
         let content = common_factor(a.iter(), remove_content(&mut b));
         while b.len() > 1 {
             let mut remainder = pseudo_remainder(a, &b);
@@ -66,7 +67,8 @@ fn common_factor<'a>(parts: impl Iterator<Item = &'a Polynomial>, start: Polynom
 /// Divides the coefficients by all that they share, and returns the primitive part of that.
 fn remove_content(coefficients: &mut [Polynomial]) -> Polynomial {
     let common = common_factor(coefficients.iter().rev(), Polynomial::default());
-    let (mut above, mut below) = (BigInt::ZERO, BigInt::one());
+    let mut above = BigInt::ZERO;
+    let mut below = BigInt::one();
     for content in coefficients.iter().filter(|c| !c.is_zero()).map(Polynomial::content) {
         above = rational::gcd(&above, content.numer());
         below = rational::lcm(&below, content.denom());

@@ -15,7 +15,9 @@ pub(crate) enum Base {
 /// Bounds on the natural logarithm of a number from 1/2 to 2, as `2 atanh z` with `|z| <= 1/3`.
 fn near_one(value: &BigRational, bits: u32) -> Enclosure {
     let z = Enclosure::from_rational(&((value - BigInt::one()) / (value + BigInt::one())), bits);
-    let (square, mut power, terms) = (z.mul(&z, bits), z.add(&z, bits), i64::from(bits / 3 + 1));
+    let square = z.mul(&z, bits);
+    let mut power = z.add(&z, bits);
+    let terms = i64::from(bits / 3 + 1);
     // The terms that are left out sum to less than 9^-terms.
     let rest = Dyadic::new(1, -3 * terms);
     let mut sum = Enclosure::new(-&rest, rest);
@@ -46,7 +48,8 @@ pub(crate) fn rounded(value: &BigRational, base: Base, scale: u32, rounding: Rou
         if mantissa.is_one() && (base == Base::Two || shift == 0) {
             return shift * i64::from(scale);
         }
-        let (two, own) = (near_one(&BigInt::from(2).into(), bits), near_one(&mantissa, bits));
+        let two = near_one(&BigInt::from(2).into(), bits);
+        let own = near_one(&mantissa, bits);
         let natural = own.add(&two.mul(&Enclosure::point(Dyadic::new(shift, 0)), bits), bits);
         let log = if base == Base::E { Some(natural) } else { natural.div(&two, bits) };
         let scaled = log.unwrap_or_default().mul(&Enclosure::point(Dyadic::new(scale, 0)), bits);

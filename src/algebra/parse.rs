@@ -210,13 +210,15 @@ fn check_size(a: &Weight, b: &Weight, product: bool) -> Result<()> {
             if let Some(value) = weight.as_rational() {
                 return (1, 0, bits(value), false);
             }
-            let (above, below) = (weight.numerator(), weight.denominator());
+            let above = weight.numerator();
+            let below = weight.denominator();
             let widest = above.terms().chain(below.terms()).map(|(c, _)| bits(c)).max();
             let terms = above.term_count().max(below.term_count());
             let degree = above.degree().max(below.degree());
             (terms, degree, widest.unwrap_or(0), !below.is_one())
         });
-    let (pairs, degree) = (terms_a * terms_b, degree_a + degree_b);
+    let pairs = terms_a * terms_b;
+    let degree = degree_a + degree_b;
     let fits = if quotient_a || quotient_b {
         pairs <= MAX_CANCELLED_PAIRS && degree <= MAX_CANCELLED_DEGREE
     } else {

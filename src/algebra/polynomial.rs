@@ -360,7 +360,8 @@ impl Mul for &Polynomial {
 
     fn mul(self, other: Self) -> Polynomial {
         let variables = Polynomial::variables_of([self, other]);
-        let (left, right) = (self.terms_over(&variables), other.terms_over(&variables));
+        let left = self.terms_over(&variables);
+        let right = other.terms_over(&variables);
         let mut terms = Terms::new();
         for (p, a) in left.iter() {
             for (q, b) in right.iter() {

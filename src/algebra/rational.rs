@@ -13,15 +13,20 @@ pub(crate) fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     if let (Some(a), Some(b)) = (a.magnitude().to_u64(), b.magnitude().to_u64()) {
         return a.gcd(&b).into();
     }
-    let (mut a, mut b) = (a.abs(), b.abs());
+    let mut a = a.abs();
+    let mut b = b.abs();
     if a < b {
         std::mem::swap(&mut a, &mut b);
     }
     while !b.is_zero() {
         let shift = a.bits().saturating_sub(62);
         let leading = |x: &BigInt| (x >> shift).to_i64().unwrap_or(0);
-        let (mut x, mut y) = (leading(&a), leading(&b));
-        let (mut p, mut q, mut r, mut s) = (1i64, 0i64, 0i64, 1i64);
+        let mut x = leading(&a);
+        let mut y = leading(&b);
+        let mut p = 1i64;
+        let mut q = 0i64;
+        let mut r = 0i64;
+        let mut s = 1i64;
         while y + r != 0 && y + s != 0 && (x + p) / (y + r) == (x + q) / (y + s) {
             let quotient = (x + p) / (y + r);
             (p, r) = (r, p - quotient * r);
@@ -83,7 +88,8 @@ pub(crate) fn add(a: &BigRational, b: &BigRational) -> BigRational {
     }
     // Knuth, TAOCP 2, 4.5.1: only the denominators' common factor can cancel.
     let shared = gcd(a.denom(), b.denom());
-    let (left, right) = (a.denom() / &shared, b.denom() / &shared);
+    let left = a.denom() / &shared;
+    let right = b.denom() / &shared;
     let sum = a.numer() * &right + b.numer() * &left;
     let common = gcd(&sum, &shared);
     BigRational::new_raw(sum / &common, left * (b.denom() / common))
@@ -93,7 +99,8 @@ pub(crate) fn mul(a: &BigRational, b: &BigRational) -> BigRational {
     if a.is_integer() && b.is_integer() {
         return BigRational::from_integer(a.numer() * b.numer());
     }
-    let (ab, ba) = (gcd(a.numer(), b.denom()), gcd(b.numer(), a.denom()));
+    let ab = gcd(a.numer(), b.denom());
+    let ba = gcd(b.numer(), a.denom());
     BigRational::new_raw((a.numer() / &ab) * (b.numer() / &ba), (a.denom() / ba) * (b.denom() / ab))
 }
 

@@ -70,7 +70,8 @@ impl Call {
         };
         let mut streams = streams.lock().unwrap_or_else(PoisonError::into_inner);
         if !streams.contains_key(path) {
-            let (mut bytes, most) = (Vec::new(), self.limits().memory());
+            let mut bytes = Vec::new();
+            let most = self.limits().memory();
             let read =
                 source::open(path, self.folder.as_deref())?.take(most).read_to_end(&mut bytes);
             let size =

@@ -119,10 +119,12 @@ pub fn checked(mut report: Report, job: &Job, solver: &Solver) -> Result<Report>
     }
 
     let index = |report| by_label(report).into_iter().collect::<FxHashMap<_, _>>();
-    let (truths, doubles) = (index(&truth), index(&doubles));
+    let truths = index(&truth);
+    let doubles = index(&doubles);
     let methods: Vec<_> =
         methods.iter().map(|(method, found)| (method.to_string(), index(found))).collect();
-    let (mut check, mut worst) = (Report::default(), None);
+    let mut check = Report::default();
+    let mut worst = None;
     for (key, answer) in by_label(&report) {
         let Some(&truth) = truths.get(&key) else {
             continue;
@@ -146,7 +148,8 @@ pub fn checked(mut report: Report, job: &Job, solver: &Solver) -> Result<Report>
         check.rows.push(row.with_result("reference", truth.clone()));
     }
 
-    let (passed, log) = (!check.has_failed(), in_doubles.log());
+    let passed = !check.has_failed();
+    let log = in_doubles.log();
     check =
         check.field("passed", passed).field("reference", kind).field("underflow", log.underflow);
     if let Some(worst) = worst {

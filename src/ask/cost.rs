@@ -85,7 +85,9 @@ impl Command for Cost {
             "give ⟦n⟧, the length of the text",
         )?;
         let NamedModel { model, name } = self.model.load(&Alphabet::dna(), call)?;
-        let (alphabet, quota, mut searches) = (model.alphabet(), call.quota(), Vec::new());
+        let alphabet = model.alphabet();
+        let quota = call.quota();
+        let mut searches = Vec::new();
         for pattern in &self.patterns {
             for &algorithm in &self.algorithms {
                 let matcher = Matcher::new(algorithm, pattern, alphabet)?;

@@ -108,7 +108,9 @@ impl Saved {
             .field("solve", format!("{name} = {}", target.brief()));
         let report = match &solutions[..] {
             [] => {
-                let (parameter, low, high) = (&domain.name, &domain.low, &domain.high);
+                let parameter = &domain.name;
+                let low = &domain.low;
+                let high = &domain.high;
                 let target = target.brief();
                 return Err(Error::input(format!(
                     "{name} is {target} for no {parameter} from {low} to {high}"

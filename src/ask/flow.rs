@@ -143,7 +143,8 @@ question!(FlowOptimize {
 
 impl Command for FlowOptimize {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (flows, top) = (self.flows, self.top as usize);
+        let flows = self.flows;
+        let top = self.top as usize;
         if flows == 0 || top == 0 {
             return Err(Error::input("⟦flows⟧ and ⟦top⟧ must be at least 1"));
         } else if self.top > MOST_ROWS {
@@ -168,7 +169,8 @@ impl Command for FlowOptimize {
         let found = (!is_symbolic).then(|| best(&model, call)).transpose()?;
         Ok(Prepared::job(move |solver| {
             let orders = found.clone().map_or_else(|| best(&model, solver), Ok)?;
-            let (mut rows, standard_mean) = (Vec::<Report>::new(), usual.mean(solver)?);
+            let mut rows = Vec::<Report>::new();
+            let standard_mean = usual.mean(solver)?;
             let progress = solver.quota().task("means", orders.len() as f64);
             for order in orders {
                 let reads = Reads::new_in(&order, flows, &model, solver.quota())?;

@@ -240,7 +240,8 @@ fn letter_probabilities(
     text: &str,
     alphabet: &dyn Fn(&str) -> Option<Alphabet>,
 ) -> Result<(Alphabet, Vec<Weight>)> {
-    let (mut letters, mut given) = (String::new(), Vec::new());
+    let mut letters = String::new();
+    let mut given = Vec::new();
     for entry in text.split(',').map(str::trim).filter(|entry| !entry.is_empty()) {
         let parts = entry.rsplit_once('=').filter(|parts| parts.0.trim().chars().count() == 1);
         let malformed = || Error::input(format!("{} is not LETTER=PROBABILITY", quoted(entry)));

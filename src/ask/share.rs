@@ -132,7 +132,8 @@ impl Lot {
 impl Context {
     /// Part `index` of `count` of the rows of a question.
     pub fn share(&self, question: Question, index: usize, count: usize) -> Result<Share> {
-        let (mut context, share) = (self.clone(), Arc::<Mutex<Share>>::default());
+        let mut context = self.clone();
+        let share = Arc::<Mutex<Share>>::default();
         context.sharing = Sharing(Arc::new(Mutex::new(Lot {
             part: Some((index, count.max(1), share.clone())),
             ..Lot::default()

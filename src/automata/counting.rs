@@ -107,7 +107,8 @@ impl CountingDfa {
 
     /// The number of states as the paper counts them, where each state has one count of matches.
     pub fn states(&self) -> usize {
-        let (mut plain, mut others) = (vec![false; self.0.states()], FxHashSet::default());
+        let mut plain = vec![false; self.0.states()];
+        let mut others = FxHashSet::default();
         for &(next, count) in self.0.moves.iter().chain([&(0, 0)]) {
             match count {
                 0 => plain[next as usize] = true,

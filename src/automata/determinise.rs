@@ -61,7 +61,8 @@ impl<'a> Determiniser<'a> {
         mut act: impl FnMut(Found) -> Result<i32>,
         quota: &Quota,
     ) -> Result<bool> {
-        let (mut next, done) = (Vec::new(), self.moves.len() / self.classes.count());
+        let mut next = Vec::new();
+        let done = self.moves.len() / self.classes.count();
         for state in done..done.saturating_add(states) {
             if state == self.sets.count() {
                 break;
@@ -74,7 +75,8 @@ impl<'a> Determiniser<'a> {
                     if found.count == 0 { 0 } else { act(found)? },
                 ));
             }
-            let (count, words) = (self.sets.count(), self.sets.words());
+            let count = self.sets.count();
+            let words = self.sets.words();
             quota.check_states(
                 "the automaton",
                 count.max(((words + self.excess) / WORDS_IN_STATE).saturating_sub(100_000)),

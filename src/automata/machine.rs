@@ -33,7 +33,8 @@ impl LetterClasses {
         let mut classes = vec![LetterSet::MAX >> (MOST_LETTERS - letters)];
         for set in sets {
             for index in 0..classes.len() {
-                let (inside, outside) = (classes[index] & set, classes[index] & !set);
+                let inside = classes[index] & set;
+                let outside = classes[index] & !set;
                 if inside != 0 && outside != 0 {
                     classes[index] = inside;
                     classes.push(outside);
@@ -81,7 +82,9 @@ impl Machine {
         quota: &Quota,
     ) -> Result<(Self, Vec<K>)> {
         let mut numbers = FxHashMap::from_iter([(start.clone(), 0)]);
-        let (mut keys, mut moves, mut state) = (vec![start], Vec::new(), 0);
+        let mut keys = vec![start];
+        let mut moves = Vec::new();
+        let mut state = 0;
         while state < keys.len() {
             for &letter in &classes.examples {
                 let (key, action) = step(&keys[state], letter);

@@ -26,7 +26,9 @@ impl Partition {
     fn new(block_of: Vec<u32>) -> Self {
         let mut order: Vec<u32> = (0..block_of.len() as u32).collect();
         order.sort_by_key(|&state| block_of[state as usize]);
-        let (mut place, mut blocks, mut start) = (vec![0; order.len()], Vec::new(), 0);
+        let mut place = vec![0; order.len()];
+        let mut blocks = Vec::new();
+        let mut start = 0;
         (0..).zip(&order).for_each(|(index, &state)| place[state as usize] = index);
         for members in order.chunk_by(|&a, &b| block_of[a as usize] == block_of[b as usize]) {
             let end = start + members.len() as u32;
@@ -38,7 +40,8 @@ impl Partition {
 
     /// Marks a state that is not marked yet.
     fn mark(&mut self, state: u32) {
-        let (number, place) = (self.block_of[state as usize], self.place[state as usize]);
+        let number = self.block_of[state as usize];
+        let place = self.place[state as usize];
         let block = &mut self.blocks[number as usize];
         if block.marked_end == block.start {
             self.touched.push(number);
@@ -53,7 +56,8 @@ impl Partition {
     fn split(&mut self) {
         while let Some(number) = self.touched.pop() {
             let Block { start, marked_end: middle, end } = self.blocks[number as usize];
-            let (marked, rest) = ((start, middle), (middle, end));
+            let marked = (start, middle);
+            let rest = (middle, end);
             let (small, large) =
                 if middle - start <= end - middle { (marked, rest) } else { (rest, marked) };
             let block = |(start, end)| Block { start, marked_end: start, end };
@@ -71,8 +75,10 @@ impl Partition {
 impl Machine {
     /// The smallest automaton with the same actions on every text. A call that is cancelled gets this one.
     pub fn minimised(&self, quota: &Quota) -> Self {
-        let (states, classes) = (self.states(), self.classes.count());
-        let (mut kinds, mut key) = (FxHashMap::<Vec<i32>, u32>::default(), Vec::new());
+        let states = self.states();
+        let classes = self.classes.count();
+        let mut kinds = FxHashMap::<Vec<i32>, u32>::default();
+        let mut key = Vec::new();
         let kind = |state| {
             key.clear();
             key.extend(self.row(state).iter().map(|m| m.1).chain(self.closing.get(state).copied()));
@@ -83,8 +89,8 @@ impl Machine {
 
         // The sources of the moves into each state, by class.
         let slot = |index: usize| self.moves[index].0 as usize * classes + index % classes;
-        let (mut starts, mut sources) =
-            (vec![0usize; self.moves.len() + 1], vec![0; self.moves.len()]);
+        let mut starts = vec![0usize; self.moves.len() + 1];
+        let mut sources = vec![0; self.moves.len()];
         (0..self.moves.len()).for_each(|index| starts[slot(index)] += 1);
         (0..self.moves.len()).for_each(|index| starts[index + 1] += starts[index]);
         for index in 0..self.moves.len() {
@@ -92,7 +98,8 @@ impl Machine {
             sources[starts[slot(index)]] = (index / classes) as u32;
         }
 
-        let (mut done, mut splitter) = (0, Vec::new());
+        let mut done = 0;
+        let mut splitter = Vec::new();
         while let Some(block) = partition.blocks.get(done) {
             if quota.check().is_err() {
                 return self.clone();
@@ -109,7 +116,8 @@ impl Machine {
         }
 
         // Blocks keep the order of their first states, so the start stays 0.
-        let (mut numbers, mut kept) = (vec![u32::MAX; partition.blocks.len()], Vec::new());
+        let mut numbers = vec![u32::MAX; partition.blocks.len()];
+        let mut kept = Vec::new();
         for (state, &block) in partition.block_of.iter().enumerate() {
             if numbers[block as usize] == u32::MAX {
                 numbers[block as usize] = kept.len() as u32;

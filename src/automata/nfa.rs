@@ -93,9 +93,12 @@ impl Nfa {
         step: impl Fn(usize, &K, usize) -> Option<K>,
         end: impl Fn(&K) -> u32,
     ) -> Result<()> {
-        let (mut keys, mut layers) = (vec![start], Vec::new());
+        let mut keys = vec![start];
+        let mut layers = Vec::new();
         for place in 0..length {
-            let (mut numbers, mut next, mut rows) = (FxHashMap::default(), Vec::new(), Vec::new());
+            let mut numbers = FxHashMap::default();
+            let mut next = Vec::new();
+            let mut rows = Vec::new();
             for key in &keys {
                 self.grow(self.letters)?;
                 rows.extend((0..self.letters).map(|letter| {
@@ -112,7 +115,8 @@ impl Nfa {
         }
         let mut below: Vec<_> = keys.iter().map(end).collect();
         for rows in layers.iter().rev() {
-            let (mut known, mut nodes) = (FxHashMap::default(), Vec::new());
+            let mut known = FxHashMap::default();
+            let mut nodes = Vec::new();
             for row in rows.chunks(self.letters) {
                 let mut edges = Vec::<(LetterSet, u32)>::new();
                 for (letter, target) in row.iter().enumerate() {
@@ -145,7 +149,8 @@ impl Nfa {
     pub fn unrolled(&self) -> Result<Self> {
         let mut unrolled = Self { nodes: Vec::new(), ..Self::new(self.letters, &self.quota) };
         // Depths come in rising order, so only a node's latest copy can be asked for again.
-        let (mut latest, mut pairs) = (vec![usize::MAX; self.nodes.len()], Vec::new());
+        let mut latest = vec![usize::MAX; self.nodes.len()];
+        let mut pairs = Vec::new();
         let mut number = |pair: (u32, u32), pairs: &mut Vec<_>| {
             let copy = &mut latest[pair.0 as usize];
             if pairs.get(*copy) != Some(&pair) {

@@ -59,16 +59,19 @@ pub(crate) fn pruned(
         let refusal = || Error::too_large("too many matches are under way at once to be bounded");
         (spent <= MOST_EXCESS).then_some(found).ok_or_else(refusal)
     };
-    let (mut kept, mut next) = (Sets::default(), Vec::new());
+    let mut kept = Sets::default();
+    let mut next = Vec::new();
     kept.number(&lists.start());
     kept.number(&[]);
     (0..nfa.nodes.len() as u32).for_each(|node| _ = kept.number(&[Lists::thread(node, 1)]));
     quota.check_states("the automaton", kept.count())?;
 
     // Best first, by the chance of a set along the paths found so far, times its worth.
-    let (mut candidates, mut queue) = (Sets::default(), BinaryHeap::from([(0, 0)]));
+    let mut candidates = Sets::default();
+    let mut queue = BinaryHeap::from([(0, 0)]);
     candidates.number(&lists.start());
-    let (mut masses, mut expanded) = (vec![1.0], vec![false]);
+    let mut masses = vec![1.0];
+    let mut expanded = vec![false];
     while let Some((_, best)) = queue
         .pop()
         .filter(|_| kept.count() < states && candidates.words() < WORDS_PER_STATE * states)
@@ -94,7 +97,9 @@ pub(crate) fn pruned(
     }
     drop((candidates, queue));
 
-    let (mut moves, mut losses, mut hashes) = (Vec::new(), Vec::new(), Vec::new());
+    let mut moves = Vec::new();
+    let mut losses = Vec::new();
+    let mut hashes = Vec::new();
     for state in 0..kept.count() {
         for class in 0..classes.count() {
             let found = step(kept.get(state), class, &mut next)?;

@@ -33,7 +33,8 @@ pub(crate) fn hash(key: &[u64]) -> u64 {
 
 impl<const EVEN: bool> Default for States<EVEN> {
     fn default() -> Self {
-        let (keys, slots) = (Vec::with_capacity(512), vec![0; 1 << 11]);
+        let keys = Vec::with_capacity(512);
+        let slots = vec![0; 1 << 11];
         Self { keys, ends: Vec::new(), count: 0, slots, shift: 64 - 11 }
     }
 }

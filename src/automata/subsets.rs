@@ -21,11 +21,14 @@ struct Positions {
 impl Positions {
     fn new(strings: &[&[LetterSet]], classes: &LetterClasses) -> Self {
         let words = strings.iter().map(|string| string.len()).sum::<usize>().div_ceil(64).max(1);
-        let (mut first, mut last) = (vec![0; words], vec![0; words]);
-        let (mut accepting, mut lengths) = (vec![0; words * classes.count()], Vec::new());
+        let mut first = vec![0; words];
+        let mut last = vec![0; words];
+        let mut accepting = vec![0; words * classes.count()];
+        let mut lengths = Vec::new();
         for string in strings {
             for (index, set) in string.iter().enumerate() {
-                let (word, bit) = (lengths.len() / 64, lengths.len() % 64);
+                let word = lengths.len() / 64;
+                let bit = lengths.len() % 64;
                 first[word] |= u64::from(index == 0) << bit;
                 last[word] |= u64::from(index + 1 == string.len()) << bit;
                 for (class, letter) in classes.examples.iter().enumerate() {
@@ -39,7 +42,8 @@ impl Positions {
 
     /// Counts the matches that end in a set, and takes them out of it.
     fn collect_matches(&self, set: &mut [u64], scheme: Scheme) -> i32 {
-        let (mut count, mut counted_length) = (0, 0);
+        let mut count = 0;
+        let mut counted_length = 0;
         for (word, (bits, last)) in set.iter_mut().zip(&self.last).enumerate() {
             let mut ends = *bits & last;
             *bits &= !last;
@@ -65,13 +69,18 @@ impl Positions {
         quota: &Quota,
     ) -> Result<Machine> {
         let mut set = vec![0; words];
-        let (set, first, last) = (&mut set[..words], &self.first[..words], &self.last[..words]);
-        let (mut states, mut moves) = (<States>::default(), Vec::with_capacity(1024));
+        let set = &mut set[..words];
+        let first = &self.first[..words];
+        let last = &self.last[..words];
+        let mut states = <States>::default();
+        let mut moves = Vec::with_capacity(1024);
         states.number(set);
         let mut state = 0;
         while state < states.count() {
             for accepting in self.accepting.chunks_exact(words) {
-                let (old, mut carry, mut ends) = (states.key(state, words), 0, 0);
+                let old = states.key(state, words);
+                let mut carry = 0;
+                let mut ends = 0;
                 for word in 0..words {
                     set[word] = (old[word] << 1 | carry | first[word]) & accepting[word];
                     (carry, ends) = (old[word] >> 63, ends | set[word] & last[word]);

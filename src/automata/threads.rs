@@ -79,7 +79,8 @@ impl<'a> Lists<'a> {
     fn tidy(&self, threads: &mut Vec<u64>) {
         threads.sort_unstable();
         threads.dedup_by(|later, kept| {
-            let ((node, paths), (other, more)) = (Self::parts(*kept), Self::parts(*later));
+            let (node, paths) = Self::parts(*kept);
+            let (other, more) = Self::parts(*later);
             if node == other && self.scheme == Scheme::PerPattern {
                 *kept = Self::thread(node as u32, paths.saturating_add(more));
             }
@@ -199,7 +200,8 @@ impl Threads for Bits {
     }
 
     fn step(&self, threads: &[u64], class: usize, next: &mut Vec<u64>) -> Found {
-        let (class, mut carry) = (&self.classes[class], 0);
+        let class = &self.classes[class];
+        let mut carry = 0;
         next.resize(self.words, 0);
         for word in (0..self.words).rev() {
             let shifting = threads[word] & class.shifting[word];

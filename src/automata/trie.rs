@@ -26,7 +26,9 @@ impl Trie {
         quota: &Quota,
     ) -> Result<Self> {
         const WHAT: &str = "the automaton";
-        let (mut moves, mut depths, mut ends) = (vec![0; letters], vec![0], Vec::new());
+        let mut moves = vec![0; letters];
+        let mut depths = vec![0];
+        let mut ends = Vec::new();
         for word in words {
             let mut node = 0;
             for letter in word {
@@ -41,7 +43,9 @@ impl Trie {
             }
             ends.push(node as u32);
         }
-        let (mut suffixes, mut by_depth, mut done) = (vec![0; depths.len()], vec![0], 0);
+        let mut suffixes = vec![0; depths.len()];
+        let mut by_depth = vec![0];
+        let mut done = 0;
         while let Some(node) = by_depth.get(done).map(|&node| node as usize) {
             for letter in 0..letters {
                 let fallback =

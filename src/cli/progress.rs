@@ -45,9 +45,11 @@ pub fn watching<T>(monitor: &Monitor, work: impl FnOnce() -> T) -> T {
     if !std::io::stderr().is_terminal() {
         return work();
     }
-    let ((working, ended), began) = (mpsc::channel::<()>(), Instant::now());
+    let (working, ended) = mpsc::channel::<()>();
+    let began = Instant::now();
     let watch = move || {
-        let (mut bar, mut pause) = (None, PATIENCE);
+        let mut bar = None;
+        let mut pause = PATIENCE;
         while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
             let new = || {
                 let blank =

@@ -64,8 +64,8 @@ impl<'a> Sum<'a> {
     /// With `joint`, each state is a group.
     pub fn new(graph: &'a Graph, start: i64, closing: &[i32], steps: u64, joint: bool) -> Self {
         let actions = graph.edges.iter().map(|edge| i64::from(edge.action));
-        let (least, most) =
-            (actions.clone().min().unwrap_or(0), actions.clone().max().unwrap_or(0));
+        let least = actions.clone().min().unwrap_or(0);
+        let most = actions.clone().max().unwrap_or(0);
         let unit = match most - least {
             0 | 1 => 1,
             _ => actions.fold(0, |unit, action| (action - least).gcd(&unit)),
@@ -92,7 +92,8 @@ impl<'a> Sum<'a> {
 
     /// For one group, the values below `end` that the sum can have, at most.
     pub fn values(&self, group: usize, end: Option<i64>, quota: &Quota) -> Result<Vec<i64>> {
-        let (floor, unit) = (self.groups[group].0, i128::from(self.unit));
+        let floor = self.groups[group].0;
+        let unit = i128::from(self.unit);
         let below =
             end.map_or(i128::MAX, |end| Integer::div_ceil(&(i128::from(end) - floor), &unit));
         let count = below.clamp(0, self.top() + 1);
@@ -155,7 +156,9 @@ impl<'a> Sum<'a> {
             parts: spans.into_iter().map(part).collect(),
             outputs: ranges.len(),
         };
-        let (width, steps, each) = (width as usize, self.steps, Readout::default());
+        let width = width as usize;
+        let steps = self.steps;
+        let each = Readout::default();
         Ok(Run { graph, width, saturates, steps, each, last, headroom: 0 })
     }
 }

@@ -105,7 +105,9 @@ impl<V: Value> PaaBuilder<V> {
         self.check_distributions()?;
 
         let adds = self.emissions.iter().flatten().all(|emission| emission.increment.is_some());
-        let (mut table, mut operations, mut actions) = (WeightTable::default(), vec![], vec![]);
+        let mut table = WeightTable::default();
+        let mut operations = vec![];
+        let mut actions = vec![];
         for emissions in &self.emissions {
             let action = |emission: &Emission<V>| {
                 operations.push(Arc::clone(&emission.operation));
@@ -164,7 +166,8 @@ impl PaaBuilder<i64> {
         for (emission, increment) in self.emissions[state.index()].iter_mut().zip(increments) {
             emission.increment = increment;
         }
-        let (start, closing) = (self.start, Vec::new());
+        let start = self.start;
+        let closing = Vec::new();
         self.additive = Some(Values::Additive { start, closing, lift: |value| value });
         state
     }

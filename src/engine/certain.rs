@@ -154,7 +154,8 @@ impl<V: Ord + Clone> Distribution<V> {
     /// The quantile, if the bounds decide it. It comes from the smaller tail, which has more digits.
     pub(crate) fn crossing(&self, level: &BigRational) -> Option<V> {
         let rest = BigRational::one() - level;
-        let (from_below, mut sum) = (*level <= rest, Number::from(0));
+        let from_below = *level <= rest;
+        let mut sum = Number::from(0);
         let goal = Number::from(if from_below { level.clone() } else { rest });
         let mut entries = self.iter();
         loop {

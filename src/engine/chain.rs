@@ -29,12 +29,14 @@ pub(crate) struct Chain {
 impl Chain {
     fn new(mut graph: Graph, ends: Vec<Weight>) -> Self {
         let is_end = |state: &usize| !ends[*state].is_zero();
-        let (reached, leads_on) =
-            (graph.reachable(), graph.reversed().reached_from((0..graph.states).filter(is_end)));
+        let reached = graph.reachable();
+        let leads_on = graph.reversed().reached_from((0..graph.states).filter(is_end));
         let is_useful = |state: u32| reached[state as usize] && leads_on[state as usize];
         graph.edges.retain(|edge| is_useful(edge.from) && is_useful(edge.to));
         graph.start.retain(|entry| is_useful(entry.0));
-        let (mut numbers, mut states, mut kept) = (Vec::new(), 0, Vec::new());
+        let mut numbers = Vec::new();
+        let mut states = 0;
+        let mut kept = Vec::new();
         for (state, end) in (0..).zip(ends) {
             numbers.push(states);
             kept.extend((is_useful(state) && !end.is_zero()).then_some((states, end)));
@@ -58,7 +60,8 @@ impl Chain {
         if rounds < 10 {
             return Cow::Borrowed(self);
         }
-        let (mut kinds, mut groups) = (WeightTable::default(), Vec::<Vec<u32>>::new());
+        let mut kinds = WeightTable::default();
+        let mut groups = Vec::<Vec<u32>>::new();
         for (state, end) in &self.ends {
             let kind = kinds.index(end) as usize;
             groups.resize(groups.len().max(kind + 1), Vec::new());
@@ -151,7 +154,8 @@ impl Solver {
         let Values::Additive { start, closing, .. } = &paa.values else {
             return self.of_values(paa, |value| power(&mark, value));
         };
-        let (mut table, mut marked) = (WeightTable::default(), FxHashMap::default());
+        let mut table = WeightTable::default();
+        let mut marked = FxHashMap::default();
         for edge in &mut graph.edges {
             edge.weight = match marked.get(&(edge.weight, edge.action)) {
                 Some(&known) => known,
@@ -182,13 +186,15 @@ impl Solver {
             return self.of_values(paa, |value| Ok(Weight::from(value).pow(order)));
         };
         // Each state has a copy for every power of the sum so far, and the binomial theorem joins them.
-        let (graph, copies) = (self.bind(&paa.graph)?, order + 1);
+        let graph = self.bind(&paa.graph)?;
+        let copies = order + 1;
         let factor = |amount: i128, from: u32, to: u32| {
             &integer(amount).pow(to - from)
                 * &Weight::from(if (from, to) == (1, 2) { 2 } else { 1 })
         };
-        let (mut table, mut known, mut edges) =
-            (WeightTable::default(), FxHashMap::default(), Vec::new());
+        let mut table = WeightTable::default();
+        let mut known = FxHashMap::default();
+        let mut edges = Vec::new();
         for edge in &graph.edges {
             for (from, to) in (0..copies).flat_map(|to| (0..=to).map(move |from| (from, to))) {
                 if from == to || edge.action != 0 {

@@ -49,7 +49,8 @@ impl<E: Clone> Matrix<E> {
         run: &Run,
         plan: &Plan,
     ) -> Result<Self> {
-        let (rows, states) = (self.rows, right.rows);
+        let rows = self.rows;
+        let states = right.rows;
         let full = self.length + right.length - 1;
         let length = full.min(run.width);
         let size = rows * self.length * states * right.length * states;
@@ -73,7 +74,8 @@ impl<E: Clone> Matrix<E> {
         if run.saturates && full > length {
             // An increment u on the left reaches the last cell with all of `length - 1 - u` or more.
             let tails = right.tails(s, states, length - self.length..length);
-            let (inner, right_length) = (self.length * states, 1);
+            let inner = self.length * states;
+            let right_length = 1;
             let job = Convolution {
                 right: &tails,
                 inner,
@@ -120,7 +122,8 @@ pub(super) fn compute<S: Semiring>(
     input: &Input<S::Elem>,
     plan: &Plan,
 ) -> Result<Outcome<S::Elem>> {
-    let (graph, states) = (&run.graph, run.graph.states);
+    let graph = &run.graph;
+    let states = run.graph.states;
     let start = graph.start.iter().map(|entry| [0, 0, entry.0 as usize]).zip(&input.start);
     let mut tables = vec![Matrix::of(s, [1, 1, states], start); stops.len()];
     let edges = graph.edges.iter().map(|edge| {
@@ -141,7 +144,8 @@ pub(super) fn compute<S: Semiring>(
         let with_tables: f64 = stops.iter().map(|steps| times(steps) as f64).sum();
         let rows = with_tables + if last { 0.0 } else { states as f64 };
         let share = size(bit) / all / rows;
-        let (for_table, for_square) = (plan.part(share), plan.part(share * states as f64));
+        let for_table = plan.part(share);
+        let for_square = plan.part(share * states as f64);
         for (table, steps) in tables.iter_mut().zip(stops) {
             for _ in 0..times(steps) {
                 *table = table.times(&power, s, run, &for_table)?;
@@ -181,7 +185,8 @@ pub(super) fn sum_of<S: Semiring>(
         Matrix { cells: cells[..length].to_vec(), rows: 1, length, roundings }
     };
     let products = counts.iter().map(|count| f64::from(count.ilog2() + count.count_ones()));
-    let (mut sum, each) = (row(&[s.one()], 0.0), plan.part(1.0 / products.sum::<f64>()));
+    let mut sum = row(&[s.one()], 0.0);
+    let each = plan.part(1.0 / products.sum::<f64>());
     for (cells, mut count) in rows.zip(counts.iter().copied()) {
         let mut power = row(cells.as_ref(), roundings);
         while count > 0 {

@@ -135,7 +135,8 @@ impl<T: Scalar> Elimination<T> {
             .map(|state| paths(&rows, &columns, state))
             .collect();
         let roundings = 2.0 * graph.edges.len() as f64;
-        let (mut all, mut work) = (Self { pivots: Vec::new(), roundings, work: 0.0 }, 0.0);
+        let mut all = Self { pivots: Vec::new(), roundings, work: 0.0 };
+        let mut work = 0.0;
         let mut remaining = queue.len() as f64;
         while let Some(key @ Reverse((count, Reverse(state)))) = queue.pop() {
             let own = state as usize;
@@ -143,12 +144,14 @@ impl<T: Scalar> Elimination<T> {
                 continue;
             }
             left[own] = false;
-            let (row, column) = (std::mem::take(&mut rows[own]), std::mem::take(&mut columns[own]));
+            let row = std::mem::take(&mut rows[own]);
+            let column = std::mem::take(&mut columns[own]);
             let leaving = row.values().fold(exits[own].clone(), |sum, weight| sum.add(weight));
             let stay = (leaving.inverse())
                 .ok_or_else(|| Error::input("the chain has a state that it cannot leave"))?;
             let (effort, size) = stay.cost();
-            let (before, after) = (column.len() as f64, row.len() as f64);
+            let before = column.len() as f64;
+            let after = row.len() as f64;
             work += (before + 1.0) * (after + 1.0) * effort;
             // No state that is left has fewer paths, and their number falls only slowly.
             quota.check_work(WHAT, work + remaining * count as f64 / 3.0 * effort)?;
@@ -219,7 +222,8 @@ impl Stay<'_> {
         finish: impl Fn(&[T], f64) -> Vec<Number>,
         quota: &Quota,
     ) -> Result<Vec<Vec<Number>>> {
-        let (states, solutions) = (self.graph.states, (self.starts.len() * self.counts) as f64);
+        let states = self.graph.states;
+        let solutions = (self.starts.len() * self.counts) as f64;
         quota.check_memory(WHAT, solutions * states as f64 * 200.0)?;
         let weights: Vec<_> = self.graph.weights.iter().map(&convert).collect::<Result<_>>()?;
         let equations = Elimination::new(self.graph, &weights, self.inside, quota)?;
@@ -254,7 +258,9 @@ fn enclose(
 ) -> Vec<Number> {
     // The true value is within a factor of (1 - u)^-k, and that is below 1 + 2ku for ku < 1/2.
     let count = Dyadic::from_f64(roundings * (1.0 + 1e-6) + 2.0).unwrap_or_default();
-    let (error, one, fine) = (count.scaled(-i64::from(accuracy)), Dyadic::new(1, 0), accuracy + 8);
+    let error = count.scaled(-i64::from(accuracy));
+    let one = Dyadic::new(1, 0);
+    let fine = accuracy + 8;
     let shrink = one.add(&-&error, fine, Rounding::Down);
     let grow = one.add(&error.scaled(1), fine, Rounding::Up);
     let factor = |side| if side == Rounding::Up { &grow } else { &shrink };
@@ -270,7 +276,8 @@ impl Solver {
         let formula = stay.graph.weights.iter().chain(starts).find(|w| w.is_symbolic());
         self.validity().only_positive |= formula.is_some();
         let sample = self.number(formula.unwrap_or(&Weight::one()))?;
-        let (quota, bounded) = (self.quota(), sample.bounds().is_some());
+        let quota = self.quota();
+        let bounded = sample.bounds().is_some();
         let unchanged = |values: &[Number], _| values.to_vec();
         match sample.bits() {
             None => (stay.solve(|weight| Ok(weight.clone().into()), unchanged, quota))

@@ -61,7 +61,8 @@ impl WeightTable {
         edges[first..].sort_unstable();
         let mut kept = first;
         for index in first..edges.len() {
-            let (edge, last) = (edges[index], edges[kept.max(1) - 1]);
+            let edge = edges[index];
+            let last = edges[kept.max(1) - 1];
             if kept > first
                 && (last.from, last.to, last.action) == (edge.from, edge.to, edge.action)
             {
@@ -124,7 +125,8 @@ impl Graph {
 
     /// For each state, whether a path from one of `roots` leads to it.
     pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> Vec<bool> {
-        let (offsets, mut marked) = (self.offsets(), vec![false; self.states]);
+        let offsets = self.offsets();
+        let mut marked = vec![false; self.states];
         roots.into_iter().for_each(|root| self.mark(&offsets, root, &mut marked));
         marked
     }
@@ -146,7 +148,8 @@ impl Graph {
 
     /// Drops the weights that no edge has, which would cost exact runs their denominators.
     pub fn drop_unused_weights(&mut self) {
-        let (mut renamed, mut weights) = (vec![u32::MAX; self.weights.len()], Vec::new());
+        let mut renamed = vec![u32::MAX; self.weights.len()];
+        let mut weights = Vec::new();
         for edge in &mut self.edges {
             let new = &mut renamed[edge.weight as usize];
             if *new == u32::MAX {

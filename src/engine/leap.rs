@@ -60,9 +60,11 @@ fn size(steps: usize, shift: usize) -> usize {
 
 impl<'a> Leaps<'a> {
     pub fn new(run: &'a Run, weights: Vec<Wide>) -> Self {
-        let (states, shift) = (run.graph.states, run.largest_shift());
-        let (mut edges, mut kinds, mut numbers) =
-            (run.graph.edges.clone(), Vec::new(), FxHashMap::default());
+        let states = run.graph.states;
+        let shift = run.largest_shift();
+        let mut edges = run.graph.edges.clone();
+        let mut kinds = Vec::new();
+        let mut numbers = FxHashMap::default();
         for edge in &mut edges {
             edge.weight =
                 *numbers.entry((edge.weight, edge.action.into())).or_insert_with_key(|kind| {
@@ -109,8 +111,8 @@ impl<'a> Leaps<'a> {
         {
             return None;
         }
-        let (exponent, cells) =
-            (cells.0 + fall * steps as i64 + RANGE, vec![0.0; self.narrow.cells()]);
+        let exponent = cells.0 + fall * steps as i64 + RANGE;
+        let cells = vec![0.0; self.narrow.cells()];
         let mut block =
             Block { columns: columns.clone(), first, exponent, tilt, cells, last: Vec::new() };
         for (state, row) in rows().enumerate() {
@@ -123,7 +125,8 @@ impl<'a> Leaps<'a> {
     /// The step of the last column, before that of the block beside it.
     fn saturate(&self, block: &mut Block, spare: &mut Vec<Wide>) {
         for state in 0..self.run.graph.states {
-            let (from, to) = (self.narrow.row_start(state), self.last.row_start(state));
+            let from = self.narrow.row_start(state);
+            let to = self.last.row_start(state);
             for back in 1..=self.shift {
                 let column = block.columns.end - back;
                 let cell =
@@ -142,7 +145,8 @@ impl<'a> Leaps<'a> {
         (reach, steps): (usize, usize),
         plan: &Plan,
     ) -> Option<()> {
-        let (run, size) = (self.run, size(steps, self.shift));
+        let run = self.run;
+        let size = size(steps, self.shift);
         let reach = run.width.min(reach + steps * self.shift);
         let plain = reach - usize::from(run.saturates && reach == run.width && self.shift > 0);
         let ends: Vec<_> = (1..=plain).rev().step_by(size).collect();
@@ -152,7 +156,8 @@ impl<'a> Leaps<'a> {
         let leap = |end: usize| {
             let (mut block, weights) =
                 self.load((wide, table), end.saturating_sub(size)..end, steps)?;
-            let (mut cells, mut spare) = (vec![0.0; block.cells.len()], Vec::new());
+            let mut cells = vec![0.0; block.cells.len()];
+            let mut spare = Vec::new();
             if end == plain && plain < reach {
                 spare = vec![WideDoubles.zero(); self.last.cells()];
                 block.last = spare.clone();
@@ -178,7 +183,8 @@ impl<'a> Leaps<'a> {
         for block in ends.chunks(8).flat_map(|ends| parallel::map(apart, ends.to_vec(), &leap)) {
             let block = block?;
             for state in 0..run.graph.states {
-                let (from, to) = (self.narrow.row_start(state), wide.row_start(state));
+                let from = self.narrow.row_start(state);
+                let to = wide.row_start(state);
                 let cells = block.cells[from + block.columns.start - block.first..].iter();
                 for ((wide, &cell), column) in next[to..][block.columns.clone()]
                     .iter_mut()

@@ -35,7 +35,8 @@ impl Run {
         }
         let reachable = graph.reachable();
         let (mut classes, mut count) = classify(&reachable, |state| readings[state]);
-        let (offsets, mut table) = (graph.offsets(), WeightTable::of(&graph.weights));
+        let offsets = graph.offsets();
+        let mut table = WeightTable::of(&graph.weights);
         let mut outgoing = |state: usize, classes: &[u32]| {
             let renamed =
                 |edge: &Edge| Edge { from: classes[state], to: classes[edge.to as usize], ..*edge };
@@ -59,7 +60,8 @@ impl Run {
             }
         }
 
-        let (mut edges, mut built) = (Vec::new(), 0);
+        let mut edges = Vec::new();
+        let mut built = 0;
         for state in 0..graph.states {
             if classes[state] == built {
                 edges.extend(outgoing(state, &classes).1);

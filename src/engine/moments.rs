@@ -32,7 +32,8 @@ pub(super) fn integer(value: i128) -> Weight {
 impl Sum<'_> {
     /// For each group, the binomial moments of orders below `orders` of the cell that is reached.
     pub(super) fn binomial_run(&self, orders: usize) -> Run {
-        let (mut table, mut scaled) = (WeightTable::of(&self.graph.weights), FxHashMap::default());
+        let mut table = WeightTable::of(&self.graph.weights);
+        let mut scaled = FxHashMap::default();
         let mut edges = Vec::with_capacity(self.graph.edges.len());
         for edge in &self.graph.edges {
             let k = i128::from((i64::from(edge.action) - self.least) / self.unit);
@@ -44,7 +45,8 @@ impl Sum<'_> {
                 edges.push(Edge { action, weight, ..*edge });
             }
         }
-        let (states, start) = (self.graph.states, self.graph.start.clone());
+        let states = self.graph.states;
+        let start = self.graph.start.clone();
         let groups = self.groups.iter().map(|group| group.1.clone()).collect();
         Run {
             graph: Graph { states, weights: table.into_weights(), start, edges },
@@ -84,13 +86,16 @@ impl Solver {
         let graph = self.bind(&paa.graph)?;
         let sum = Sum::new(&graph, *start, closing, steps, false);
         let run = Mergeable::new(Ok(sum.binomial_run(count + 1)), Run::simplified);
-        let (unit, floor) = (Number::from(sum.unit), sum.groups[0].0);
+        let unit = Number::from(sum.unit);
+        let floor = sum.groups[0].0;
         let finish = |outputs: Vec<Number>| {
             // The value is floor + offset + unit * K, where the offset is that of the last state.
-            let (mut first, mut second) = (Number::from(0), Number::from(0));
+            let mut first = Number::from(0);
+            let mut second = Number::from(0);
             for (moments, group) in outputs.chunks(count + 1).zip(&sum.groups) {
                 let offset = Number::from(integer(group.0 - floor));
-                let (shifted, scaled) = (&offset * &moments[0], &unit * &moments[1]);
+                let shifted = &offset * &moments[0];
+                let scaled = &unit * &moments[1];
                 first = &first + &(&shifted + &scaled);
                 if let Some(pairs) = moments.get(2) {
                     let squares = &(&unit * &unit) * &(&(pairs + pairs) + &moments[1]);
@@ -111,7 +116,8 @@ impl super::Distribution {
     /// The mean and the variance, with no regard to a cut. Call it within [`Solver::refine`].
     pub(crate) fn moments(&self) -> [Number; 2] {
         let least = self.iter().next().map_or(0, |entry| *entry.0);
-        let (mut first, mut second) = (Number::from(0), Number::from(0));
+        let mut first = Number::from(0);
+        let mut second = Number::from(0);
         for (&value, probability) in self.iter() {
             let distance = Number::from(integer(i128::from(value) - i128::from(least)));
             let term = &distance * probability;

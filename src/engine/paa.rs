@@ -125,8 +125,10 @@ impl Paa<i64> {
 
     /// The automaton in which each unit of an increment, none of which is negative, stays with a chance.
     pub(crate) fn thinned(mut self, share: &Weight) -> Self {
-        let (mut table, rest) = (WeightTable::of(&self.graph.weights), &Weight::one() - share);
-        let (mut known, mut edges) = (FxHashMap::<_, Vec<_>>::default(), Vec::new());
+        let mut table = WeightTable::of(&self.graph.weights);
+        let rest = &Weight::one() - share;
+        let mut known = FxHashMap::<_, Vec<_>>::default();
+        let mut edges = Vec::new();
         for edge in &self.graph.edges {
             let parts = known.entry((edge.weight, edge.action)).or_insert_with(|| {
                 let mut row = vec![table.get(edge.weight).clone()];

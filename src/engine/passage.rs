@@ -140,8 +140,8 @@ impl Solver {
     /// The whole wait for the first of `targets`.
     pub(crate) fn passage(&self, graph: &Graph, targets: &[bool]) -> Result<Passage> {
         let graph = stopped(&*self.bind(graph)?, targets);
-        let (reachable, hopeful) =
-            (graph.reachable(), graph.reversed().reached_from(marked(targets, true)));
+        let reachable = graph.reachable();
+        let hopeful = graph.reversed().reached_from(marked(targets, true));
         let inside: Vec<_> =
             (0..graph.states).map(|q| reachable[q] && hopeful[q] && !targets[q]).collect();
         let starts = std::slice::from_ref(&graph.start);
@@ -267,9 +267,12 @@ impl Solver {
     /// The share of time that the chain spends in each state in the long run.
     pub(crate) fn stationary(&self, graph: &Graph) -> Result<Vec<Number>> {
         let graph = stopped(&*self.bind(graph)?, &vec![false; graph.states]);
-        let (reachable, reversed) = (graph.reachable(), graph.reversed());
+        let reachable = graph.reachable();
+        let reversed = graph.reversed();
         // The last root of a backward search lies in a class that the chain cannot leave.
-        let (offsets, mut seen, mut root) = (reversed.offsets(), vec![false; graph.states], 0);
+        let offsets = reversed.offsets();
+        let mut seen = vec![false; graph.states];
+        let mut root = 0;
         for state in marked(&reachable, true) {
             if !seen[state] {
                 root = state;

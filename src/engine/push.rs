@@ -28,7 +28,8 @@ fn recurring_degree(run: &Run, schedule: &Schedule) -> usize {
 
 /// The part of a buffer, which has seven cells to spare, that begins on a cache line.
 fn aligned<E>(buffer: &mut [E]) -> &mut [E] {
-    let (skip, cells) = (buffer.as_ptr().align_offset(64), buffer.len() - 7);
+    let skip = buffer.as_ptr().align_offset(64);
+    let cells = buffer.len() - 7;
     &mut buffer[if skip <= 7 { skip } else { 0 }..][..cells]
 }
 
@@ -41,7 +42,8 @@ pub(super) fn compute_at<S: Semiring>(
 ) -> Result<Outcome<S::Elem>> {
     let largest_shift = run.largest_shift();
     let schedule = Schedule::new(run.graph.states, &run.graph.edges, run.width, largest_shift);
-    let (padding, stride) = (schedule.padding, schedule.stride);
+    let padding = schedule.padding;
+    let stride = schedule.stride;
     let row_start = |state: usize| schedule.row_start(state);
     let mut buffers = [(); 2].map(|()| vec![s.zero(); run.graph.states * stride + 7]);
     let [mut table, mut next] = buffers.each_mut().map(|buffer| aligned(buffer));
@@ -51,14 +53,16 @@ pub(super) fn compute_at<S: Semiring>(
     }
 
     // Cells from `reach` on have had no mass yet.
-    let (mut reach, mut values) = (1, Vec::new());
+    let mut reach = 1;
+    let mut values = Vec::new();
     let tick = (run.steps / 256).min(1 << 12);
     let mut stops = stops.iter().peekable();
     let mut leaps = None;
     if run.each.outputs == 0 && s.as_wide(&mut []).is_some() {
         leaps = s.as_wide(&mut input.weights.clone()).map(|all| Leaps::new(run, all.to_vec()));
     }
-    let (mut step, mut told) = (0, 0);
+    let mut step = 0;
+    let mut told = 0;
     loop {
         if run.each.outputs > 0 {
             run.each.read(s, reach, |state, cell| &table[row_start(state) + cell], &mut values);

@@ -93,7 +93,8 @@ pub(super) struct Run {
 impl Run {
     /// Steps of a Markov chain, which has no values.
     pub fn of_chain(graph: Graph, steps: u64, groups: Vec<Vec<u32>>) -> Self {
-        let (each, last) = (Readout::default(), Readout::of_groups(groups, 1));
+        let each = Readout::default();
+        let last = Readout::of_groups(groups, 1);
         Self { graph, width: 1, saturates: false, steps, each, last, headroom: 0 }
     }
 
@@ -106,13 +107,15 @@ impl Run {
         if self.width != 2 || !self.saturates || self.each.outputs > 0 {
             return;
         }
-        let (mut reads, last) = (vec![0; self.last.outputs], &mut self.last);
+        let mut reads = vec![0; self.last.outputs];
+        let last = &mut self.last;
         last.parts.iter().filter(|part| part.cells.end == 2).for_each(|p| reads[p.output] += 1);
         let all_read = last.groups.iter().map(Vec::len).sum::<usize>() == self.graph.states;
         if !all_read || reads.iter().any(|&count| count != 0 && count != last.groups.len()) {
             return;
         }
-        let (sink, graph) = (self.graph.states as u32, &mut self.graph);
+        let sink = self.graph.states as u32;
+        let graph = &mut self.graph;
         for edge in graph.edges.iter_mut().filter(|edge| edge.action > 0) {
             (edge.to, edge.action) = (sink, 0);
         }

@@ -45,7 +45,9 @@ impl Schedule {
 
         let mut counts = vec![0usize; largest_degree + 1];
         degrees.iter().for_each(|&degree| counts[degree as usize] += 1);
-        let (mut groups, mut next, mut firsts) = (Vec::new(), (0, 0), Vec::new());
+        let mut groups = Vec::new();
+        let mut next = (0, 0);
+        let mut firsts = Vec::new();
         for (degree, rows) in counts.into_iter().enumerate() {
             firsts.push(next);
             next = (next.0 + rows, next.1 + rows * degree);
@@ -106,11 +108,13 @@ impl Schedule {
         /// Multiply-adds in a task, and cells in a piece of a long row.
         const TASK: usize = 1 << 15;
         const PIECE: usize = 1 << 12;
-        let (base, stride) = (self.padding + column, self.stride);
+        let base = self.padding + column;
+        let stride = self.stride;
         assert!(
             weights.len() >= self.weights && source.len() >= self.cells() && base + width <= stride
         );
-        let (mut terms, mut tasks) = (&self.terms[..], Vec::new());
+        let mut terms = &self.terms[..];
+        let mut tasks = Vec::new();
         if !parallel && width < 64 {
             let mut first = base;
             for &Group { degree, rows } in &self.groups {

@@ -31,7 +31,8 @@ pub(super) fn unfold<V: Value>(
     quota: &Quota,
 ) -> Result<Unfolded<V>> {
     let offsets = graph.offsets();
-    let (mut pairs, mut numbers) = (Vec::new(), FxHashMap::default());
+    let mut pairs = Vec::new();
+    let mut numbers = FxHashMap::default();
     let mut number = |pair: (u32, V), pairs: &mut Vec<_>| {
         *numbers.entry(pair).or_insert_with_key(|pair| {
             pairs.push(pair.clone());
@@ -42,7 +43,8 @@ pub(super) fn unfold<V: Value>(
         (number((*state, start.clone()), &mut pairs), Clone::clone(weight))
     };
     let start = graph.start.iter().map(begin).collect();
-    let (mut edges, mut expanded) = (Vec::new(), 0);
+    let mut edges = Vec::new();
+    let mut expanded = 0;
     for _ in 0..steps {
         let layer = expanded..pairs.len();
         if layer.is_empty() {

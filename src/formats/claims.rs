@@ -26,7 +26,9 @@ pub struct WrittenClaim {
 
 /// Splits at white space outside quotes, and expands nothing. A seed may begin with `#`.
 fn words(line: &str) -> Result<Vec<String>> {
-    let (mut words, mut word, mut quote) = (Vec::new(), None::<String>, None);
+    let mut words = Vec::new();
+    let mut word = None::<String>;
+    let mut quote = None;
     for c in line.chars() {
         match (quote, c) {
             (None, '\'' | '"') => (quote, word) = (Some(c), Some(word.unwrap_or_default())),
@@ -43,7 +45,8 @@ fn words(line: &str) -> Result<Vec<String>> {
 
 fn statement(claim: Node) -> Result<Statement> {
     claim.only(&["name", "command", "select", "printed", "note"])?;
-    let (command, printed) = (claim.require("command")?, claim.require("printed")?);
+    let command = claim.require("command")?;
+    let printed = claim.require("printed")?;
     printed.text()?;
     Ok(Statement {
         command: words(command.text()?).map_err(|error| command.locate(error))?,
@@ -54,7 +57,8 @@ fn statement(claim: Node) -> Result<Statement> {
 
 /// Puts cells in place of `{heading}`. Other braces stay, as in `1{21}`, and no cell is read again.
 fn filled(template: &str, headings: &[&str], cells: &[String]) -> String {
-    let (mut text, mut rest) = (String::new(), template);
+    let mut text = String::new();
+    let mut rest = template;
     while let Some((before, after)) = rest.split_once('{') {
         let named = after
             .split_once('}')
@@ -95,11 +99,13 @@ fn rows(
     open: &dyn Fn(&str) -> Result<Source>,
 ) -> Result<Vec<WrittenClaim>> {
     node.only(&["file", "name", "command", "select", "printed", "note"])?;
-    let (file, command, printed) =
-        (node.require("file")?, node.require("command")?, node.require("printed")?);
+    let file = node.require("file")?;
+    let command = node.require("command")?;
+    let printed = node.require("printed")?;
     let [name, select] = ["name", "select"].map(|key| node.get(key).map(Node::text).transpose());
-    let (name, select, template) =
-        (name?, select?, words(command.text()?).map_err(|error| command.locate(error))?);
+    let name = name?;
+    let select = select?;
+    let template = words(command.text()?).map_err(|error| command.locate(error))?;
     let cells = open(file.text()?).map_err(|error| file.locate(error))?;
     let too_many = || {
         file.locate(Error::too_large(format!(

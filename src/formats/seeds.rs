@@ -24,7 +24,8 @@ fn comment(line: &str) -> Option<usize> {
     let begins = |&at: &usize| {
         let (before, rest) = line.split_at(at);
         let mut words = rest.split_whitespace();
-        let (word, next) = (words.next().unwrap_or_default(), words.next().unwrap_or_default());
+        let word = words.next().unwrap_or_default();
+        let next = words.next().unwrap_or_default();
         let text = word.trim_start_matches('#');
         let is_apart = (before.is_empty() || before.ends_with([' ', '\t']))
             && before.matches('"').count() % 2 == 0;
@@ -173,7 +174,8 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
         reader.seeds = parsed.map_err(|error| error.at(source.name()))?;
     } else {
         let table = Table::read(source, Content { comment, brackets: false })?;
-        let (lines, mut column) = (Vec::from_iter(table.lines()), None::<(usize, usize)>);
+        let lines = Vec::from_iter(table.lines());
+        let mut column = None::<(usize, usize)>;
         for line in table.comments().filter(|line| line.text.starts_with("#last")) {
             let options =
                 Vec::from_iter(line.text.split_whitespace().filter(|word| word.starts_with('-')));
@@ -181,7 +183,8 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
         }
         let has_ones = lines.iter().any(|line| line.text.contains('1'));
         for (index, &line) in lines.iter().enumerate() {
-            let (cells, words) = (line.filled(), line.words());
+            let cells = line.filled();
+            let words = line.words();
             let is_heading = |cell: &&str| {
                 terms(cell.split('(').next().unwrap_or(cell))
                     .last()

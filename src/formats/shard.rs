@@ -23,7 +23,8 @@ impl FromStr for Shard {
     fn from_str(text: &str) -> Result<Self> {
         let malformed = || Error::input(format!("{} is not I/N with I from 1 to N", quoted(text)));
         let (number, count) = text.split_once('/').ok_or_else(malformed)?;
-        let (number, count) = (values::count(number)?, values::count(count)?);
+        let number = values::count(number)?;
+        let count = values::count(count)?;
         if count > MOST_SHARDS {
             return Err(Error::too_large(format!("a search has at most {MOST_SHARDS} shards")));
         }

@@ -110,7 +110,8 @@ impl Source {
     /// # Errors
     /// If it cannot be read, is not text, or is larger than 256 MiB.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let (name, reader) = (name(path.as_ref()), open(path.as_ref(), None)?);
+        let name = name(path.as_ref());
+        let reader = open(path.as_ref(), None)?;
         Self::of_stream(&name, reader)
     }
 

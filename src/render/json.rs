@@ -14,7 +14,8 @@ fn symbolic(formula: &Weight) -> Value {
         let terms = polynomial.terms_over(&variables);
         terms.iter().map(|(powers, coefficient)| json!([coefficient.to_string(), powers])).collect()
     };
-    let (numerator, denominator) = (terms(formula.numerator()), terms(formula.denominator()));
+    let numerator = terms(formula.numerator());
+    let denominator = terms(formula.denominator());
     json!({ "variables": variables, "text": formula.to_string(), "numerator": numerator, "denominator": denominator })
 }
 

@@ -98,8 +98,8 @@ impl<'a> Style<'a> {
 
     /// The bounds, rounded outward, to the digits that their precision carries or to `digits`.
     fn bounds(self, number: &Number, digits: Option<u32>) -> Option<[Decimal; 2]> {
-        let (bounds, carried) =
-            (number.bounds()?, (f64::from(number.bits()?) * LOG10_2) as u32 + 2);
+        let bounds = number.bounds()?;
+        let carried = (f64::from(number.bits()?) * LOG10_2) as u32 + 2;
         let digits = digits.unwrap_or(self.digits.map_or(carried, |asked| carried.min(asked + 10)));
         Some(
             [Rounding::Down, Rounding::Up]

@@ -28,7 +28,8 @@ fn probability(entries: &[Entry], condition: &str) -> Result<Number> {
     let split =
         RELATIONS.iter().find_map(|(sign, orders)| Some((condition.strip_prefix(sign)?, *orders)));
     let (bound, orders) = split.unwrap_or((condition, &[Equal]));
-    let (bound, mut sum) = (values::rational(bound)?, Number::from(0));
+    let bound = values::rational(bound)?;
+    let mut sum = Number::from(0);
     for entry in entries {
         let value = numeric(&entry.value)
             .ok_or_else(|| Error::input("the distribution's values are not numbers"))?;

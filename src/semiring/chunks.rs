@@ -59,7 +59,8 @@ impl Side<'_> {
             }
         }
         let chunk = |(positions, low, high): (Range<usize>, i64, i64)| {
-            let (exponent, mut cells) = (low + (high - low) / 2, Vec::new());
+            let exponent = low + (high - low) / 2;
+            let mut cells = Vec::new();
             for row in self.cells.chunks(self.length * self.columns) {
                 for position in positions.clone() {
                     let own = row[position * self.columns..][..self.columns].iter();
@@ -80,10 +81,12 @@ pub(super) fn convolve(job: &Convolution<'_, Wide>) -> Option<Vec<Wide>> {
         return None;
     }
     let exponents = [left.exponents(), right.exponents()];
-    let (first, last) = (exponents[1].first()?, exponents[1].last()?);
+    let first = exponents[1].first()?;
+    let last = exponents[1].last()?;
     let tilt = ((last.2 - first.2) as f64 / (last.0 - first.0).max(1) as f64).round();
     let tilt = tilt.clamp(-1e6, 1e6) as i64;
-    let (left, right) = (left.chunks(&exponents[0], tilt)?, right.chunks(&exponents[1], tilt)?);
+    let left = left.chunks(&exponents[0], tilt)?;
+    let right = right.chunks(&exponents[1], tilt)?;
 
     let mut product = vec![WideDoubles.zero(); job.rows * job.length * job.columns];
     for a in left.iter().take_while(|_| job.task.check().is_ok()) {
@@ -95,10 +98,13 @@ pub(super) fn convolve(job: &Convolution<'_, Wide>) -> Option<Vec<Wide>> {
             if task.check().is_err() {
                 return (0..0, 0, Vec::new());
             }
-            let (left_length, right_length) = (a.positions.len(), b.positions.len());
+            let left_length = a.positions.len();
+            let right_length = b.positions.len();
             let first = a.positions.start + b.positions.start;
             let length = (left_length + right_length - 1).min(job.length - first);
-            let (left, right, parallel) = (&a.cells[..], &b.cells[..], job.parallel && !apart);
+            let left = &a.cells[..];
+            let right = &b.cells[..];
+            let parallel = job.parallel && !apart;
             let Convolution { rows, inner, columns, .. } = *job;
             let own = Convolution {
                 left,

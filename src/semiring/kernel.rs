@@ -59,8 +59,8 @@ impl<'a, E> Gather<'a, E> {
     #[inline(always)]
     #[allow(unsafe_code)]
     pub(super) fn slice(&self, term: &Term, column: usize, cells: usize) -> (&'a E, &'a [E]) {
-        let (weight, start) =
-            (term.weight as usize, (self.base + column).wrapping_add_signed(term.offset as isize));
+        let weight = term.weight as usize;
+        let start = (self.base + column).wrapping_add_signed(term.offset as isize);
         debug_assert!(
             weight < self.weights.len() && self.source.get(start..start + cells).is_some()
         );
@@ -127,13 +127,15 @@ pub(super) fn convolve<S: Semiring + ?Sized>(
     };
     assert_eq!(size(job.rows, job.left_length, job.inner), Some(job.left.len()));
     assert_eq!(size(job.inner, job.right_length, job.columns), Some(job.right.len()));
-    let (row_cells, right_cells) = (job.length * job.columns, job.right_length * job.columns);
+    let row_cells = job.length * job.columns;
+    let right_cells = job.right_length * job.columns;
     let shifted = job.left_length > 1 || row_cells > right_cells;
     let piece = match shifted {
         true => (row_cells / 6).next_power_of_two().clamp(4, 64),
         false => 64,
     };
-    let (padding, mut padded) = (if shifted { piece } else { 0 }, Vec::new());
+    let padding = if shifted { piece } else { 0 };
+    let mut padded = Vec::new();
     if shifted {
         padded.reserve_exact(job.right.len() + (job.inner + 1) * padding);
         padded.resize(padding, semiring.zero());

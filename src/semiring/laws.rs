@@ -71,14 +71,16 @@ impl<S: Semiring<Elem: Debug>> Suite<'_, S> {
     }
 
     fn algebra(&self) -> Result<(), Violation> {
-        let (s, zero) = (self.s, self.s.zero());
+        let s = self.s;
+        let zero = self.s.zero();
         for a in &self.samples {
             self.require("zero is neutral", &s.add(a, &zero), a)?;
             self.require("one is neutral", &s.mul(a, &s.one()), a)?;
             self.require("zero annihilates", &s.mul(a, &zero), &zero)?;
             holds("is_zero finds zero", s.is_zero(a) == (self.same)(a, &zero), a, &zero)?;
             for b in &self.samples {
-                let (sum, product) = (s.add(a, b), s.mul(a, b));
+                let sum = s.add(a, b);
+                let product = s.mul(a, b);
                 self.require("sums commute", &sum, &s.add(b, a))?;
                 self.require("products commute", &product, &s.mul(b, a))?;
                 for c in &self.samples {
@@ -102,10 +104,13 @@ impl<S: Semiring<Elem: Debug>> Suite<'_, S> {
     }
 
     fn gather(&self, width: usize, degree: usize) -> Result<(), Violation> {
-        let (s, rows, stride) = (self.s, 3, width + 1);
+        let s = self.s;
+        let rows = 3;
+        let stride = width + 1;
         let term = |i: usize| Term { weight: (i * 3 % 7) as u32, offset: (i * 5 % 11) as i32 - 4 };
         let terms: Vec<_> = (0..rows * degree).map(term).collect();
-        let (weights, source) = (&self.pool(7, 1), &self.pool(width + 11, 2));
+        let weights = &self.pool(7, 1);
+        let source = &self.pool(width + 11, 2);
         let job = Gather { weights, source, base: 4, terms: &terms, rows, degree, width, stride };
         let mut expected = self.pool(rows * stride, 3);
         let mut found = expected.clone();
@@ -118,13 +123,16 @@ impl<S: Semiring<Elem: Debug>> Suite<'_, S> {
     }
 
     pub fn convolve(&self, sizes: [usize; 3], lengths: [usize; 3]) -> Result<(), Violation> {
-        let ([rows, inner, columns], [left_length, right_length, length]) = (sizes, lengths);
-        let (s, left) = (self.s, &self.pool(rows * left_length * inner, 4));
+        let [rows, inner, columns] = sizes;
+        let [left_length, right_length, length] = lengths;
+        let s = self.s;
+        let left = &self.pool(rows * left_length * inner, 4);
         let right = &self.pool(inner * right_length * columns, 5);
         let mut expected = vec![s.zero(); rows * length * columns];
         for (index, a) in left.iter().enumerate() {
-            let (i, u, k) =
-                (index / inner / left_length, index / inner % left_length, index % inner);
+            let i = index / inner / left_length;
+            let u = index / inner % left_length;
+            let k = index % inner;
             let cells = expected[i * length * columns..][..length * columns].iter_mut();
             let row = &right[k * right_length * columns..][..right_length * columns];
             for (cell, b) in cells.skip(u * columns).zip(row) {
@@ -153,6 +161,7 @@ fn holds<T: Debug>(law: &'static str, held: bool, left: &T, right: &T) -> Result
     if held {
         return Ok(());
     }
-    let (left, right) = (format!("{left:?}"), format!("{right:?}"));
+    let left = format!("{left:?}");
+    let right = format!("{right:?}");
     Err(Violation { law, left, right })
 }

@@ -64,7 +64,9 @@ impl<const N: usize> Float<N> {
         if apart >= 64 * N as u64 {
             return (is_less, *large);
         }
-        let (mut words, mut borrow, mut exponent) = (small.aligned(apart), false, large.exponent);
+        let mut words = small.aligned(apart);
+        let mut borrow = false;
+        let mut exponent = large.exponent;
         for (word, above) in words.iter_mut().zip(large.mantissa) {
             (*word, borrow) = above.borrowing_sub(*word, borrow);
         }
@@ -108,7 +110,8 @@ impl<const N: usize> Semiring for Limbs<N> {
         if distance >= 64 * N as u64 {
             return *large;
         }
-        let (mut sum, mut carry) = (small.aligned(distance), false);
+        let mut sum = small.aligned(distance);
+        let mut carry = false;
         for (word, other) in sum.iter_mut().zip(large.mantissa) {
             (*word, carry) = other.carrying_add(*word, carry);
         }
@@ -129,7 +132,8 @@ impl<const N: usize> Semiring for Limbs<N> {
         for i in 0..N {
             let mut carry = 0;
             for j in 0..N {
-                let (x, y) = (a.mantissa[i], b.mantissa[j]);
+                let x = a.mantissa[i];
+                let y = b.mantissa[j];
                 (product[i + j], carry) = x.carrying_mul_add(y, product[i + j], carry);
             }
             product[i + N] = carry;

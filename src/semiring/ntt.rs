@@ -11,8 +11,10 @@ pub(crate) fn transform_cost(rows: f64, size: f64, length: f64) -> f64 {
 }
 
 pub(super) fn pays(job: &Convolution<'_, u64>) -> bool {
-    let (rows, size) = (job.rows as f64, job.inner as f64);
-    let (left, right) = (job.left_length as f64, job.right_length as f64);
+    let rows = job.rows as f64;
+    let size = job.inner as f64;
+    let left = job.left_length as f64;
+    let right = job.right_length as f64;
     let direct = rows * size * job.columns as f64 * left.min(job.length as f64) * right / 2.0;
     transform_cost(rows, size, left + right - 1.0) < direct
 }

@@ -103,7 +103,8 @@ impl Blocked for Pairs {
         terms: &[Term],
         at: usize,
     ) -> [Pair; B] {
-        let (mut highs, mut lows) = ([0.0; B], [0.0; B]);
+        let mut highs = [0.0; B];
+        let mut lows = [0.0; B];
         let (weight, source) = job.slice(&terms[0], at, B);
         for i in 0..B {
             Pair { high: highs[i], low: lows[i] } = weight.raw_product(&source[i]);

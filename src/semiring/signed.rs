@@ -24,7 +24,8 @@ pub(crate) trait Real: Rounded + Copy + Send {
 
     /// About `1 / a`, with no bound.
     fn reciprocal(&self, a: &Self::Elem) -> Self::Elem {
-        let (one, value) = (Dyadic::new(1, 0), self.value(a).unwrap_or_default());
+        let one = Dyadic::new(1, 0);
+        let value = self.value(a).unwrap_or_default();
         self.nearest(&one.div(&value, self.accuracy() + 2, Rounding::Nearest).unwrap_or_default())
     }
 }

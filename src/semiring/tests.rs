@@ -60,7 +60,8 @@ fn exact_systems_obey_the_laws() {
         let long = [&[0; 11][..], &[ring.one()], &samples].concat();
         let samples = [&samples[..], &[0, ring.one()], &[7, 0, 0], &long].map(Dense::new);
         let same = |a: &Dense, b: &Dense| {
-            let (a, b) = (a.coefficients(), b.coefficients());
+            let a = a.coefficients();
+            let b = b.coefficients();
             (0..a.len().max(b.len())).all(|i| a.get(i).unwrap_or(&0) == b.get(i).unwrap_or(&0))
         };
         laws::check(&DensePolynomials { ring, longest: 12 }, &samples, same).unwrap();
@@ -110,8 +111,10 @@ fn a_false_semiring_is_caught() {
 
 fn keeps_its_accuracy<S: Rounded>(s: &S, a: &BigRational, b: &BigRational) -> bool {
     let [x, y] = [a, b].map(|value| s.embed(&value.clone().into()).unwrap());
-    let (p, q) = (exact(s, &x), exact(s, &y));
-    let (sum, product) = (Rationals.add(&p, &q), Rationals.mul(&p, &q));
+    let p = exact(s, &x);
+    let q = exact(s, &y);
+    let sum = Rationals.add(&p, &q);
+    let product = Rationals.mul(&p, &q);
     let cases = [(s.add(&x, &y), &sum), (s.mul(&x, &y), &product), (x, a)];
     cases.iter().all(|(found, expected)| within(&exact(s, found), expected, s.accuracy()))
 }
@@ -144,7 +147,8 @@ proptest! {
     fn a_difference_errs_by_a_share_of_its_terms(a in positive(), b in positive(), close in any::<bool>()) {
         fn holds<S: Real>(s: S, a: &BigRational, b: &BigRational) -> bool {
             let [x, y] = [a, b].map(|value| s.embed(&value.clone().into()).unwrap());
-            let (p, q) = (exact(&s, &x), exact(&s, &y));
+            let p = exact(&s, &x);
+let q = exact(&s, &y);
             let miss = exact(&s, &s.add(&x, &s.neg(&y))) - (&p - &q);
             miss.abs() * (BigInt::from(1) << s.accuracy()) <= p + q
         }
@@ -156,7 +160,8 @@ proptest! {
     fn division_and_order_agree_with_rationals(a in positive(), b in positive()) {
         fn agrees<S: Rounded + Division + Order>(s: &S, a: &BigRational, b: &BigRational) -> bool {
             let [x, y] = [a, b].map(|value| s.embed(&value.clone().into()).unwrap());
-            let (p, q) = (exact(s, &x), exact(s, &y));
+            let p = exact(s, &x);
+let q = exact(s, &y);
             within(&exact(s, &s.div(&x, &y).unwrap()), &Rationals.div(&p, &q).unwrap(), s.accuracy())
                 && s.compare(&x, &y) == Rationals.compare(&p, &q)
                 && s.div(&x, &s.zero()).is_none()
@@ -171,7 +176,8 @@ proptest! {
     #[test]
     fn residues_are_remainders(bytes in prop::collection::vec(any::<u8>(), 0..40), index in 0usize..50) {
         use num_integer::Integer;
-        let (value, ring) = (BigInt::from_signed_bytes_le(&bytes), Modular::primes(50)[index]);
+        let value = BigInt::from_signed_bytes_le(&bytes);
+let ring = Modular::primes(50)[index];
         let expected = value.mod_floor(&ring.prime().into());
         prop_assert_eq!(BigInt::from(ring.residue(ring.integer(&value))), expected);
     }

@@ -48,7 +48,8 @@ pub fn gap(
 /// The least number from `least` on of which something holds that then holds of all greater ones.
 pub fn first(least: i64, guess: i64, holds: &dyn Fn(i64) -> Result<bool>) -> Result<Option<i64>> {
     let guess = guess.clamp(least.max(-FURTHEST << 10), FURTHEST << 10);
-    let (is_above, mut step) = (holds(guess)?, 1);
+    let is_above = holds(guess)?;
+    let mut step = 1;
     let mut near = guess;
     let far = loop {
         let next = if is_above { (guess - step).max(least - 1) } else { guess + step };
@@ -61,7 +62,8 @@ pub fn first(least: i64, guess: i64, holds: &dyn Fn(i64) -> Result<bool>) -> Res
         }
         (near, step) = (next, 2 * step);
     };
-    let (mut low, mut high) = (near.min(far), near.max(far));
+    let mut low = near.min(far);
+    let mut high = near.max(far);
     while high - low > 1 {
         let middle = low + (high - low) / 2;
         *(if holds(middle)? { &mut high } else { &mut low }) = middle;
@@ -145,7 +147,8 @@ impl<'a> Bracket<'a> {
     /// Narrows it until it tells some digits, or as far as comparisons can. Of `2^fineness` cells, the
     /// one that the secant points to is tried; a hit doubles the fineness (Abbott's method).
     pub fn narrow(&mut self, digits: u32) -> Result<Number> {
-        let (bits, mut fineness) = (4 * digits + 40, 1u32);
+        let bits = 4 * digits + 40;
+        let mut fineness = 1u32;
         loop {
             let number = self.number(bits);
             if number.exact().is_some()

@@ -107,7 +107,8 @@ impl Alphabet {
 
     /// The error for a letter at `place`, from 0, in `text`.
     pub(crate) fn unknown(&self, letter: char, place: usize, text: &str) -> Error {
-        let (place, text) = (place + 1, quoted(text));
+        let place = place + 1;
+        let text = quoted(text);
         Error::input(format!(
             "letter {letter:?} at position {place} of {text} is not in the alphabet {self}"
         ))

@@ -49,7 +49,8 @@ impl TextModel {
         };
         let mut edges = self.transitions.iter().map(edge).collect();
         table.merge(&mut edges, 0);
-        let (states, start) = (self.contexts().len(), self.start.clone());
+        let states = self.contexts().len();
+        let start = self.start.clone();
         let graph = Graph { states, weights: table.into_weights(), start, edges };
         let shares = exact_equilibrium(
             &graph,

@@ -46,7 +46,8 @@ impl TextModel {
         let bytes =
             trie.depths.iter().map(|&depth| f64::from(depth) + 300.0 * letters as f64).sum();
         quota.check_memory("the text model", bytes)?;
-        let (mut names, mut row_of) = (vec![String::new(); trie.nodes()], vec![None; trie.nodes()]);
+        let mut names = vec![String::new(); trie.nodes()];
+        let mut row_of = vec![None; trie.nodes()];
         for &node in &trie.by_depth {
             for (letter, &next) in alphabet.letters().iter().zip(trie.row(node)) {
                 if trie.depths[next as usize] > trie.depths[node as usize] {
@@ -72,8 +73,8 @@ impl TextModel {
         kept.iter()
             .enumerate()
             .for_each(|(number, entry)| numbers[entry.0 as usize] = Some(number));
-        let (mut transitions, progress) =
-            (Vec::new(), quota.task("the text model", kept.len() as f64));
+        let mut transitions = Vec::new();
+        let progress = quota.task("the text model", kept.len() as f64);
         for (from, &(node, row)) in kept.iter().enumerate() {
             progress.advance(1.0)?;
             for (letter, probability) in row.iter().enumerate().filter(|entry| !entry.1.is_zero()) {

@@ -87,7 +87,8 @@ impl TextModel {
     ) -> Self {
         let transition = |(letter, probability)| Transition { from: 0, letter, to: 0, probability };
         let possible = probabilities.into_iter().enumerate().filter(|entry| !entry.1.is_zero());
-        let (contexts, start) = (vec![String::new()], vec![(0, Weight::one())]);
+        let contexts = vec![String::new()];
+        let start = vec![(0, Weight::one())];
         Self {
             alphabet,
             contexts,
@@ -140,7 +141,8 @@ impl TextModel {
         )?;
         quota.check_states(&what, full as usize)?;
         // Histories by length, then in the order of the alphabet: the nodes of a complete tree.
-        let (mut histories, mut transitions) = (vec![Vec::new()], Vec::new());
+        let mut histories = vec![Vec::new()];
+        let mut transitions = Vec::new();
         let mut from = 0;
         while let Some(history) = histories.get(from).cloned() {
             let probabilities = next(&history);

@@ -24,17 +24,20 @@ pub(crate) struct Occupancy {
 impl TextModel {
     /// For texts of these numbers of positions, which rise, under a model with no parameters.
     pub(crate) fn occupancy(&self, positions: &[u64], quota: &Quota) -> Result<Occupancy> {
-        let (s, contexts) = (Pairs, self.contexts().len());
+        let s = Pairs;
+        let contexts = self.contexts().len();
         let weights = self.transitions.iter().map(|t| s.embed(&t.probability));
         let weights: Vec<_> = weights.collect::<Result<_>>()?;
-        let (mut now, mut sums) = (vec![s.zero(); contexts], vec![s.zero(); contexts]);
+        let mut now = vec![s.zero(); contexts];
+        let mut sums = vec![s.zero(); contexts];
         for (context, weight) in &self.start {
             now[*context as usize] = s.embed(weight)?;
         }
         // What rounding can add to the distance from the true distribution, in each step.
         let rounding = (self.transitions.len() + 4) as f64 * two_to(1 - i64::from(s.accuracy()));
         let longest = positions.last().copied().unwrap_or(0);
-        let (mut mark, mut cycle) = ((0, now.clone()), None::<(u64, u64, f64)>);
+        let mut mark = (0, now.clone());
+        let mut cycle = None::<(u64, u64, f64)>;
         let mut step = 0;
         while step < longest && cycle.is_none_or(|(first, period, _)| step < first + period) {
             let longer = &positions[positions.partition_point(|&count| count <= step)..];

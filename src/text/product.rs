@@ -58,7 +58,8 @@ impl TextModel {
     pub(crate) fn product(&self, machine: &Machine, quota: &Quota) -> Result<Product> {
         const WHAT: &str = "the automaton joined with the text model";
         if machine.letters() != self.alphabet().size() {
-            let (letters, alphabet) = (machine.letters(), self.alphabet());
+            let letters = machine.letters();
+            let alphabet = self.alphabet();
             return Err(Error::input(format!(
                 "the automaton reads {letters} letters, but the text model writes {alphabet}"
             )));
@@ -69,7 +70,8 @@ impl TextModel {
             let indices = self.transitions.iter().map(|t| table.index(&t.probability)).collect();
             (table.into_weights(), indices)
         });
-        let (mut table, contexts) = (WeightTable::of(weights), self.contexts().len());
+        let mut table = WeightTable::of(weights);
+        let contexts = self.contexts().len();
         let by_class = self.transitions.iter().zip(indices).map(|(t, &weight)| Edge {
             from: t.from as u32,
             to: t.to as u32,
@@ -96,9 +98,11 @@ impl TextModel {
             .iter()
             .map(|(context, w)| (number((0, *context), &mut pairs), w.clone()))
             .collect();
-        let (mut edges, mut from) = (Vec::with_capacity(known * writer.edges.len()), 0);
+        let mut edges = Vec::with_capacity(known * writer.edges.len());
+        let mut from = 0;
         while let Some(&(state, context)) = pairs.get(from) {
-            let (row, first) = (machine.row(state as usize), edges.len());
+            let row = machine.row(state as usize);
+            let first = edges.len();
             for written in &writer.edges[offsets[context as usize]..offsets[context as usize + 1]] {
                 let (next, action) = row[written.action as usize];
                 let to = number((next, written.to), &mut pairs);

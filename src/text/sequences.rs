@@ -89,8 +89,10 @@ impl<'a> Piece<'a> {
         self,
         range: Range<u64>,
     ) -> impl ExactSizeIterator<Item = usize> + DoubleEndedIterator + Clone + 'a {
-        let (bytes, packing) = (&self.sequences.bytes[..], self.sequences.packing);
-        let (slots, bits) = ((1 << packing) - 1, 8 >> packing);
+        let bytes = &self.sequences.bytes[..];
+        let packing = self.sequences.packing;
+        let slots = (1 << packing) - 1;
+        let bits = 8 >> packing;
         let letter = move |at: usize| {
             usize::from(bytes[at >> packing]) >> ((at & slots) * bits) & ((1 << bits) - 1)
         };

@@ -32,7 +32,8 @@ impl Dense {
     }
 
     pub fn vanishes_at(&self, x: &BigRational) -> bool {
-        let (mut sum, mut power) = (BigInt::ZERO, BigInt::one());
+        let mut sum = BigInt::ZERO;
+        let mut power = BigInt::one();
         for coefficient in self.0.iter().rev() {
             sum = sum * x.numer() + coefficient * &power;
             power *= x.denom();
@@ -81,7 +82,8 @@ impl Dense {
 
     /// The quotient, if it has integer coefficients and leaves nothing.
     fn divided(&self, divisor: &Self) -> Option<Self> {
-        let ((lead, tail), mut rest) = (divisor.0.split_last()?, self.0.clone());
+        let (lead, tail) = divisor.0.split_last()?;
+        let mut rest = self.0.clone();
         let mut quotient = Vec::new();
         while rest.len() > tail.len() {
             let (factor, left) = rest.pop()?.div_rem(lead);
@@ -116,7 +118,8 @@ impl Dense {
     pub fn gcd(&self, other: &Self) -> Self {
         let leads = [self, other].map(|f| &f.0[f.degree()]);
         let scale = rational::gcd(leads[0], leads[1]);
-        let (mut lifted, mut modulus) = (Vec::<BigInt>::new(), BigInt::one());
+        let mut lifted = Vec::<BigInt>::new();
+        let mut modulus = BigInt::one();
         let is_prime = |n: &u64| (3..=n.isqrt()).step_by(2).all(|d| !u64::is_multiple_of(*n, d));
         for prime in (3..1 << 28).rev().step_by(2).filter(is_prime) {
             let residue = |c: &BigInt| c.mod_floor(&prime.into()).to_u64().unwrap_or(0);
@@ -134,7 +137,8 @@ impl Dense {
                 continue;
             }
             let factor = residue(&scale) * inverse(image[image.len() - 1], prime) % prime;
-            let (undo, mut settled) = (inverse(residue(&modulus), prime), true);
+            let undo = inverse(residue(&modulus), prime);
+            let mut settled = true;
             for (c, wanted) in lifted.iter_mut().zip(image) {
                 let digit = (wanted * factor % prime + prime - residue(c)) * undo % prime;
                 *c += &modulus * (digit as i64 - if digit > prime / 2 { prime as i64 } else { 0 });

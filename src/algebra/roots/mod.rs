@@ -38,7 +38,9 @@ impl Domain {
     /// Where all of `probabilities`, which have no parameter but `name`, lie between 0 and 1. Without
     /// any that is linear, the parameter itself is taken for a probability.
     pub fn of(name: &str, probabilities: &[Weight], quota: &Quota) -> Result<Self> {
-        let (mut lows, mut highs, mut curved) = (Vec::new(), Vec::new(), Vec::new());
+        let mut lows = Vec::new();
+        let mut highs = Vec::new();
+        let mut curved = Vec::new();
         for weight in probabilities.iter().filter(|weight| weight.is_symbolic()) {
             let line = weight.numerator();
             if line.degree() > 1 || !weight.denominator().is_one() {
@@ -94,7 +96,8 @@ impl Domain {
         // Horner's rule in (a + b x) / d.
         let d = rational::lcm(self.low.denom(), self.high.denom());
         let [a, b] = [self.low.clone(), &self.high - &self.low].map(|x| (x * &d).to_integer());
-        let (mut sum, mut power) = (Vec::<BigInt>::new(), BigInt::one());
+        let mut sum = Vec::<BigInt>::new();
+        let mut power = BigInt::one();
         for coefficient in plain.iter().rev() {
             power *= &d;
             sum.push(BigInt::ZERO);
@@ -131,9 +134,11 @@ impl Domain {
 
     /// The parameter's value at a root, as a number of the same kind and precision as `like`.
     pub fn number(&self, root: &Root, like: &Number, quota: &Quota) -> Result<Number> {
-        let (mut root, bits) = (root.clone(), like.bits().unwrap_or(EXACT_BITS));
+        let mut root = root.clone();
+        let bits = like.bits().unwrap_or(EXACT_BITS);
         root.refine(EXACT_BITS, quota)?;
-        let (low, width) = (Number::from(self.low.clone()), Number::from(&self.high - &self.low));
+        let low = Number::from(self.low.clone());
+        let width = Number::from(&self.high - &self.low);
         if let Some(share) = root.fraction() {
             return Ok(&low + &(&width * &share.into()));
         }

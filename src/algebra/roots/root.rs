@@ -30,7 +30,8 @@ pub(crate) struct Root {
 
 /// The distinct roots in (0, 1), rising, of a polynomial that is not zero.
 pub(super) fn isolate(polynomial: &Dense, quota: &Quota) -> Result<Vec<Root>> {
-    let (degree, mut work) = (polynomial.degree() as f64, 0.0);
+    let degree = polynomial.degree() as f64;
+    let mut work = 0.0;
     let mut charge = |f: &Dense| {
         let words = 8.0 + (f.bits() as f64 + degree) / 64.0;
         work += degree * degree * words * WORD;
@@ -42,7 +43,8 @@ pub(super) fn isolate(polynomial: &Dense, quota: &Quota) -> Result<Vec<Root>> {
         return Ok(Vec::new());
     }
     let polynomial = Arc::new(polynomial.squarefree());
-    let (mut roots, mut stack) = (Vec::new(), vec![((*polynomial).clone(), BigInt::ZERO, 0)]);
+    let mut roots = Vec::new();
+    let mut stack = vec![((*polynomial).clone(), BigInt::ZERO, 0)];
     while let Some((f, low, shift)) = stack.pop() {
         charge(&f)?;
         let root = |below| Root { polynomial: polynomial.clone(), low: low.clone(), shift, below };
@@ -97,7 +99,8 @@ impl Root {
             return false;
         }
         let spare = a.bits().max(b.bits()).saturating_sub(bits + 64);
-        let (a, b) = (a.magnitude() >> spare, b.magnitude() >> spare);
+        let a = a.magnitude() >> spare;
+        let b = b.magnitude() >> spare;
         let low = (&self.low << bits) + BigInt::from((&a << bits) / (a + b + 1u8));
         let sign = |up: u8| f.at(&(&low + up), self.shift + bits).sign();
         let found = sign(0) == self.below && sign(1) == -self.below;
@@ -109,7 +112,8 @@ impl Root {
 
     /// Narrows the bounds to a relative width of `2^-bits`.
     pub(super) fn refine(&mut self, bits: u32, quota: &Quota) -> Result<()> {
-        let (degree, words) = (self.polynomial.degree() as f64, f64::from(bits) / 64.0 + 1.0);
+        let degree = self.polynomial.degree() as f64;
+        let words = f64::from(bits) / 64.0 + 1.0;
         let work = 8.0 * WORD * (degree * words).powi(2) / (words / 32.0).max(1.0).powf(0.4);
         (quota.check_work("refining a root", 10.0 * work))
             .map_err(|error| error.advise("ask for fewer digits"))?;
@@ -138,7 +142,8 @@ impl Root {
         }
         // The convergents of the middle, up to the first that lies within.
         let (mut a, mut b): (BigInt, BigInt) = (2 * &self.low + 1, 2 * &one);
-        let (mut last, mut next) = ([0, 1].map(BigInt::from), [1, 0].map(BigInt::from));
+        let mut last = [0, 1].map(BigInt::from);
+        let mut next = [1, 0].map(BigInt::from);
         while !b.is_zero() && next[1].bits() <= self.shift / 2 {
             let whole = &a / &b;
             (b, a) = (&a - &whole * &b, b);
@@ -159,7 +164,8 @@ impl Root {
         let mut common = None;
         for round in 0.. {
             let shift = self.shift.max(other.shift);
-            let ([a, b], [c, d]) = (self.ends(shift), other.ends(shift));
+            let [a, b] = self.ends(shift);
+            let [c, d] = other.ends(shift);
             if b < c || d < a || (a == b && c == d) {
                 return a.cmp(&c);
             }
@@ -181,7 +187,8 @@ impl Root {
     pub(super) fn sign_before(&mut self, next: &mut Self, f: &Dense) -> Sign {
         self.compare(next);
         let shift = self.shift.max(next.shift);
-        let ([_, high], [low, _]) = (self.ends(shift), next.ends(shift));
+        let [_, high] = self.ends(shift);
+        let [low, _] = next.ends(shift);
         f.at(&(high + low), shift + 1).sign()
     }
 }

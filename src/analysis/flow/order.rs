@@ -37,7 +37,8 @@ impl FlowOrder {
             let absent = name(absent);
             return refuse(format!("lacks {absent}, so a read would stall at its first {absent}"));
         } else if let Some(at) = letters.windows(2).position(|pair| pair[0] == pair[1]) {
-            let (letter, at) = (name(letters[at]), at + 2);
+            let letter = name(letters[at]);
+            let at = at + 2;
             return refuse(format!(
                 "repeats {letter} at once at position {at}, where the flow could read nothing"
             ));
@@ -70,7 +71,8 @@ impl FlowOrder {
     /// If the model has another alphabet, or past a limit.
     pub fn flows(&self, model: &TextModel, limits: &Limits) -> Result<Paa> {
         let quota = &Quota::from(limits);
-        let (waits, period) = (self.waits(model)?, self.period());
+        let waits = self.waits(model)?;
+        let period = self.period();
         // A state is the place in the order of the last letter, which the first flow is not yet.
         let step = |&last: &Option<usize>, letter: usize| {
             let place = last.unwrap_or(0);
@@ -87,12 +89,14 @@ impl FlowOrder {
     /// finds too short a way if the order has the letter before more than once.
     pub(super) fn waits(&self, model: &TextModel) -> Result<Vec<Vec<usize>>> {
         if *model.alphabet() != self.alphabet {
-            let (own, other) = (&self.alphabet, model.alphabet());
+            let own = &self.alphabet;
+            let other = model.alphabet();
             let cause = format!("the flow order is over {own}, but the text model writes {other}");
             return Err(Error::input(cause));
         }
         let of_letter = |letter| {
-            let (mut waits, mut wait) = (vec![0; self.period()], 0);
+            let mut waits = vec![0; self.period()];
+            let mut wait = 0;
             for place in (0..2 * self.period()).rev().map(|flow| flow % self.period()) {
                 wait = if self.letters[place] == letter { 0 } else { wait + 1 };
                 waits[place] = wait;
@@ -110,6 +114,8 @@ fn bases(text: &str, alphabet: &Alphabet) -> Vec<usize> {
 
 impl fmt::Display for FlowOrder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.letters.iter().map(|&own| self.alphabet.letters()[own]).collect::<String>())
+        f.pad(
+            &self.letters.iter().map(|&letter| self.alphabet.letters()[letter]).collect::<String>(),
+        )
     }
 }

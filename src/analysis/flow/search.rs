@@ -41,11 +41,13 @@ struct Runs {
 impl Runs {
     fn of(model: &TextModel, solver: &Solver) -> Result<Self> {
         // The product with the automaton that remembers the last letter.
-        let (letters, quota) = (model.alphabet().size(), solver.quota());
+        let letters = model.alphabet().size();
+        let quota = solver.quota();
         let classes = LetterClasses::singletons(letters)?;
         let (machine, last) = Machine::explore(classes, letters, |_, letter| (letter, 0), quota)?;
         let product = model.product(&machine, quota)?;
-        let (graph, offsets) = (&product.graph, product.graph.offsets());
+        let graph = &product.graph;
+        let offsets = product.graph.offsets();
         let letter = |state: u32| last[product.pairs[state as usize].0 as usize];
         let double = |weight: &Weight| {
             solver.number(weight)?.to_f64().ok_or_else(|| solver.quota().needs_values("the search"))
@@ -70,7 +72,8 @@ impl Runs {
             let inside: Vec<_> = (0..graph.states as u32).map(|q| letter(q) == own[0].0).collect();
             let starts: Vec<_> = own.iter().map(|head| vec![(head.1, Weight::one())]).collect();
             for visits in solver.sojourns(graph, &inside, &starts)?.ok_or_else(endless)? {
-                let (mut length, mut next) = (0.0, Vec::new());
+                let mut length = 0.0;
+                let mut next = Vec::new();
                 for (state, count) in visits.iter().enumerate().filter(|v| !v.1.is_zero()) {
                     let count = count.to_f64().unwrap_or(0.0);
                     length += count;
@@ -136,7 +139,8 @@ impl Search {
     /// # Errors
     /// If no order has such a period, or one is over 100.
     pub fn new(alphabet: &Alphabet, periods: RangeInclusive<usize>) -> Result<Self> {
-        let ((least, most), letters) = (periods.into_inner(), alphabet.size());
+        let (least, most) = periods.into_inner();
+        let letters = alphabet.size();
         if most > Self::LONGEST {
             let cause = format!("a period of {most} is over the limit of {}", Self::LONGEST);
             return Err(Error::too_large(cause));
@@ -155,7 +159,8 @@ impl Search {
         // Colourings of a cycle with all colours, by inclusion and exclusion.
         let letters = self.alphabet.size();
         let all = |period: usize| {
-            let (mut sum, mut ways) = (num_bigint::BigInt::ZERO, num_bigint::BigInt::from(1));
+            let mut sum = num_bigint::BigInt::ZERO;
+            let mut ways = num_bigint::BigInt::from(1);
             for absent in 0..letters {
                 let others = num_bigint::BigInt::from(letters - absent - 1);
                 let ends = if period.is_multiple_of(2) { others.clone() } else { -&others };
@@ -165,7 +170,8 @@ impl Search {
             num_traits::ToPrimitive::to_f64(&sum).unwrap_or(f64::INFINITY)
         };
         // Each order is counted at its own least period, if a multiple of that is in the range.
-        let (mut primitive, mut count) = (vec![0.0; self.periods.end() + 1], 0.0);
+        let mut primitive = vec![0.0; self.periods.end() + 1];
+        let mut count = 0.0;
         for period in letters.max(2)..=*self.periods.end() {
             let shorter = (1..period).filter(|part| period.is_multiple_of(*part));
             primitive[period] = all(period) - shorter.map(|part| primitive[part]).sum::<f64>();
@@ -191,7 +197,8 @@ impl Search {
         progress: impl Fn(u64) + Sync,
     ) -> Result<Vec<FlowOrder>> {
         FlowOrder::standard(&self.alphabet).waits(model)?;
-        let (runs, quota) = (Runs::of(model, &solver.detached(Arithmetic::F64))?, solver.quota());
+        let runs = Runs::of(model, &solver.detached(Arithmetic::F64))?;
+        let quota = solver.quota();
         let terms = runs.next.iter().map(|next| next.len() + 1).sum::<usize>() as f64;
         let each = (flows as f64 * terms / self.alphabet.size() as f64 + 100.0) * TERM;
         let kept = self.orders().min(count as f64) * rayon::current_num_threads() as f64;
@@ -206,11 +213,14 @@ impl Search {
         };
         let best = Mutex::new(Vec::new());
         for period in self.periods.clone() {
-            let (fixed, mut starts) = (period.saturating_sub(free).min(10), Vec::new());
+            let fixed = period.saturating_sub(free).min(10);
+            let mut starts = Vec::new();
             self.extend(&mut Vec::new(), fixed, period, &mut |start| starts.push(start.to_vec()));
             let task = |mut start: Vec<usize>| {
                 quota.check()?;
-                let (mut found, mut waiting, mut tried) = (Vec::new(), runs.start.clone(), 0);
+                let mut found = Vec::new();
+                let mut waiting = runs.start.clone();
+                let mut tried = 0;
                 self.extend(&mut start, period, period, &mut |order| {
                     if quota.check().is_ok()
                         && order[0] != order[period - 1]

@@ -84,7 +84,8 @@ impl Clumps {
         model: &TextModel,
         solver: &Solver,
     ) -> Result<Self> {
-        let (longest, quota) = (automaton::lengths(patterns).1, solver.quota());
+        let longest = automaton::lengths(patterns).1;
+        let quota = solver.quota();
         if scheme == Scheme::NonOverlapping {
             return Err(Error::input("non-overlapping matches form no clumps"));
         } else if longest == u64::MAX || automaton::anchors(patterns).contains(&true) {
@@ -95,7 +96,8 @@ impl Clumps {
         let nfa = automaton::nfa(patterns, Scheme::Overlapping, None, quota)?;
         let classes = nfa.classes()?;
         let mut subsets = Determiniser::new(Box::new(Lists::new(&nfa, &classes, scheme)), classes);
-        let (mut found, mut numbers) = (vec![(0, 0)], FxHashMap::default());
+        let mut found = vec![(0, 0)];
+        let mut numbers = FxHashMap::default();
         let number = |Found { count, longest: length, .. }| {
             if u64::from(count).saturating_mul(2 * longest) >= MOST_AT_ONCE {
                 return Err(Error::too_large(
@@ -126,7 +128,8 @@ impl Clumps {
         let mean = handed.iter().sum::<Weight>().divide(&rate)?;
 
         let Graph { states, weights, mut edges, .. } = settled.0;
-        let (mut table, rest) = (WeightTable::of(&weights), states as u32);
+        let mut table = WeightTable::of(&weights);
+        let rest = states as u32;
         for edge in &mut edges {
             (edge.to, edge.action) =
                 if edge.action % 2 == 0 { (edge.to, edge.action / 2) } else { (rest, 0) };

@@ -41,7 +41,8 @@ impl Effort {
     /// What takes seconds, or in a batch a fraction of that. A limit on states that was set is
     /// used in full.
     pub fn new(model: &TextModel, steps: u64, in_batch: bool, solver: &Solver) -> Self {
-        let (limits, kind) = (solver.limits(), usize::from(in_batch));
+        let limits = solver.limits();
+        let kind = usize::from(in_batch);
         let per_state = steps as f64 * STEP_WORK * model.alphabet().size().min(8) as f64;
         let affordable = |share: f64| (limits.work() as f64 * share / per_state.max(1.0)) as usize;
         let inverted =
@@ -174,7 +175,8 @@ impl Counts {
         let Some(doubles) = model.in_doubles(solver)? else {
             return Err(cause.advise("with values for the parameters (⟦at⟧) there would be bounds"));
         };
-        let (models, quota) = ((&model.at(solver)?, &doubles), solver.quota());
+        let models = (&model.at(solver)?, &doubles);
+        let quota = solver.quota();
         let cheapest = if effort.is_presence { Scheme::NonOverlapping } else { scheme };
         let overlaps = Overlaps::new(patterns, scheme, models, effort, quota);
         let overlaps = unless_limited(overlaps)?.flatten().map(Box::new);

@@ -110,11 +110,13 @@ impl<'a> Finder<'a> {
                 found(range.start, &Vec::from_iter(piece.part(range).map(|letter| letter as u8)))?;
             }
         }
-        let (mut letters, mut recent, mut passed) =
-            (piece.letters().map(|letter| letter as u8), Vec::new(), 0);
+        let mut letters = piece.letters().map(|letter| letter as u8);
+        let mut recent = Vec::new();
+        let mut passed = 0;
         while letters.len() > 0 {
             passed += recent.drain(..recent.len().saturating_sub(self.longest)).len();
-            let (known, mut spans) = (recent.len(), Vec::new());
+            let known = recent.len();
+            let mut spans = Vec::new();
             recent.extend(letters.by_ref().take(STRETCH));
             match &self.reader {
                 Reader::Matrix(sieve, size) => {
@@ -128,7 +130,8 @@ impl<'a> Finder<'a> {
                         (1usize..).zip(actions(machine, &recent)?).filter(|own| own.1 > 0)
                     {
                         // A match starts where reading from one letter earlier finds one more.
-                        let (mut start, mut seen) = (end, 0);
+                        let mut start = end;
+                        let mut seen = 0;
                         while seen < count && start > 0 {
                             start -= 1;
                             let now = actions(machine, &recent[start..end])?.pop().unwrap_or(0);

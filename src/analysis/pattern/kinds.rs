@@ -200,7 +200,8 @@ impl Pattern {
     pub(crate) fn within(&self, length: u64) -> Self {
         /// Patterns up to this long keep their automata, and so their numbers of states.
         const SHORT: u64 = 64;
-        let ((shortest, longest), length) = (self.lengths(), length.max(SHORT));
+        let (shortest, longest) = self.lengths();
+        let length = length.max(SHORT);
         match &self.kind {
             _ if shortest > length => self.of_kind(Kind::Expression(Expression::Set(0))),
             Kind::Expression(expression) if longest > length => {

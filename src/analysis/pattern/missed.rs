@@ -72,7 +72,8 @@ impl Missed {
 
         // Rounding a loss up to the lowest unit adds a negligible share of the matches themselves.
         let mut exponent = (per_letter.clamp(LEAST_WORTH, 1.0).log2() as i32) - 30;
-        let (mut levels, mut left) = (Vec::new(), losses);
+        let mut levels = Vec::new();
+        let mut left = losses;
         while left.iter().any(|&loss| loss > 0.0) {
             if exponent > 64 {
                 return Err(crate::Error::too_large(
@@ -137,8 +138,8 @@ impl Missed {
         };
         let mut asked = Vec::new();
         for range in ranges {
-            let (start, end) =
-                (if *range.start() > 0 { *range.start() } else { i64::MIN }, *range.end());
+            let start = if *range.start() > 0 { *range.start() } else { i64::MIN };
+            let end = *range.end();
             for slip in slips(range) {
                 asked.push(start..=if end == i64::MAX { end } else { end.saturating_sub(slip) });
                 asked.push(start.saturating_sub(slip)..=end);
@@ -146,7 +147,8 @@ impl Missed {
         }
         let found = solver.total_within(&self.found, lengths, &asked)?;
         let bounds = |(range, found): (&RangeInclusive<i64>, &[Number])| {
-            let (mut lows, mut highs) = (vec![Number::from(0)], vec![Number::from(1)]);
+            let mut lows = vec![Number::from(0)];
+            let mut highs = vec![Number::from(1)];
             for (slip, pair) in slips(range).into_iter().zip(found.chunks(2)) {
                 let risk = &expected * &Number::from(Weight::share(slip as usize + 1));
                 lows.push(if *range.end() == i64::MAX {

@@ -66,7 +66,8 @@ fn of_words(
             if owners[node].is_empty() { nearest[trie.suffixes[node] as usize] } else { node };
     }
     for (text, pieces) in texts.iter().enumerate() {
-        let (mut tallies, mut end) = (vec![Tally::default(); counts.len()], 0);
+        let mut tallies = vec![Tally::default(); counts.len()];
+        let mut end = 0;
         for piece in pieces {
             let mut node = 0;
             for letter in piece.letters() {
@@ -204,7 +205,8 @@ fn of_any(
     texts: &[Vec<Piece>],
     quota: &Quota,
 ) -> Result<Vec<u64>> {
-    let (anchors, mut counts) = (automaton::anchors(patterns), vec![0u64; texts.len()]);
+    let anchors = automaton::anchors(patterns);
+    let mut counts = vec![0u64; texts.len()];
     for kind in [[true, true], [true, false], [false, true], [false, false]] {
         let all = texts
             .iter()
@@ -226,7 +228,9 @@ fn of_any(
         }
         let nfa = automaton::nfa(&patterns, scheme, None, quota)?;
         let classes = nfa.classes()?;
-        let (threads, mut next, mut work) = (threads(&nfa, &classes, scheme), Vec::new(), 0.0);
+        let threads = threads(&nfa, &classes, scheme);
+        let mut next = Vec::new();
+        let mut work = 0.0;
         for (text, piece) in pieces {
             let mut set = threads.start();
             for letter in piece.letters() {
@@ -283,7 +287,8 @@ pub(crate) fn observed_in(
     let fits = |set: &[Pattern]| {
         alike && !set.is_empty() && set.iter().all(|pattern| pattern.alphabet == *alphabet)
     };
-    let (mut words, mut is_plain) = (Vec::new(), vec![false; sets.len()]);
+    let mut words = Vec::new();
+    let mut is_plain = vec![false; sets.len()];
     for (index, set) in sets.iter().enumerate().filter(|entry| fits(entry.1)) {
         if let Some(own) = set.iter().map(Pattern::word).collect::<Option<Vec<_>>>() {
             words.extend(own.into_iter().map(|word| (index, word)));

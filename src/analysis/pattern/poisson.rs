@@ -44,7 +44,8 @@ impl CompoundPoisson {
         let symbolic = || solver.quota().needs_values("the compound Poisson approximation");
         let log = |number: &Number| Some(number.estimate(53)?.log2() * LN_2);
         let log_clumps = log(&matches.divide(&clumps.mean(&solver)?)?).ok_or_else(symbolic)?;
-        let (matches, expected) = (matches.to_f64().ok_or_else(symbolic)?, log_clumps.exp());
+        let matches = matches.to_f64().ok_or_else(symbolic)?;
+        let expected = log_clumps.exp();
         if matches.max(max as f64) > MOST_MATCHES {
             return Err(Error::too_large(format!(
                 "the compound Poisson approximation is limited to {MOST_MATCHES} matches"
@@ -63,7 +64,8 @@ impl CompoundPoisson {
             Some((size as usize, log(chance)? + (size as f64).ln() + log_clumps))
         };
         let terms: Vec<_> = sizes.iter().filter_map(term).collect();
-        let (reach, mut logs) = (terms.last().map_or(1, |term| term.0), vec![-expected]);
+        let reach = terms.last().map_or(1, |term| term.0);
+        let mut logs = vec![-expected];
         let mut beyond = f64::NEG_INFINITY;
         for count in 1.. {
             let earlier = terms
@@ -120,10 +122,14 @@ impl GeometricPoisson {
 
     /// The chance of a range, kept within `bounds` on the true one. `None` if it lies too far out.
     pub fn within(&self, range: &RangeInclusive<i64>, bounds: &Number) -> Option<Number> {
-        let (a, (start, end)) = (self.goes_on, (*range.start().max(&0), *range.end()));
+        let a = self.goes_on;
+        let (start, end) = (*range.start().max(&0), *range.end());
         let mean = self.clumps / (1.0 - a);
         // The chances of a count and of the one before, and the sum, in units of exp(scale).
-        let (mut now, mut before, mut sum, mut scale) = (1.0, 0.0, 0.0, -self.clumps);
+        let mut now = 1.0;
+        let mut before = 0.0;
+        let mut sum = 0.0;
+        let mut scale = -self.clumps;
         for count in (start as f64 <= Self::MOST).then_some(0..=end)? {
             let k = count as f64;
             sum += if count >= start { now } else { 0.0 };

@@ -51,7 +51,8 @@ impl Parser<'_> {
 
     /// What follows an opening bracket.
     fn class(&mut self, close: char) -> Result<Expression> {
-        let (mut set, mut choices) = (None, Vec::new());
+        let mut set = None;
+        let mut choices = Vec::new();
         while set.is_none() || !self.take(close) {
             if close == ']' && self.take('>') {
                 choices.push(Expression::End);
@@ -110,7 +111,8 @@ pub(super) fn parse(text: &str, alphabet: &Alphabet) -> Result<Expression> {
         text.chars().enumerate().filter(|entry| !entry.1.is_whitespace()).collect();
     rest.pop_if(|entry| entry.1 == '.');
     rest.reverse();
-    let (mut parser, mut parts) = (Parser { text, alphabet, rest }, Vec::new());
+    let mut parser = Parser { text, alphabet, rest };
+    let mut parts = Vec::new();
     if parser.take('<') {
         parts.push(Expression::Start);
         parser.take('-');

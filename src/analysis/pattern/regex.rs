@@ -120,8 +120,8 @@ impl Translator<'_> {
 }
 
 pub(super) fn parse(text: &str, alphabet: &Alphabet) -> Result<Expression> {
-    let (translator, mut parser) =
-        (Translator { text, alphabet }, ParserBuilder::new().nest_limit(DEEPEST).build());
+    let translator = Translator { text, alphabet };
+    let mut parser = ParserBuilder::new().nest_limit(DEEPEST).build();
     let ast = parser.parse(text).map_err(|error| match error.kind() {
         ErrorKind::NestLimitExceeded(_) => Error::too_large(format!(
             "{} is nested deeper than the limit of {DEEPEST}; leave out brackets that group nothing",

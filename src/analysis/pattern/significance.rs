@@ -179,8 +179,8 @@ impl<'a> Null<'a> {
         observed: u64,
         solver: &Solver,
     ) -> Result<Significance> {
-        let (anchors, mut groups) =
-            (automaton::anchors(self.patterns), BTreeMap::<_, Vec<_>>::new());
+        let anchors = automaton::anchors(self.patterns);
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
         pieces.iter().for_each(|&piece| {
             groups.entry(ends(piece, anchors)).or_default().push(self.length(piece))
         });
@@ -258,8 +258,8 @@ fn convolved(groups: &[(&Counts, &[u64])], observed: i64, solver: &Solver) -> Re
         (0..=observed).map(|count| count..=count).chain([observed + 1..=i64::MAX]).collect();
     let mut total: Vec<Number> = (0..=last).map(|count| i64::from(count == 0).into()).collect();
     for (counts, lengths) in groups {
-        let (own, mut next) =
-            (counts.within(lengths, &cells, solver)?, vec![Number::from(0); last + 1]);
+        let own = counts.within(lengths, &cells, solver)?;
+        let mut next = vec![Number::from(0); last + 1];
         for (before, earlier) in total.iter().enumerate().filter(|cell| !cell.1.is_zero()) {
             for (more, chance) in own.iter().enumerate() {
                 let cell = &mut next[last.min(before + more)];

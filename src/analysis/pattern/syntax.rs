@@ -22,7 +22,9 @@ impl Syntax {
     /// The syntax that a pattern's punctuation shows. Square brackets alone mean the same in a
     /// regular expression and in PROSITE, and count as the first.
     pub fn guess(text: &str) -> Self {
-        let (mut prosite, mut regex, mut in_class) = (false, false, false);
+        let mut prosite = false;
+        let mut regex = false;
+        let mut in_class = false;
         for (character, next) in text.chars().zip(text.chars().skip(1).chain([' '])) {
             match character {
                 '-' => prosite |= !in_class,

@@ -96,7 +96,8 @@ impl Wait {
         solver: &Solver,
     ) -> Result<Self> {
         const WHAT: &str = "the automaton that waits";
-        let ([at_start, at_end], quota) = (automaton::anchors(patterns), solver.quota());
+        let [at_start, at_end] = automaton::anchors(patterns);
+        let quota = solver.quota();
         if at_end {
             return Err(Error::input("a wait has no end of the text for a pattern to refer to"));
         } else if matches == 0 {
@@ -142,7 +143,8 @@ impl Wait {
         let copies = usize::try_from(matches).unwrap_or(usize::MAX);
         quota.check_states(WHAT, product.states.saturating_mul(copies))?;
         quota.check_memory(WHAT, 64.0 * product.edges.len() as f64 * copies as f64)?;
-        let (end, mut edges) = (product.states * copies, Vec::new());
+        let end = product.states * copies;
+        let mut edges = Vec::new();
         for seen in 0..copies {
             edges.extend(product.edges.iter().map(|edge| Edge {
                 from: (seen * product.states) as u32 + edge.from,

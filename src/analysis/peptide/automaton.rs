@@ -111,11 +111,13 @@ impl Digest {
     /// The automaton whose sums are the masses of the residues alone, and what the ends of any run of
     /// fragments add.
     pub(super) fn weighing_runs(&self, writer: &Writer, quota: &Quota) -> Result<(Renewal, i64)> {
-        let (mut scale, mut ends) = (Scale::new(self), None);
+        let mut scale = Scale::new(self);
+        let mut ends = None;
         let inner = |residue| {
             let Weighed { inside, first, last } = scale.weigh(residue)?;
             let least = |masses: &Masses| masses.keys().next().copied().unwrap_or(0);
-            let (opening, closing) = (least(&first[0]) - least(&inside), least(&last[0]));
+            let opening = least(&first[0]) - least(&inside);
+            let closing = least(&last[0]);
             let shifted: Masses =
                 inside.iter().map(|(mass, p)| (mass + opening, p.clone())).collect();
             let is_fixed =
@@ -157,7 +159,8 @@ impl Digest {
         let foreseeing =
             (!later.is_empty()).then(|| writer.foreseeing(&later, stops)).transpose()?;
         let Writer(places) = foreseeing.as_ref().map_or(writer, |own| &own.0);
-        let (mut products, mut effects) = (Products::default(), FxHashMap::default());
+        let mut products = Products::default();
+        let mut effects = FxHashMap::default();
         let table = &mut products.table;
         for residue in
             places.iter().flatten().filter_map(|step| step.residue).collect::<BTreeSet<_>>()
@@ -175,7 +178,9 @@ impl Digest {
         let special: Vec<_> = self.contexts.iter().map(|context| outcomes(&context.1)).collect();
 
         let start = State { place: 0, history: None, closing: Closing::default() };
-        let (mut states, mut numbers, mut edges) = (vec![start], FxHashMap::default(), Vec::new());
+        let mut states = vec![start];
+        let mut numbers = FxHashMap::default();
+        let mut edges = Vec::new();
         let mut from = 0;
         while let Some(&state) = states.get(from) {
             let first = edges.len();
@@ -187,12 +192,14 @@ impl Digest {
                 edges.push(Edge { from: from as u32, to, action, weight });
             };
             for Step { residue, to: place, probability } in &places[state.place] {
-                let (place, written) = (*place, products.table.index(probability));
+                let place = *place;
+                let written = products.table.index(probability);
                 let Some(residue) = *residue else {
                     link(State { place, ..state }, 0, written);
                     continue;
                 };
-                let (own, next) = (1 << residue, foreseeing.as_ref().and_then(|all| all.1[place]));
+                let own = 1 << residue;
+                let next = foreseeing.as_ref().and_then(|all| all.1[place]);
                 let outcomes = match state.history {
                     None => &[(1, 2, one)][..],
                     Some(history) if reader.cuts(history, own, next) => reader
@@ -231,7 +238,8 @@ impl Digest {
             (edge.from, edge.to) = (rank[edge.from as usize], rank[edge.to as usize]);
         }
         edges.sort_unstable();
-        let (weights, start) = (products.table.into_weights(), vec![(0, Weight::one())]);
+        let weights = products.table.into_weights();
+        let start = vec![(0, Weight::one())];
         let closing = sorted.iter().map(|state| state.closing).collect();
         let is_last = |state: &State| state.place + 1 == places.len();
         let last = (stops && foreseeing.is_some())

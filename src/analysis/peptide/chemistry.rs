@@ -208,7 +208,8 @@ impl Group {
 
     /// A formula such as `C2H3NO` or `H-1N-1O`.
     pub fn of_formula(formula: &str) -> Option<Self> {
-        let (mut group, mut rest) = (Self::default(), formula);
+        let mut group = Self::default();
+        let mut rest = formula;
         while !rest.is_empty() {
             let element = ELEMENTS.iter().position(|element| rest.starts_with(element.0))?;
             let count;
@@ -225,7 +226,9 @@ impl Group {
     /// The masses that the group can have. Atoms that it removes are of the lightest isotope, or
     /// average ones.
     pub fn spectrum(&self, isotopes: Isotopes) -> Result<Spectrum> {
-        let (mut fixed, mut drawn, mut compositions) = (self.mass.clone(), Vec::new(), 1.0);
+        let mut fixed = self.mass.clone();
+        let mut drawn = Vec::new();
+        let mut compositions = 1.0;
         for (&count, (_, table)) in self.atoms.iter().zip(ELEMENTS) {
             let each = match isotopes {
                 Isotopes::Distribution if count > 0 => {
@@ -249,7 +252,8 @@ impl Group {
             )));
         }
         let nothing = || BTreeMap::from([(0, BigInt::one())]);
-        let (mut shares, mut whole) = (nothing(), BigInt::one());
+        let mut shares = nothing();
+        let mut whole = BigInt::one();
         for (count, table) in drawn {
             let atom = table.iter().map(|&(mass, share)| (mass, share.into())).collect();
             shares =

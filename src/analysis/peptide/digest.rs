@@ -230,7 +230,8 @@ impl Digest {
 
     fn cells(&self, windows: &[RangeInclusive<BigRational>]) -> Result<Vec<RangeInclusive<i64>>> {
         let cells = |window: &RangeInclusive<BigRational>| {
-            let (low, high) = (window.start(), window.end());
+            let low = window.start();
+            let high = window.end();
             let cells =
                 self.steps(low, BigRational::ceil)?..=self.steps(high, BigRational::floor)?;
             if cells.is_empty() {
@@ -261,8 +262,8 @@ impl Digest {
         max: u64,
         solver: &Solver,
     ) -> Result<Fragments<i64>> {
-        let (renewal, stretch) =
-            (self.counting(&Writer::of(model)?, solver.quota())?, fragment.stretch()?);
+        let renewal = self.counting(&Writer::of(model)?, solver.quota())?;
+        let stretch = fragment.stretch()?;
         let distribution = solver.stretch_sum(&renewal, stretch, max.min(MOST_STEPS as u64) as i64);
         let distribution = distribution.map_err(|error| fragment.blame(error))?;
         Ok(Fragments {
@@ -280,8 +281,8 @@ impl Digest {
         max: &BigRational,
         solver: &Solver,
     ) -> Result<Fragments<BigRational>> {
-        let (renewal, stretch) =
-            (self.weighing(&Writer::of(model)?, false, solver.quota())?, fragment.stretch()?);
+        let renewal = self.weighing(&Writer::of(model)?, false, solver.quota())?;
+        let stretch = fragment.stretch()?;
         let max = self.steps(max, BigRational::ceil)?;
         let found = solver.stretch_sum(&renewal, stretch, max);
         let found = found.map_err(|error| fragment.blame(error).advise(COARSER))?;

@@ -46,7 +46,8 @@ impl FromStr for Site {
         let parse = || {
             let (before, after) = (text.trim().split_once('|'))
                 .ok_or_else(|| Error::input("a bar must mark the bond, as in [KR]|{P}"))?;
-            let (before, after) = (positions(before)?, positions(after)?);
+            let before = positions(before)?;
+            let after = positions(after)?;
             if before.len() > DEEPEST || after.len() > 2 {
                 let most =
                     format!("at most {DEEPEST} positions may stand before the bar, and 2 after it");
@@ -129,7 +130,9 @@ impl Enzyme {
     /// If a letter is no residue.
     pub fn cut<'a>(&self, protein: &'a str) -> Result<Vec<&'a str>> {
         let reader = Reader::new(self, [])?;
-        let (mut fragments, mut start, mut history) = (Vec::new(), 0, 0);
+        let mut fragments = Vec::new();
+        let mut start = 0;
+        let mut history = 0;
         let sets: Vec<_> = protein
             .chars()
             .map(|letter| residues(letter.encode_utf8(&mut [0; 4])))
@@ -158,7 +161,8 @@ impl FromStr for Enzyme {
                 names(&ENZYMES)
             )));
         }
-        let (mut sites, mut exceptions) = (Vec::new(), Vec::new());
+        let mut sites = Vec::new();
+        let mut exceptions = Vec::new();
         for site in rule.split(',') {
             match site.trim().strip_prefix('!') {
                 Some(site) => exceptions.push(site.parse()?),

@@ -27,7 +27,8 @@ impl Writer {
         };
         let kinds: Vec<_> =
             sets.iter().fold(vec![ANY], split).into_iter().map(Some).chain([None]).collect();
-        let (places, count) = (&self.0, kinds.len());
+        let places = &self.0;
+        let count = kinds.len();
         let kind_of = |residue: usize| {
             kinds
                 .iter()
@@ -53,7 +54,8 @@ impl Writer {
         }
 
         // The start is not split, so it keeps only the first of its places.
-        let (end, mut split) = (places.len() * count, Vec::new());
+        let end = places.len() * count;
+        let mut split = Vec::new();
         for (place, steps) in places.iter().enumerate() {
             for given in 0..count {
                 let mut own = Vec::new();

@@ -88,16 +88,19 @@ impl Profile {
     /// Past a limit: the transitions are as many as twenty times the square of the columns.
     pub fn text_model(&self, limits: &Limits) -> Result<TextModel> {
         let quota = &Quota::from(limits);
-        let (Writer(places), columns) = (self.writer(), self.columns() as f64);
+        let Writer(places) = self.writer();
+        let columns = self.columns() as f64;
         let bytes = 20.0 * columns * columns * (200.0 + 4.0 * columns);
         quota.check_memory("a profile without its silent states", bytes)?;
         let alphabet = Alphabet::new(&format!("{}*", Alphabet::protein()))?;
-        let (stop, end) = (alphabet.size() - 1, 2 * self.nodes.len());
+        let stop = alphabet.size() - 1;
+        let end = 2 * self.nodes.len();
         let context = |place: usize| 2 * (place / PLACES) + place % PLACES / 2;
         let mut transitions =
             vec![Transition { from: end, letter: stop, to: end, probability: 1.into() }];
         for origin in (0..places.len()).filter(|place| matches!(place % PLACES, 0 | 2)) {
-            let (from, mut reached) = (context(origin), vec![Weight::zero(); places.len()]);
+            let from = context(origin);
+            let mut reached = vec![Weight::zero(); places.len()];
             reached[origin] = Weight::one();
             for (place, steps) in places.iter().enumerate() {
                 let share = reached[place].clone();

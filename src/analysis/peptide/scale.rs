@@ -89,7 +89,8 @@ impl<'a> Scale<'a> {
 
     /// The rounded masses of a residue, or of one of the `ends`.
     fn round(&mut self, forms: &[(Group, Weight)], end: Option<usize>) -> Result<Masses> {
-        let (resolution, mut masses) = (&self.digest.resolution, Masses::new());
+        let resolution = &self.digest.resolution;
+        let mut masses = Masses::new();
         for (group, probability) in forms {
             let spectrum = group.spectrum(self.digest.isotopes)?;
             let mut shares = BTreeMap::<i32, BigInt>::new();
@@ -158,7 +159,8 @@ impl<'a> Scale<'a> {
     /// How far a fragment of what has been weighed, with a true or rounded mass up to `mass`, is at
     /// most from its true mass.
     pub fn error(&self, mass: &BigRational) -> BigRational {
-        let (mut residues, mut ends) = (mass / &self.digest.resolution, BigRational::zero());
+        let mut residues = mass / &self.digest.resolution;
+        let mut ends = BigRational::zero();
         for (error, least) in &self.ends {
             (residues, ends) = (residues - BigInt::from(*least), ends + error);
         }

@@ -35,8 +35,8 @@ fn expand(
     (0..string.len()).rev().for_each(|place| {
         room[place] = room[place + 1] + choices[place].iter().map(|own| own.1[0]).max().unwrap_or(0)
     });
-    let (mut open, mut taken) =
-        (vec![(0, 0, [budgets[0].min(room[0]), budgets[1]])], string.to_vec());
+    let mut open = vec![(0, 0, [budgets[0].min(room[0]), budgets[1]])];
+    let mut taken = string.to_vec();
     while let Some((place, letters, left)) = open.pop() {
         if let Some(before) = usize::checked_sub(place, 1) {
             taken[before].letters = letters;
@@ -69,8 +69,8 @@ impl Vector {
         };
         let letters =
             || (0..reading.alphabet.size()).filter(|letter| column.letters >> letter & 1 == 1);
-        let (mut scores, best) =
-            (Vec::from_iter(letters().map(score)), letters().map(score).max().unwrap_or(0));
+        let mut scores = Vec::from_iter(letters().map(score));
+        let best = letters().map(score).max().unwrap_or(0);
         scores.sort_unstable();
         scores.dedup();
         let choice = |own| {
@@ -97,9 +97,10 @@ impl Allowance {
         if *self == Self::default() {
             return Ok(plain);
         }
-        let (near, any) =
-            (reading.column(seed, TRANSITION)?.letters, reading.column(seed, ANY)?.letters);
-        let (soft, hard) = (i128::from(self.transitions), i128::from(self.mismatches));
+        let near = reading.column(seed, TRANSITION)?.letters;
+        let any = reading.column(seed, ANY)?.letters;
+        let soft = i128::from(self.transitions);
+        let hard = i128::from(self.mismatches);
         // Strings that overlap are fewer, and their automaton is built faster.
         let may_overlap = !is_disjoint && soft.min(hard) == 0;
         let forgiving = |column: &Column| match (column.covers, column.letters) {

@@ -27,8 +27,11 @@ pub(super) fn machine(strings: &[Vec<Column>], letters: usize, quota: &Quota) ->
     quota.check_memory("the automaton", 8.0 * (columns * recent) as f64)?;
 
     // For each column of a string, the columns up to it that the string covers, the newest first.
-    let (mut covers, mut first, mut last) = (Vec::new(), vec![0; words], vec![0; words]);
-    let (mut accepting, mut bit) = (vec![0; words * classes.count()], 0);
+    let mut covers = Vec::new();
+    let mut first = vec![0; words];
+    let mut last = vec![0; words];
+    let mut accepting = vec![0; words * classes.count()];
+    let mut bit = 0;
     for string in strings {
         let mut covered = vec![0; recent];
         insert(&mut first, bit);
@@ -45,8 +48,11 @@ pub(super) fn machine(strings: &[Vec<Column>], letters: usize, quota: &Quota) ->
         }
     }
 
-    let (mut states, mut moves, mut state) = (<States>::default(), Vec::new(), 0);
-    let (mut key, mut open) = (vec![0; words + recent], vec![0; recent]);
+    let mut states = <States>::default();
+    let mut moves = Vec::new();
+    let mut state = 0;
+    let mut key = vec![0; words + recent];
+    let mut open = vec![0; recent];
     states.number(&key);
     while state < states.count() {
         for accepting in accepting.chunks(words) {

@@ -43,11 +43,14 @@ struct Rests {
 impl Rests {
     fn new(strings: &[Vec<Column>], classes: &LetterClasses) -> Self {
         let columns = strings.iter().map(Vec::len).sum();
-        let (mut letters, mut next) = (Vec::with_capacity(columns), Vec::with_capacity(columns));
-        let (mut known, mut firsts) =
-            (FxHashMap::<(LetterSet, usize), usize>::default(), Vec::new());
+        let mut letters = Vec::with_capacity(columns);
+        let mut next = Vec::with_capacity(columns);
+        let mut known = FxHashMap::<(LetterSet, usize), usize>::default();
+        let mut firsts = Vec::new();
         for (index, string) in strings.iter().enumerate() {
-            let (mut own, mut shared, start) = (&string[..], HIT, next.len());
+            let mut own = &string[..];
+            let mut shared = HIT;
+            let start = next.len();
             while let Some(&rest) = own.last().and_then(|last| known.get(&(last.letters, shared))) {
                 (own, shared) = (&own[..own.len() - 1], rest);
             }
@@ -71,7 +74,8 @@ impl Rests {
                     (letters[rest] >> letter & 1) << (rest % 64);
             }
         }
-        let (subsumed, subsuming) = (Vec::new(), Vec::new());
+        let subsumed = Vec::new();
+        let subsuming = Vec::new();
         let mut rests = Self { words, next, first, last, jumping, accepting, subsumed, subsuming };
         if PRUNED.contains(&letters.len()) {
             rests.compare(&letters, classes);
@@ -80,7 +84,8 @@ impl Rests {
     }
 
     fn compare(&mut self, letters: &[LetterSet], classes: &LetterClasses) {
-        let (words, next) = (self.words, &self.next);
+        let words = self.words;
+        let next = &self.next;
         let subsumes = |mut a: usize, mut b: usize| {
             while a != HIT && b != HIT && letters[b] & !letters[a] == 0 {
                 (a, b) = (next[a], next[b]);
@@ -114,8 +119,11 @@ impl Rests {
     fn step(&self, rests: &[u64], class: usize, after: &mut [u64], spare: &mut [u64]) -> bool {
         let words = after.len();
         let accepting = &self.accepting[class * words..][..words];
-        let (last, jumping) = (&self.last[..words], &self.jumping[..words]);
-        let (mut carry, mut ends, mut jumps) = (0, 0, 0);
+        let last = &self.last[..words];
+        let jumping = &self.jumping[..words];
+        let mut carry = 0;
+        let mut ends = 0;
+        let mut jumps = 0;
         for word in 0..words {
             spare[word] = rests[word] & accepting[word];
             let shifting = spare[word] & !jumping[word];
@@ -148,14 +156,20 @@ impl Rests {
         classes: LetterClasses,
         quota: &Quota,
     ) -> Result<Machine> {
-        let (count, mut buffer) = (classes.count(), vec![0; 4 * words]);
+        let count = classes.count();
+        let mut buffer = vec![0; 4 * words];
         let (empty, buffer) = buffer.split_at_mut(words);
         let (rests, buffer) = buffer.split_at_mut(words);
         let (after, spare) = buffer.split_at_mut(words);
-        let (first, empty, spare) = (&self.first[..words], &*empty, &mut spare[..words]);
+        let first = &self.first[..words];
+        let empty = &*empty;
+        let spare = &mut spare[..words];
         let (start, fresh) = if anchored { (first, empty) } else { (empty, first) };
-        let (mut states, mut moves) = (<States>::default(), Vec::with_capacity(1024));
-        let (mut done, mut keys, mut pending) = (0, Vec::new(), Vec::new());
+        let mut states = <States>::default();
+        let mut moves = Vec::with_capacity(1024);
+        let mut done = 0;
+        let mut keys = Vec::new();
+        let mut pending = Vec::new();
         states.number(start);
         while done < states.count() {
             let end = states.count().min(done + 32);

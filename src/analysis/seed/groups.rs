@@ -121,8 +121,10 @@ impl Pairs {
             return Err(Error::input("? cannot go with symbols that are groups of letters"));
         }
         let alphabet = alphabet_of(grouped.iter().copied().flatten());
-        let (size, mut kinds, mut examples, mut classes) =
-            (alphabet.size(), Vec::new(), Vec::new(), Vec::new());
+        let size = alphabet.size();
+        let mut kinds = Vec::new();
+        let mut examples = Vec::new();
+        let mut classes = Vec::new();
         for pair in (0..size * size).map(|code| [code / size, code % size]) {
             let column = super::homology::column(&alphabet, pair);
             let kind = (
@@ -180,7 +182,8 @@ impl Pairs {
 
     /// A model of the usual columns, in which all pairs of one kind of column are equally likely.
     pub fn refined(&self, model: &TextModel) -> Result<TextModel> {
-        let (letters, count) = (model.alphabet().letters(), self.examples.len());
+        let letters = model.alphabet().letters();
+        let count = self.examples.len();
         let has_transitions = letters.contains(&'h');
         if !letters.iter().all(|letter| "01h23".contains(*letter))
             || has_transitions && !self.alphabet.is_nucleic()

@@ -64,7 +64,8 @@ pub fn gapped(p: &Weight, transition: &Weight, gap: &Weight) -> Result<TextModel
             transitions.push(Transition { from, letter: 2 + to, to, probability: gap.clone() });
         }
     }
-    let (contexts, start) = (["", "2", "3"].map(String::from), [1, 0, 0].map(Weight::from));
+    let contexts = ["", "2", "3"].map(String::from);
+    let start = [1, 0, 0].map(Weight::from);
     TextModel::new(&Alphabet::known("01h23"), contexts.into(), &start, transitions)
 }
 
@@ -133,9 +134,8 @@ pub(crate) fn homogeneous(
         (0..=columns).map(|own| BigInt::from(u8::from(score(columns, own) == i128::from(total)))),
     )];
     for place in (0..columns).rev() {
-        let (next, is_inside) = (&ways[ways.len() - 1], |own| {
-            place == 0 || (1..total.into()).contains(&score(place, own))
-        });
+        let next = &ways[ways.len() - 1];
+        let is_inside = |own| place == 0 || (1..total.into()).contains(&score(place, own));
         ways.push(
             (0..=place)
                 .map(|own| if is_inside(own) { &next[own] + &next[own + 1] } else { BigInt::ZERO })
@@ -148,7 +148,9 @@ pub(crate) fn homogeneous(
             "no homogeneous alignment of {length} columns scores {total}"
         )));
     }
-    let (mut contexts, mut transitions, mut from) = (vec![(0, 0)], Vec::new(), 0);
+    let mut contexts = vec![(0, 0)];
+    let mut transitions = Vec::new();
+    let mut from = 0;
     while let Some(&(place, matches)) = contexts.get(from) {
         if place == columns {
             transitions.push(Transition { from, letter: 1, to: from, probability: Weight::one() });

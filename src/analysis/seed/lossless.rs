@@ -70,7 +70,8 @@ fn of_machine(
     mismatches: u64,
     quota: &Quota,
 ) -> Result<Lossless> {
-    let (states, one) = (machine.states(), alphabet.index('1').unwrap_or(0));
+    let states = machine.states();
+    let one = alphabet.index('1').unwrap_or(0);
     let what = "the table of missed alignments";
     let cells = (mismatches as f64 + 1.0) * states as f64;
     (quota.check_memory(what, 16.0 * cells)).map_err(|e| e.advise("allow fewer mismatches"))?;
@@ -80,17 +81,19 @@ fn of_machine(
     };
 
     // Matches alone lead to a hit, so each state can come after the one that a match leads to.
-    let (mut order, mut placed) = (Vec::with_capacity(states), vec![false; states]);
+    let mut order = Vec::with_capacity(states);
+    let mut placed = vec![false; states];
     for state in 0..states {
-        let (first, chain) = (order.len(), std::iter::successors(Some(state), |&s| after(s, one)));
+        let first = order.len();
+        let chain = std::iter::successors(Some(state), |&s| after(s, one));
         order.extend(chain.take_while(|&s| !std::mem::replace(&mut placed[s], true)));
         order[first..].reverse();
     }
     let mut longest = vec![0u64; cells as usize];
     let best = |longest: &[u64], state: usize, left: usize| {
         let way = |letter: usize| {
-            let (left, next) =
-                (left.checked_sub(usize::from(letter != one))?, after(state, letter)?);
+            let left = left.checked_sub(usize::from(letter != one))?;
+            let next = after(state, letter)?;
             Some((1 + longest[left * states + next], letter, next, left))
         };
         (0..alphabet.size()).filter_map(way).max_by_key(|way| (way.0, way.1 == one))

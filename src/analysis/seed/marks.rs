@@ -41,7 +41,8 @@ impl Marks {
             quota.check_states("the common period of the hits' places", period as usize)?;
         }
         quota.check_memory("the places of the hits", period as f64 * 500.0 * letters as f64)?;
-        let (mut kinds, mut classes) = (Vec::<Vec<bool>>::new(), Vec::new());
+        let mut kinds = Vec::<Vec<bool>>::new();
+        let mut classes = Vec::new();
         for end in 0..i128::from(period) {
             let is_open = |(string, gate): (&Vec<Column>, &Gate)| {
                 let start = |cycle: &Cycle| {
@@ -100,8 +101,9 @@ impl Marks {
         heads: &Weight,
         quota: &Quota,
     ) -> Result<TextModel> {
-        let (period, contexts, tails) =
-            (self.period(), model.contexts().len(), &Weight::one() - heads);
+        let period = self.period();
+        let contexts = model.contexts().len();
+        let tails = &Weight::one() - heads;
         quota.check_memory(
             "the places of the hits",
             300.0 * ((period * model.transitions.len()) << self.coins) as f64,

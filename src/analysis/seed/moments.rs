@@ -21,7 +21,8 @@ pub(crate) fn linear_from(seeds: &[Seed], model: &TextModel) -> Option<u64> {
 pub(crate) fn extrapolated(paa: &Paa, from: u64, length: u64, solver: &Solver) -> Result<Moments> {
     let further = Number::from((length - from) as i64);
     let mut both = solver.refine(|solver| {
-        let (near, next) = (solver.moments(paa, from)?, solver.moments(paa, from + 1)?);
+        let near = solver.moments(paa, from)?;
+        let next = solver.moments(paa, from + 1)?;
         let line = |a: &Number, b: &Number| a + &(&further * &(b - a));
         Ok(vec![line(&near.mean, &next.mean), line(&near.variance, &next.variance)])
     })?;

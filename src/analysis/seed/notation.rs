@@ -70,9 +70,9 @@ pub(crate) fn split_set(mut text: &str) -> Vec<&str> {
 
 /// `1{3}` as `111`.
 fn written_out(text: &str) -> Result<String> {
-    let (mut parts, malformed) = (text.split('{'), || {
-        Error::input(format!("the seed {} must repeat a symbol as in 1{{21}}", quoted(text)))
-    });
+    let mut parts = text.split('{');
+    let malformed =
+        || Error::input(format!("the seed {} must repeat a symbol as in 1{{21}}", quoted(text)));
     let mut all = parts.next().unwrap_or_default().to_owned();
     for part in parts {
         let (count, rest) = part.split_once('}').ok_or_else(malformed)?;
@@ -273,7 +273,8 @@ impl<'a> Reading<'a> {
         // In an alphabet of the user's own, 2 and 3 are letters like any other.
         let usual = alphabet.letters().iter().all(|letter| "01hH23".contains(*letter));
         let gaps = ["2", "3"].map(|gap| if usual { alphabet.set(gap) } else { 0 });
-        let (matches, transitions) = (alphabet.set("1"), alphabet.set("1h"));
+        let matches = alphabet.set("1");
+        let transitions = alphabet.set("1h");
         Self { alphabet, matches, transitions, gaps, gaps_meet: !gaps.contains(&0) }
     }
 
@@ -318,8 +319,11 @@ impl<'a> Reading<'a> {
 
     /// The disjoint ways to fill up to `most` columns of a run of `?`.
     fn fillings(&self, most: usize) -> Result<Vec<Vec<Column>>> {
-        let (all, [two, three]) = (self.alphabet.all(), self.gaps);
-        let (mut found, mut done, mut columns) = (vec![Vec::<Column>::new()], 0, 0);
+        let all = self.alphabet.all();
+        let [two, three] = self.gaps;
+        let mut found = vec![Vec::<Column>::new()];
+        let mut done = 0;
+        let mut columns = 0;
         while let Some(filling) = found.get(done).filter(|filling| filling.len() < most).cloned() {
             let barred = match filling.last() {
                 Some(last) if last.letters == two => three,
@@ -345,13 +349,15 @@ impl<'a> Reading<'a> {
 
     /// A string for each seed and each choice of the lengths of its runs of `?`.
     pub fn strings(&self, seeds: &[Seed]) -> Result<Vec<Vec<Column>>> {
-        let (mut all, mut columns) = (Vec::with_capacity(seeds.len()), 0);
+        let mut all = Vec::with_capacity(seeds.len());
+        let mut columns = 0;
         for seed in seeds {
             let first = all.len();
             all.push(Vec::with_capacity(seed.span()));
             for run in seed.text.chunk_by(|a, b| *a == b'?' && *b == b'?') {
                 if run[0] == b'?' {
-                    let (fillings, before) = (self.fillings(run.len())?, all.split_off(first));
+                    let fillings = self.fillings(run.len())?;
+                    let before = all.split_off(first);
                     for string in before {
                         columns -= string.len();
                         for filling in &fillings {

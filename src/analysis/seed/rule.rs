@@ -71,7 +71,9 @@ impl Rule {
         reading: &Reading,
         coins: bool,
     ) -> Result<(Strings, Vec<Gate>)> {
-        let (mut all, mut gates, mut tossed) = (Vec::new(), Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut gates = Vec::new();
+        let mut tossed = Vec::new();
         let per_pattern = self.scheme == Scheme::PerPattern;
         for (number, seed) in seeds.iter().enumerate() {
             if self.step.is_some() && seed.cycle.is_some() {

@@ -15,7 +15,9 @@ use crate::quota::Quota;
 /// The columns between the end of the earlier and the start of the later of two hits, of which the
 /// second ends `delay` columns after the first. The earlier is that which starts first.
 fn gap([first, second]: [usize; 2], delay: usize) -> i64 {
-    let (first, second, delay) = (first as i64, second as i64, delay as i64);
+    let first = first as i64;
+    let second = second as i64;
+    let delay = delay as i64;
     if -first <= delay - second { delay - second } else { -first - delay }
 }
 
@@ -37,10 +39,12 @@ pub(super) fn machine(
         "the automaton",
         horizon as f64 * (lengths.len().pow(2) as f64 + horizon as f64) / 8.0,
     )?;
-    let (words, ahead) =
-        (strings.iter().map(Vec::len).sum::<usize>().div_ceil(64).max(1), horizon / 64 + 1);
-    let (mut first, mut last, mut accepting, mut kinds) =
-        (vec![0; words], vec![0; words], vec![0; words * classes.count()], Vec::new());
+    let words = strings.iter().map(Vec::len).sum::<usize>().div_ceil(64).max(1);
+    let ahead = horizon / 64 + 1;
+    let mut first = vec![0; words];
+    let mut last = vec![0; words];
+    let mut accepting = vec![0; words * classes.count()];
+    let mut kinds = Vec::new();
     for string in strings {
         insert(&mut first, kinds.len());
         insert(&mut last, kinds.len() + string.len() - 1);
@@ -62,12 +66,16 @@ pub(super) fn machine(
         }
     }
 
-    let (mut states, mut moves, mut state) = (<States>::default(), Vec::new(), 0);
-    let (mut key, mut ended) = (vec![0; words + ahead * lengths.len()], Vec::new());
+    let mut states = <States>::default();
+    let mut moves = Vec::new();
+    let mut state = 0;
+    let mut key = vec![0; words + ahead * lengths.len()];
+    let mut ended = Vec::new();
     states.number(&key);
     while state < states.count() {
         for accepting in accepting.chunks(words) {
-            let (old, mut carry) = (states.key(state, key.len()), 0);
+            let old = states.key(state, key.len());
+            let mut carry = 0;
             let (begun, due) = key.split_at_mut(words);
             for word in 0..words {
                 (begun[word], carry) =

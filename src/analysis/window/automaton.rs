@@ -41,11 +41,14 @@ impl CostAutomaton {
         alphabet: &Alphabet,
         quota: &Quota,
     ) -> Result<Self> {
-        let (size, classes) = (algorithm.size(), LetterClasses::singletons(alphabet.size())?);
+        let size = algorithm.size();
+        let classes = LetterClasses::singletons(alphabet.size())?;
         let (mut diagram, root) = Decisions::of(algorithm, alphabet.size(), quota)?;
         let mut states: Vec<State> = vec![(size as u32, Rc::new([]))];
         let mut numbers = FxHashMap::from_iter([(states[0].clone(), 0)]);
-        let (mut moves, mut closing, mut windows) = (Vec::new(), Vec::new(), Vec::new());
+        let mut moves = Vec::new();
+        let mut closing = Vec::new();
+        let mut windows = Vec::new();
         while let Some((lacking, begun)) = states.get(closing.len()).cloned() {
             let present = begun.first().copied().unwrap_or(root);
             closing.push(if lacking == 1 { diagram.outcome(present).cost_at_end } else { 0 });
@@ -87,7 +90,8 @@ impl CostAutomaton {
     }
 
     pub(crate) fn minus_in(&self, other: &Self, quota: &Quota) -> Result<Self> {
-        let (left, right) = (&self.0, &other.0);
+        let left = &self.0;
+        let right = &other.0;
         if left.letters() != right.letters() {
             return Err(Error::input("the automata have different alphabets"));
         }
@@ -96,7 +100,8 @@ impl CostAutomaton {
         };
         let mut fault = Ok(());
         let step = |&(a, b): &(u32, u32), letter: usize| {
-            let (a, b) = (left.row(a as usize)[letter], right.row(b as usize)[letter]);
+            let a = left.row(a as usize)[letter];
+            let b = right.row(b as usize)[letter];
             ((a.0, b.0), subtract(a.1, b.1).map_err(|error| fault = Err(error)).unwrap_or(0))
         };
         let (mut machine, pairs) = Machine::explore(left.classes.clone(), (0, 0), step, quota)?;

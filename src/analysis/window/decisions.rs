@@ -121,7 +121,9 @@ impl Decisions {
         let (numbers, given) = Default::default();
         let mut diagram = Self { letters, nodes: Vec::new(), numbers, given };
         // The letters count up like an odometer; `done` has the finished branches of each test.
-        let (mut done, mut runs, mut work) = (Vec::<Vec<u32>>::new(), 0, 0.0);
+        let mut done = Vec::<Vec<u32>>::new();
+        let mut runs = 0;
+        let mut work = 0.0;
         loop {
             let mut node = diagram.node(Node::Leaf(outcome(algorithm, &mut window)?));
             let seen = window.seen.get_mut();
@@ -184,7 +186,8 @@ impl Decisions {
         } else if let Some(&known) = self.given.get(&(node, letter)) {
             return known;
         }
-        let (tested, mut next) = (*tested, next.clone());
+        let tested = *tested;
+        let mut next = next.clone();
         for branch in &mut next {
             *branch = self.read(*branch, position, letter);
         }
@@ -215,7 +218,8 @@ pub(super) fn check_size(size: usize) -> Result<usize> {
 }
 
 fn outcome(algorithm: &(impl WindowAlgorithm + ?Sized), window: &mut Window) -> Result<Outcome> {
-    let (cost, shift) = (algorithm.cost(window), algorithm.shift(window));
+    let cost = algorithm.cost(window);
+    let shift = algorithm.shift(window);
     window.size -= 1;
     let cost_at_end = algorithm.cost_at_end(window);
     window.size += 1;

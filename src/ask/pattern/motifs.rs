@@ -291,7 +291,8 @@ impl Matrices {
 
     /// FIMO gives a base and its complement the same chance.
     pub(in crate::ask) fn adjusted(&self, named: NamedModel) -> Result<NamedModel> {
-        let (alphabet, is_plain) = (named.model.alphabet(), named.model.contexts().len() == 1);
+        let alphabet = named.model.alphabet();
+        let is_plain = named.model.contexts().len() == 1;
         let shares =
             first_letter(&named.model).filter(|_| is_plain && self.like == Some(Convention::Fimo));
         let Some(shares) = shares.filter(|own| *own != two_sided(alphabet, own)) else {
@@ -376,11 +377,9 @@ impl Matrices {
             true => (SHARED_EFFORT / entries.len()).clamp(LEAST_EFFORT, ScoreMatrix::USUAL_EFFORT),
             false => solver.quota().states(),
         };
-        let (odds, mut normaliser, mut all) = (
-            Odds { pseudocount: &pseudocount, background: &background, convention },
-            Normaliser::default(),
-            Vec::new(),
-        );
+        let odds = Odds { pseudocount: &pseudocount, background: &background, convention };
+        let mut normaliser = Normaliser::default();
+        let mut all = Vec::new();
         for entry in entries {
             solver.quota().check()?;
             let motif = entry.as_ref().map_err(|damaged| damaged.error.clone());

@@ -115,8 +115,8 @@ fn scan(
         .quota()
         .check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)
         .map_err(|error| error.advise("take fewer patterns or records at a time"))?;
-    let (items, lot) =
-        (selection.items.chunks(1).enumerate().collect(), selection.sharing.lot(solver));
+    let items = selection.items.chunks(1).enumerate().collect();
+    let lot = selection.sharing.lot(solver);
     let longest = sequences.pieces().map(|piece| piece.length()).max().unwrap_or(0);
     let progress = solver.quota().task("thresholds", selection.items.len() as f64);
     let resolved = parallel::map(true, items, &|(index, item)| {
@@ -258,8 +258,8 @@ impl Command for Scan {
         };
         let listing =
             Listing { form, is_in_genome: self.genome_coordinates, sink: call.sink.clone() };
-        let (selection, per_record) =
-            (self.patterns.select(written, named, call)?, self.per_record);
+        let selection = self.patterns.select(written, named, call)?;
+        let per_record = self.per_record;
         let facts = (selection.facts().field("records", sequences.records().len()))
             .field("pieces", sequences.pieces().len())
             .field("letters", sequences.length());

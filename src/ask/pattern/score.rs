@@ -37,7 +37,8 @@ impl Score {
 }
 
 fn row(scored: &Scored, model: &TextModel, solver: &Solver) -> Result<Report> {
-    let ((matrix, level), mut row) = (scored.ready()?, scored.row.clone());
+    let (matrix, level) = scored.ready()?;
+    let mut row = scored.row.clone();
     let (threshold, p_value, rounded) = match level {
         Level::Open => return Err(Error::input("⟦motifs⟧ needs ⟦score⟧, ⟦pvalue⟧ or ⟦word⟧")),
         Level::Score(score) => {
@@ -85,7 +86,8 @@ impl Command for Score {
         let model = self.matrices.site_model(&model, call)?;
         let ScoredMatrices { all, facts, .. } =
             self.matrices.scored(entries, &model, false, call)?;
-        let (facts, sharing) = (facts.field("model", name), call.sharing.clone());
+        let facts = facts.field("model", name);
+        let sharing = call.sharing.clone();
         Ok(Prepared::job(move |solver| {
             let answer = |scored: &Scored, round| match round {
                 Round::First if scored.ready()?.0.most_nodes() > FIRST_ROUND_NODES => {

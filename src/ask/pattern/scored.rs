@@ -32,7 +32,8 @@ pub struct Scored {
 }
 
 fn score_of(matrix: &ScoreMatrix, word: &str) -> Result<BigRational> {
-    let (alphabet, width) = (matrix.alphabet(), matrix.width());
+    let alphabet = matrix.alphabet();
+    let width = matrix.width();
     let letter = |(place, letter)| {
         alphabet.observed(letter).ok_or_else(|| alphabet.unknown(letter, place, word))
     };

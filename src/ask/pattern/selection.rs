@@ -263,7 +263,8 @@ impl Patterns {
         named: NamedModel,
         call: &Call,
     ) -> Result<Selection> {
-        let (NamedModel { model, name }, mut items) = (self.matrices.adjusted(named)?, Vec::new());
+        let NamedModel { model, name } = self.matrices.adjusted(named)?;
+        let mut items = Vec::new();
         // The other tools read both strands, and count a site that matches on both twice.
         let is_like =
             self.matrices.like.is_some_and(|tool| tool.reads_both_strands(model.alphabet()));
@@ -400,7 +401,8 @@ impl Selection {
         items: &[Item],
         solver: &Solver,
     ) -> Result<(Vec<Pattern>, Report)> {
-        let (mut patterns, mut found) = (Vec::new(), Report::default());
+        let mut patterns = Vec::new();
+        let mut found = Report::default();
         for item in items {
             let pattern = match &item.kind {
                 Kind::Pattern(pattern, _) => pattern.clone(),

@@ -77,7 +77,9 @@ question!(Lengths {
 
 impl Command for Lengths {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (subject, max, fragment) = (&self.subject, self.max, self.subject.fragment);
+        let subject = &self.subject;
+        let max = self.max;
+        let fragment = self.subject.fragment;
         let (digest, report) = subject.cleavage.digest(call)?;
         let NamedModel { model, name, .. } = protein_model(&subject.model, call)?;
         let report = subject.describe(report, name);
@@ -127,7 +129,9 @@ question!(Masses {
 impl Command for Masses {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         require(self.max > BigRational::default(), "⟦max⟧ must be a positive number of daltons")?;
-        let (subject, max, fragment) = (&self.subject, self.max.clone(), self.subject.fragment);
+        let subject = &self.subject;
+        let max = self.max.clone();
+        let fragment = self.subject.fragment;
         let (digest, report) =
             self.weighing.apply(&subject.cleavage, &self.weighing.resolution(None), call)?;
         let NamedModel { model, name, .. } = protein_model(&subject.model, call)?;
@@ -184,7 +188,9 @@ question!(Joint {
 
 impl Command for Joint {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (subject, max, fragment) = (&self.subject, self.max, self.subject.fragment);
+        let subject = &self.subject;
+        let max = self.max;
+        let fragment = self.subject.fragment;
         let (digest, report) =
             self.weighing.apply(&subject.cleavage, &self.weighing.resolution(None), call)?;
         let NamedModel { model, name, .. } = protein_model(&subject.model, call)?;

@@ -124,7 +124,8 @@ impl Comparison<'_> {
     }
 
     fn report(&self, family: usize, shown: Shown) -> Report {
-        let (found, count) = (&self.found[family], self.masses.len());
+        let found = &self.found[family];
+        let count = self.masses.len();
         let verdicts: Vec<_> = (0..count).map(|mass| self.is_specific(family, mass)).collect();
         let given = matches!(shown, Shown::Given);
         let mut masses: Vec<_> =
@@ -193,7 +194,8 @@ question!(Family {
 
 impl Command for Family {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (families, given) = (self.families(call)?, self.peaks.masses(&self.weighing, call)?);
+        let families = self.families(call)?;
+        let given = self.peaks.masses(&self.weighing, call)?;
         let least = given.iter().min().unwrap_or(&self.range.0);
         let (tolerance, resolution) = self.peaks.accuracy(&self.weighing, least);
         require(

@@ -169,7 +169,8 @@ question!(Occurrence {
 
 impl Command for Occurrence {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (masses, length) = (self.peaks.masses(&self.weighing, call)?, self.length);
+        let masses = self.peaks.masses(&self.weighing, call)?;
+        let length = self.length;
         require(!masses.is_empty(), "give ⟦mass⟧ or ⟦peaks⟧")?;
         let [least, most] =
             [masses.iter().min(), masses.iter().max()].map(|m| m.cloned().unwrap_or_default());
@@ -189,8 +190,8 @@ impl Command for Occurrence {
         let windows = masses.iter().map(|mass| tolerance.around(mass)).collect();
         let missed = self.max_missed.min(length).try_into().unwrap_or(usize::MAX);
         let asked = Peaked { digest, model, length, missed, windows, resolution };
-        let (is_list, has_tolerance) =
-            (self.peaks.peaks.is_some() || masses.len() > 1, self.peaks.tolerance.is_some());
+        let is_list = self.peaks.peaks.is_some() || masses.len() > 1;
+        let has_tolerance = self.peaks.tolerance.is_some();
         Ok(Prepared::job(move |solver| {
             let mut rows = asked.rows(has_tolerance, solver)?;
             if !is_list {

@@ -89,7 +89,8 @@ impl Cleavage {
             report = report.field("enzyme", name);
         }
         report = report.field("rule", enzyme.to_string());
-        let (mut digest, mut shown) = (Digest::new(enzyme), Vec::new());
+        let mut digest = Digest::new(enzyme);
+        let mut shown = Vec::new();
         for (index, (site, chance)) in self.missed.iter().enumerate() {
             let place = site.as_ref().map_or(String::new(), |site| format!("{site}="));
             if self.missed[..index].iter().any(|earlier| earlier.0 == *site) {

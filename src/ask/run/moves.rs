@@ -51,7 +51,8 @@ impl Moves {
             "an automaton has from 1 to 2^32 - 2 states",
         )?;
         probabilities.iter().try_for_each(Weight::check_probability)?;
-        let (mut table, mut edges) = (WeightTable::of(&probabilities), Vec::new());
+        let mut table = WeightTable::of(&probabilities);
+        let mut edges = Vec::new();
         let mut sums = vec![table.index(&Weight::zero()); states];
         for (from, to, action, weight) in moves {
             require(

@@ -61,7 +61,8 @@ fn described(report: Report, Comparison { parameter, stretches }: Comparison) ->
             stretches.windows(2).filter(|pair| (pair[0].order != pair[1].order) == crossing);
         pairs.map(|pair| pair[0].to.clone()).collect::<Vec<_>>()
     };
-    let (crossings, touches) = (meetings(true), meetings(false));
+    let crossings = meetings(true);
+    let touches = meetings(false);
     let overall = if crossings.is_empty() { better(stretches[0].order) } else { "depends" };
     let verdict = match (overall, crossings.len()) {
         ("equal", _) => format!("the sets are equally sensitive for all {parameter}"),
@@ -69,7 +70,8 @@ fn described(report: Report, Comparison { parameter, stretches }: Comparison) ->
         (_, count @ 2..) => format!("the better set changes at {count} values of {parameter}"),
         _ => {
             let but = if touches.is_empty() { "" } else { ", but for ties where the curves touch" };
-            let (low, high) = (&stretches[0].from, &stretches[stretches.len() - 1].to);
+            let low = &stretches[0].from;
+            let high = &stretches[stretches.len() - 1].to;
             format!("the {overall} set is better for all {parameter} in ({low}, {high}){but}")
         }
     };
@@ -108,7 +110,8 @@ impl Command for Compare {
                     "compare takes two sets, not {count}; put commas between the seeds of a set"
                 ))
             })?;
-        let (rule, mut all) = (self.found.rule()?, sets.concat());
+        let rule = self.found.rule()?;
+        let mut all = sets.concat();
         let model = self.homology.load(&mut all, &rule, call)?;
         let second = all.split_off(sets[0].len());
         let sets = [all, second];

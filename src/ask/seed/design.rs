@@ -140,7 +140,8 @@ impl Problem {
             .ok_or_else(|| Error::input("a design needs ⟦weight⟧ and ⟦span⟧"))?;
         let sizes = [weight, options.seeds, options.top];
         require(!sizes.contains(&0), "⟦weight⟧, ⟦seeds⟧ and ⟦top⟧ must be at least 1")?;
-        let (symbols, rule) = (list::symbols(&options.symbols)?, options.found.rule()?);
+        let symbols = list::symbols(&options.symbols)?;
+        let rule = options.found.rule()?;
         let mut given =
             options.extend.as_ref().map_or(Ok(Vec::new()), |set| parse_set(set, &symbols, call))?;
         let example =
@@ -225,9 +226,10 @@ impl Problem {
 
     pub(super) fn search(&self, cancelled: &Monitor, solver: &Solver) -> Result<Outcome> {
         let Self { options, design, strategy, .. } = self;
-        let (started, progress) = (Instant::now(), solver.quota().task("design", 1.0));
-        let (time, stopped) =
-            (options.time.filter(|_| *strategy != Strategy::Local), AtomicBool::new(false));
+        let started = Instant::now();
+        let progress = solver.quota().task("design", 1.0);
+        let time = options.time.filter(|_| *strategy != Strategy::Local);
+        let stopped = AtomicBool::new(false);
         let watch = |Status { done, best }| {
             let message = best.map_or_else(String::new, |best| format!("best {best:.6}"));
             progress.say(message);
@@ -357,7 +359,8 @@ impl Problem {
             self.rule.sensitivity(set, &self.model, self.options.homology.length, solver)
         };
         let numbers = solver.refine(|solver| {
-            let (before, after) = (of(&set[..set.len() - 1], solver)?, of(set, solver)?);
+            let before = of(&set[..set.len() - 1], solver)?;
+            let after = of(set, solver)?;
             let gain = match before.hit.compare(&before.miss).is_some_and(|order| order.is_lt()) {
                 true => &after.hit - &before.hit,
                 false => &before.miss - &after.miss,
@@ -385,7 +388,8 @@ impl Command for Design {
             (_, Some(most)) => return self.prepare_front(most, call),
             _ => {}
         }
-        let (problem, shard) = (Problem::new(self, call)?, self.shard);
+        let problem = Problem::new(self, call)?;
+        let shard = self.shard;
         let sharing = call.sharing.clone();
         // The search depends on the values of parameters, but on nothing else that the solvers differ in.
         let latest = Mutex::new(None::<(Vec<Weight>, Outcome)>);

@@ -83,7 +83,8 @@ impl From<Hitting> for Found {
 
 impl Found {
     pub(super) fn rule(&self) -> Result<Rule> {
-        let (own, scheme) = (&self.hitting, self.scheme.unwrap_or_default());
+        let own = &self.hitting;
+        let scheme = self.scheme.unwrap_or_default();
         require(
             self.hits.or(self.coverage) != Some(0),
             "every alignment has 0 or more; the least is 1",
@@ -107,8 +108,8 @@ impl Found {
         )?;
         own.keep.iter().try_for_each(Weight::check_probability)?;
         let scores = own.vector.iter().map(|text| score(text)).collect::<Result<_>>()?;
-        let (transitions, mismatches) =
-            (own.allow_transitions.unwrap_or(0), own.allow_mismatches.unwrap_or(0));
+        let transitions = own.allow_transitions.unwrap_or(0);
+        let mismatches = own.allow_mismatches.unwrap_or(0);
         Ok(Rule {
             criterion: self
                 .hits

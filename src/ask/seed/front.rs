@@ -40,13 +40,15 @@ impl Design {
                 && self.iterations.or(self.runs).is_none(),
             "⟦lossless⟧ finds one spaced seed and its weight for all alignments, so it takes only ⟦n⟧, ⟦k⟧, ⟦span⟧ and ⟦time⟧",
         )?;
-        let (length, spans, time) =
-            (homology.length, self.span.clone().unwrap_or(1..=LONGEST), *time);
+        let length = homology.length;
+        let spans = self.span.clone().unwrap_or(1..=LONGEST);
+        let time = *time;
         require(*spans.start() > 0, "a span is at least 1")?;
         let is_capped = self.span.is_none() && length > LONGEST as u64;
         Ok(Prepared::job(move |solver| {
-            let (started, progress, stopped) =
-                (Instant::now(), solver.quota().task("design", 1.0), AtomicBool::new(false));
+            let started = Instant::now();
+            let progress = solver.quota().task("design", 1.0);
+            let stopped = AtomicBool::new(false);
             let watch = |status: Status| {
                 stopped.fetch_or(
                     progress.reach(status.done).is_err()
@@ -90,7 +92,8 @@ impl Design {
             self.symbols.iter().all(|own| !own.contains('=')),
             "⟦max-random⟧ is for DNA, in which columns of your own have no chances",
         )?;
-        let (symbols, most) = (list::symbols(&self.symbols)?, Number::from(most.clone()));
+        let symbols = list::symbols(&self.symbols)?;
+        let most = Number::from(most.clone());
         let rule = Rule { twins: None, ..self.found.rule()? };
         if self.found.rule()?.twins.is_some() || self.found.hits.or(self.found.coverage).is_some() {
             call.warn(
@@ -135,8 +138,9 @@ impl Design {
         Ok(Prepared::job(move |solver| {
             let cancelled = &solver.quota().monitor;
             let solver = &solver.clone().with_monitor(cancelled.uncancellable());
-            let (exact, mut found, mut complete) =
-                (solver.detached(Arithmetic::Exact), Vec::new(), true);
+            let exact = solver.detached(Arithmetic::Exact);
+            let mut found = Vec::new();
+            let mut complete = true;
             for (weight, problem) in problems.iter().take_while(|_| !cancelled.is_cancelled()) {
                 require(
                     !problem.is_parametric(solver)?,
@@ -145,10 +149,8 @@ impl Design {
                 let outcome = problem.search(cancelled, solver)?;
                 complete &= outcome.complete;
                 for set in outcome.sets.into_iter().take(1) {
-                    let (own, chances) = (
-                        rate(&set, &exact)?,
-                        problem.rule.sensitivity(&set, &problem.model, length, solver)?,
-                    );
+                    let own = rate(&set, &exact)?;
+                    let chances = problem.rule.sensitivity(&set, &problem.model, length, solver)?;
                     found.extend(is_allowed(&own).then_some((own, chances, *weight, set)));
                 }
             }

@@ -80,7 +80,8 @@ impl<S: AsRef<str>> From<&[S]> for Seeds {
 
 impl Seeds {
     pub(in crate::ask) fn load(&self, call: &Call) -> Result<Vec<Seed>> {
-        let (symbols, mut seeds) = (symbols(&self.symbols)?, Vec::new());
+        let symbols = symbols(&self.symbols)?;
+        let mut seeds = Vec::new();
         for argument in &self.seeds {
             seeds.extend(parse_set(argument, &symbols, call)?);
         }

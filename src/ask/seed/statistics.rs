@@ -367,7 +367,8 @@ question!(Lossless {
 
 impl Command for Lossless {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (seeds, given) = (self.list.load(call)?, Found::from(self.hitting.clone()));
+        let seeds = self.list.load(call)?;
+        let given = Found::from(self.hitting.clone());
         let rule = given.counting("being lossless")?;
         require(rule.keep.is_none(), "with ⟦keep⟧ any hit may be lost, so no seed is lossless")?;
         require(

@@ -185,8 +185,8 @@ question!(Claim {
 
 impl Command for Claim {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        let (printed, row) =
-            (self.printed.parse()?, Report::default().field("printed", self.printed.as_str()));
+        let printed = self.printed.parse()?;
+        let row = Report::default().field("printed", self.printed.as_str());
         let mut prepared = Examined::new(
             (self.question.clone(), Context::default()),
             call.folder.as_deref(),
@@ -221,10 +221,8 @@ impl Command for Verify {
         let beside = Call { folder: Some(folder.to_owned()), ..call.clone() };
         let (title, claims) =
             call.parse(&self.claims, |source| claims::read(source, &|file| beside.read(file)))?;
-        let (mut report, progress) = (
-            Report::default().optional("title", title),
-            call.quota().task("claims", claims.len() as f64),
-        );
+        let mut report = Report::default().optional("title", title);
+        let progress = call.quota().task("claims", claims.len() as f64);
         // Neighbouring claims often share their command.
         let mut latest = None::<(Vec<String>, Examined)>;
         for (index, claim) in claims.into_iter().enumerate() {

@@ -83,7 +83,8 @@ fn normalised(text: &str) -> String {
 /// LaTeX's groups as brackets, and `\frac{a}{b}` as `((a)/(b))`.
 fn bracketed(mut rest: &str) -> String {
     // What each open group ends in.
-    let (mut text, mut ends) = (String::new(), Vec::new());
+    let mut text = String::new();
+    let mut ends = Vec::new();
     while let Some(c) = rest.chars().next() {
         let (read, written) = match c {
             '\\' if rest.starts_with("\\frac{") => {
@@ -221,8 +222,8 @@ impl Printed {
             Claim::Rounded { scientific } => scientific,
         };
         let negative = self.significand.is_negative();
-        let (truth, printed) =
-            (if negative { -truth } else { truth.clone() }, self.significand.abs());
+        let truth = if negative { -truth } else { truth.clone() };
+        let printed = self.significand.abs();
         let against = |twentieths: i64| {
             truth.compare(&self.units(&printed + BigRational::new(twentieths.into(), 20.into())))
         };
@@ -248,7 +249,8 @@ impl Printed {
             return Some(digits);
         }
         let sign = Number::from(if self.significand.is_negative() { -1 } else { 1 });
-        let (printed, truth) = (self.units(self.significand.abs()), &sign * truth);
+        let printed = self.units(self.significand.abs());
+        let truth = &sign * truth;
         let alike = |count, rounding| {
             printed
                 .rounded(count, rounding)

@@ -80,7 +80,8 @@ impl Table {
     fn window(self, radius: Wide) -> Window {
         let plain_radius = radius.over(0);
         let centre = |radius: f64| self.moments(radius).0.round() as u64;
-        let (mode, start) = (centre(1.0), centre(plain_radius));
+        let mode = centre(1.0);
+        let start = centre(plain_radius);
         let untilted = self.around(mode, 1.0);
         let total = Wide::normalised(untilted.values.iter().sum(), untilted.exponent);
 
@@ -248,7 +249,9 @@ impl<'a> Tilted<'a> {
         let steepest = if has_table { STEEPEST_FOR_TABLES } else { STEEPEST };
         let steepest = steepest.min(1e17 / self.draws.top as f64);
         let goal = goal.clamp(0.25, self.draws.top as f64 - 0.25);
-        let (mut low, mut high, mut tilt) = (-steepest, steepest, 0f64);
+        let mut low = -steepest;
+        let mut high = steepest;
+        let mut tilt = 0f64;
         for _ in 0..100 {
             self.quota.check()?;
             let (mean, variance) = self.moments(tilt);

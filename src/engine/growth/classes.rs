@@ -17,7 +17,8 @@ pub(super) struct Class {
 
 /// The reachable states in the order in which a depth-first search is done with them.
 fn finishing(graph: &Graph, offsets: &[usize]) -> Vec<u32> {
-    let (mut order, mut next) = (Vec::new(), vec![None; graph.states]);
+    let mut order = Vec::new();
+    let mut next = vec![None; graph.states];
     for &(root, _) in &graph.start {
         let mut path = Vec::from_iter(next[root as usize].is_none().then_some(root));
         while let Some(&state) = path.last() {
@@ -36,18 +37,22 @@ fn finishing(graph: &Graph, offsets: &[usize]) -> Vec<u32> {
 
 /// Those that the start leads to, by Kosaraju's method.
 pub(super) fn classes(graph: &Graph) -> Vec<Class> {
-    let (reversed, offsets) = (graph.reversed(), graph.offsets());
-    let (order, back) = (finishing(graph, &offsets), reversed.offsets());
+    let reversed = graph.reversed();
+    let offsets = graph.offsets();
+    let order = finishing(graph, &offsets);
+    let back = reversed.offsets();
     let mut is_open = vec![false; graph.states];
     order.iter().for_each(|&state| is_open[state as usize] = true);
     // For each state: the root of its class, its place there, and its distance to the root.
-    let (mut seats, mut all) = (vec![(u32::MAX, 0, 0u64); graph.states], Vec::new());
+    let mut seats = vec![(u32::MAX, 0, 0u64); graph.states];
+    let mut all = Vec::new();
     for &root in order.iter().rev() {
         if !std::mem::take(&mut is_open[root as usize]) {
             continue;
         }
         seats[root as usize] = (root, 0, 0);
-        let (mut states, mut done) = (vec![root], 0);
+        let mut states = vec![root];
+        let mut done = 0;
         while let Some(&state) = states.get(done) {
             done += 1;
             for edge in &reversed.edges[back[state as usize]..back[state as usize + 1]] {
@@ -58,13 +63,16 @@ pub(super) fn classes(graph: &Graph) -> Vec<Class> {
                 }
             }
         }
-        let (mut table, mut edges, mut period, mut is_closed) =
-            (WeightTable::default(), Vec::new(), 0, true);
+        let mut table = WeightTable::default();
+        let mut edges = Vec::new();
+        let mut period = 0;
+        let mut is_closed = true;
         for edge in states
             .iter()
             .flat_map(|&state| &graph.edges[offsets[state as usize]..offsets[state as usize + 1]])
         {
-            let (from, to) = (seats[edge.from as usize], seats[edge.to as usize]);
+            let from = seats[edge.from as usize];
+            let to = seats[edge.to as usize];
             is_closed &= to.0 == root;
             if to.0 == root {
                 period = (to.2 + 1).abs_diff(from.2).gcd(&period);

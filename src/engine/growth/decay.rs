@@ -41,8 +41,10 @@ impl<S: Rounded> Floats<'_, S> {
     /// The root of a class lies between the least and the greatest growth of any positive vector
     /// (Collatz and Wielandt).
     fn root(&self, Class { graph, period, .. }: &Class) -> Result<Enclosure> {
-        let (mut powers, bits) = (self.powers(graph, true)?, self.bits());
-        let (mut vector, mut steps) = (self.indicator(graph.states, |_| true), FIRST_STEPS);
+        let mut powers = self.powers(graph, true)?;
+        let bits = self.bits();
+        let mut vector = self.indicator(graph.states, |_| true);
+        let mut steps = FIRST_STEPS;
         let power = loop {
             let (next, error) = powers.apply(&vector, *period)?;
             if let Some(ratios) =
@@ -53,9 +55,10 @@ impl<S: Rounded> Floats<'_, S> {
             (vector, steps) = (powers.apply(&next, steps)?.0, 2 * steps);
         };
         Ok(Enclosure::outward(|side| {
-            let (goal, size) =
-                (power.end(side), power.end(side).magnitude().div_euclid(*period as i64));
-            let (mut low, mut high) = (Dyadic::new(1, size - 2), Dyadic::new(1, size + 2));
+            let goal = power.end(side);
+            let size = power.end(side).magnitude().div_euclid(*period as i64);
+            let mut low = Dyadic::new(1, size - 2);
+            let mut high = Dyadic::new(1, size + 2);
             for _ in 0..bits + 4 {
                 let middle = low.add(&high, 2 * bits, Down).scaled(-1);
                 let is_low = if side == Up {
@@ -97,7 +100,8 @@ impl<S: Rounded> Floats<'_, S> {
         rate: &Dyadic,
         steps: u64,
     ) -> Result<Option<Dyadic>> {
-        let (ones, bits) = (self.indicator(vector.len(), |_| true), self.bits());
+        let ones = self.indicator(vector.len(), |_| true);
+        let bits = self.bits();
         let others = |vector: &[S::Elem]| self.ratios(vector, &ones, |state| !leads[state]);
         let Some(left) = others(vector) else {
             return Ok(Some(Dyadic::default()));
@@ -126,11 +130,15 @@ impl<S: Rounded> Floats<'_, S> {
         Chain { graph, ends }: &Chain,
         class: &Class,
     ) -> Result<Option<[Enclosure; 2]>> {
-        let (s, bits, one) = (&self.s, self.bits(), Dyadic::new(1, 0));
+        let s = &self.s;
+        let bits = self.bits();
+        let one = Dyadic::new(1, 0);
         let leads = graph.reversed().reached_from([class.states[0] as usize]);
-        let (mut powers, mut vector) = (self.powers(graph, true)?, vec![s.zero(); graph.states]);
+        let mut powers = self.powers(graph, true)?;
+        let mut vector = vec![s.zero(); graph.states];
         ends.iter().for_each(|end| vector[end.0 as usize] = s.one());
-        let (mut steps, mut drift) = (0, Enclosure::point(one.clone()));
+        let mut steps = 0;
+        let mut drift = Enclosure::point(one.clone());
         loop {
             let leg = steps.max(FIRST_STEPS);
             let (later, error) = powers.apply(&vector, leg)?;
@@ -154,7 +162,8 @@ impl<S: Rounded> Floats<'_, S> {
                 continue;
             };
             // From every state, at least this share of the paths is at the pivot after so many steps.
-            let (pivot, power) = (self.pivot(graph, class, &own, steps)?.0, rate.pow(steps, bits));
+            let pivot = self.pivot(graph, class, &own, steps)?.0;
+            let power = rate.pow(steps, bits);
             let mut column = vec![s.zero(); graph.states];
             column[pivot] = own[pivot].clone();
             let (column, error) = powers.apply(&column, steps)?;

@@ -44,7 +44,8 @@ impl Solver {
             return Err(self.quota().needs_values("a rate of decay"));
         }
         let holds = |number: &Number| number.holds_at_least(6) && self.finer_for(number).is_none();
-        let (mut bits, mut best) = (self.first_bits()?, None);
+        let mut bits = self.first_bits()?;
+        let mut best = None;
         for _ in 0..3 {
             let costs = bounded_costs(bits);
             let found = match bits {

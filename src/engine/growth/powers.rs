@@ -44,7 +44,8 @@ impl<'a, S: Rounded> Floats<'a, S> {
         below: &[S::Elem],
         wanted: impl Fn(usize) -> bool,
     ) -> Option<Enclosure> {
-        let (bits, mut ends) = (self.bits(), None::<(Dyadic, Dyadic)>);
+        let bits = self.bits();
+        let mut ends = None::<(Dyadic, Dyadic)>;
         for state in (0..above.len()).filter(|&state| wanted(state)) {
             let ratio =
                 self.value(&above[state]).div(&self.value(&below[state]), bits, Rounding::Down)?;
@@ -71,7 +72,8 @@ impl<'a, S: Rounded> Floats<'a, S> {
     pub fn powers(&'a self, graph: &Graph, backward: bool) -> Result<Powers<'a, S>> {
         let mut edges = if backward { graph.reversed().edges } else { graph.edges.clone() };
         edges.iter_mut().for_each(|edge| edge.action = 0);
-        let (states, all) = (graph.states, 0..graph.states as u32);
+        let states = graph.states;
+        let all = 0..graph.states as u32;
         let start = all.clone().map(|state| (state, Weight::one())).collect();
         let graph = Graph { states, weights: graph.weights.clone(), start, edges };
         let weights =
@@ -87,7 +89,8 @@ impl<'a, S: Rounded> Floats<'a, S> {
 impl<S: Rounded> Powers<'_, S> {
     /// The vector after some steps, and bounds on each true entry over the computed one.
     pub fn apply(&mut self, vector: &[S::Elem], steps: u64) -> Result<(Vec<S::Elem>, Enclosure)> {
-        let (Floats { s, costs, solver }, bits) = (self.floats, self.floats.bits());
+        let Floats { s, costs, solver } = self.floats;
+        let bits = self.floats.bits();
         let depths = self
             .run
             .graph

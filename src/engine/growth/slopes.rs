@@ -25,7 +25,8 @@ impl Solver {
     /// From the poles of the generating functions of the first two moments.
     fn exact_lines(&self, paa: &Paa, has_offsets: bool) -> Result<[Line; 2]> {
         let trend = |order| self.series(&self.moment_chain(paa, order)?)?.trend();
-        let ([offset, slope, _], squares) = (trend(1)?, trend(2)?);
+        let [offset, slope, _] = trend(1)?;
+        let squares = trend(2)?;
         let line = |slope: &Weight, offset: &Weight| -> Result<Line> {
             Ok([
                 Some(self.constant(slope)?),
@@ -46,8 +47,10 @@ impl Solver {
     /// The steps within which any two distributions of the state come twice as close (Doeblin).
     fn half_life(&self, graph: &Graph, class: &Class) -> Result<u64> {
         let floats = Floats { s: WideDoubles, costs: WIDE, solver: self };
-        let (ones, reachable) = (floats.indicator(graph.states, |_| true), graph.reachable());
-        let (mut powers, mut steps) = (floats.powers(graph, true)?, 32);
+        let ones = floats.indicator(graph.states, |_| true);
+        let reachable = graph.reachable();
+        let mut powers = floats.powers(graph, true)?;
+        let mut steps = 32;
         loop {
             let (pivot, usual) = floats.pivot(graph, class, &ones, steps)?;
             let (column, error) =
@@ -83,11 +86,13 @@ impl Solver {
         let fine = self.detached(Arithmetic::Digits(
             (f64::from(bits.saturating_sub(16) + n.ilog2()) * LOG10_2) as u32,
         ));
-        let (near, far) = (fine.moments(paa, n)?, fine.moments(paa, 2 * n)?);
+        let near = fine.moments(paa, n)?;
+        let far = fine.moments(paa, 2 * n)?;
         let error = Dyadic::new(1, -i64::from(bits) - 100);
         let error = Number::enclosed(Enclosure::new(-&error, error), bits);
         let line = |near: &Number, far: &Number| -> Result<Line> {
-            let (slope, offset) = ((far - near).divide(&(n as i64).into())?, &(near + near) - far);
+            let slope = (far - near).divide(&(n as i64).into())?;
+            let offset = &(near + near) - far;
             Ok([slope, offset].map(|own| Some(&own + &error)))
         };
         Ok([line(&near.mean, &far.mean)?, line(&near.variance, &far.variance)?])

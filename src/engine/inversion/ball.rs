@@ -88,7 +88,8 @@ impl<S: Real, const N: usize> Balls<S, N> {
         if radius == 0.0 {
             return self.zero();
         }
-        let (shift, bits) = (exponent_of(radius).min(1023), i64::from(self.0.accuracy()));
+        let shift = exponent_of(radius).min(1023);
+        let bits = i64::from(self.0.accuracy());
         let error = times_two_to(radius, bits.min(900) - shift);
         let exponent = exponent.saturating_add(shift + bits - bits.min(900));
         self.finished(self.zero().parts, error, exponent)
@@ -99,7 +100,8 @@ impl<S: Real, const N: usize> Balls<S, N> {
     }
 
     pub fn add(self, a: &Ball<S::Elem, N>, b: &Ball<S::Elem, N>) -> Ball<S::Elem, N> {
-        let (s, (high, low)) = (self.0, if a.exponent >= b.exponent { (a, b) } else { (b, a) });
+        let s = self.0;
+        let (high, low) = if a.exponent >= b.exponent { (a, b) } else { (b, a) };
         if high.size == 0.0 || low.size == 0.0 {
             return if high.size == 0.0 { low } else { high }.clone();
         }
@@ -117,7 +119,8 @@ impl<S: Real, const N: usize> Balls<S, N> {
         if a.size == 0.0 || b.size == 0.0 {
             return self.zero();
         }
-        let (s, mut parts) = (self.0, self.zero().parts);
+        let s = self.0;
+        let mut parts = self.zero().parts;
         for (i, x) in a.parts.iter().enumerate().filter(|part| !s.is_zero(part.1)) {
             for (j, y) in b.parts.iter().enumerate() {
                 if i + j < N {
@@ -142,7 +145,8 @@ impl<S: Real, const N: usize> Balls<S, N> {
 
     /// `1 + w + ... + w^(terms - 1)`, by doubling, which needs no division near `w = 1`.
     pub fn geometric(self, w: &Ball<S::Elem, N>, terms: u64) -> Ball<S::Elem, N> {
-        let (mut sum, mut power) = (self.zero(), self.one());
+        let mut sum = self.zero();
+        let mut power = self.one();
         for bit in (0..u64::BITS - terms.leading_zeros()).rev() {
             (sum, power) = (self.add(&sum, &self.mul(&sum, &power)), self.mul(&power, &power));
             if terms >> bit & 1 == 1 {
@@ -184,7 +188,9 @@ impl<S: Real, const N: usize> Balls<S, N> {
 
     /// Bounds on a part, unless they were lost.
     pub fn ends(self, a: &Ball<S::Elem, N>, index: usize) -> Option<[Dyadic; 2]> {
-        let (centre, radius, bits) = (self.part(a, index), self.radius(a)?, self.0.accuracy() + 16);
+        let centre = self.part(a, index);
+        let radius = self.radius(a)?;
+        let bits = self.0.accuracy() + 16;
         Some([centre.add(&-&radius, bits, Down), centre.add(&radius, bits, Up)])
     }
 }
@@ -204,7 +210,8 @@ impl<S: Real> Roots<S> {
     /// `sin(t/2) = sin t / (2 cos(t/2))`. From a right angle down the cosine is at least 0.7, so its
     /// error stays below 2 units and that of the sine below 12, which is less than a rounding.
     pub fn new(s: S, order: u64) -> Self {
-        let (balls, bits) = (Balls(s), s.accuracy() + 8);
+        let balls = Balls(s);
+        let bits = s.accuracy() + 8;
         let one = BigInt::from(1) << bits;
         let mut halvings = vec![[-&one, BigInt::ZERO], [BigInt::ZERO, one.clone()]];
         while halvings.len() < order.ilog2() as usize {
@@ -266,9 +273,11 @@ mod tests {
     use crate::semiring::{BigFloats, Doubles, Pairs, Triples};
 
     fn within_bounds<S: Real>(s: S) {
-        let (coarse, fine) = (Roots::new(s, 1 << 40), Roots::new(BigFloats::new(1200), 1 << 40));
+        let coarse = Roots::new(s, 1 << 40);
+        let fine = Roots::new(BigFloats::new(1200), 1 << 40);
         for index in (0..40).map(|bit| 1 << bit).chain([3, 12_345_678_901, (1 << 40) - 1]) {
-            let (rough, root) = (coarse.power(index, 1), fine.power(index, 1));
+            let rough = coarse.power(index, 1);
+            let root = fine.power(index, 1);
             let angle = fine.angle(index);
             assert!((fine.balls.part(&root, 0).to_f64() - angle.cos()).abs() < 1e-13);
             assert!((fine.balls.part(&root, 1).to_f64() - angle.sin()).abs() < 1e-13);

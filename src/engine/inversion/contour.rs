@@ -28,7 +28,8 @@ pub(super) struct Contour<S: Real> {
 impl<S: Real> Contour<S> {
     /// The circle for ranges that begin or end near `anchor`, aiming at `target` bits.
     pub fn new(source: &dyn Source<S>, side: Side, anchor: i64, target: u32) -> Result<Self> {
-        let (saddle, (least, most)) = (source.saddle(side, anchor)?, source.support());
+        let saddle = source.saddle(side, anchor)?;
+        let (least, most) = source.support();
         let r = radius(saddle.tilt);
         let size = source.at(&r)?.ok_or_else(lost)?;
         // One cell holds about 1 / deviation of the tilted mass.
@@ -37,13 +38,15 @@ impl<S: Real> Contour<S> {
             distance if distance <= NEAR + 8.0 * saddle.deviation => Ok(None),
             _ => source.reach((saddle, &size), anchor, sign, bits)?.ok_or_else(lost).map(Some),
         };
-        let (below, above) = (reach(-1.0, least)?, reach(1.0, most)?);
+        let below = reach(-1.0, least)?;
+        let above = reach(1.0, most)?;
         let tolerance = (4.0 * saddle.deviation).clamp(1.0, 1e15) as i64;
         let [down, up] = [&below, &above].map(|reach| {
             let distance = reach.as_ref().map_or(1e17, |reach| reach.distance.min(1e17));
             (distance as i64).max(tolerance) + 1
         });
-        let (first, last) = (least.max(anchor - down), most.min(anchor + up));
+        let first = least.max(anchor - down);
+        let last = most.min(anchor + up);
         let order = ((last - first + 1) as u64).next_power_of_two().max(2);
         let window = (first - (order as i64 - (last - first + 1)) / 2)
             .min(most - order as i64 + 1)
@@ -62,7 +65,8 @@ impl<S: Real> Contour<S> {
         }
 
         // By Parseval's identity, roots with |G| <= B change a sum of N cells by at most B sqrt(N).
-        let (roots, spread) = (Roots::new(source.floats(), order), order.ilog2().div_ceil(2));
+        let roots = Roots::new(source.floats(), order);
+        let spread = order.ilog2().div_ceil(2);
         let samples = source.sample(&roots, &r, &size, bits as u32 + spread)?;
         if (samples.values.len() as u64) <= order / 2 {
             neglected = neglected.add(&Dyadic::new(1, samples.floor + i64::from(spread)), BITS, Up);
@@ -77,16 +81,19 @@ impl<S: Real> Contour<S> {
     /// Bounds on the probability of the cells from `low` to `high`, which this circle serves. They
     /// count as computed at a precision of `shown` bits.
     pub fn probability(&self, (low, high): (i64, i64), shown: u32) -> Number {
-        let (roots, balls, one) = (&self.roots, self.roots.balls, Dyadic::new(1, 0));
-        let (first, last) =
-            (low.max(self.window), high.min(self.window + roots.order() as i64 - 1));
+        let roots = &self.roots;
+        let balls = self.roots.balls;
+        let one = Dyadic::new(1, 0);
+        let first = low.max(self.window);
+        let last = high.min(self.window + roots.order() as i64 - 1);
         // The cell where r^-k is largest comes first, so that the series' ratio is at most 1.
         let bits = balls.0.accuracy() + 64;
         let (lead, direction, ratio) = match self.side {
             Side::Below => (last, 1, self.radius.clone()),
             _ => (first, -1, one.div(&self.radius, bits, Nearest).unwrap_or_default()),
         };
-        let (ratio, mut sum) = (balls.near(&[ratio]), balls.zero());
+        let ratio = balls.near(&[ratio]);
+        let mut sum = balls.zero();
         for (index, value) in &self.samples.values {
             let mut term = balls.mul(value, &roots.power(*index, -lead));
             if first < last {

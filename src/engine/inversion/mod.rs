@@ -90,14 +90,15 @@ impl Precision {
 
     fn by_reduction(self, total: &Total, spans: &[Cells], quota: &Quota) -> Result<Vec<Number>> {
         in_floats!(self.floats, s => {
-            let (mut source, spare) = (Reduced::new(s, total, quota)?, s.accuracy() + 8 - self.floats);
-            let found = self.invert(&source, spans, spare);
-            // A range may be impossible, or near the end of what is possible.
-            match is_useful(&found) || !source.narrow_support() {
-                true => found,
-                false => self.invert(&source, spans, spare),
-            }
-        })
+                    let mut source = Reduced::new(s, total, quota)?;
+        let spare = s.accuracy() + 8 - self.floats;
+                    let found = self.invert(&source, spans, spare);
+                    // A range may be impossible, or near the end of what is possible.
+                    match is_useful(&found) || !source.narrow_support() {
+                        true => found,
+                        false => self.invert(&source, spans, spare),
+                    }
+                })
     }
 
     /// `spare` is how many more bits the source can give.
@@ -143,12 +144,15 @@ struct Sums<'a, S: Real> {
 impl<S: Real> Sums<'_, S> {
     /// The probability of a span. Unless it is to be `relative`, its error counts against 1.
     fn of(&mut self, span: Cells, relative: bool) -> Result<Number> {
-        let ((least, most), mean) = (self.source.support(), self.source.mean());
-        let (low, high) = (span.0.max(least.into()), span.1.min(most.into()));
+        let (least, most) = self.source.support();
+        let mean = self.source.mean();
+        let low = span.0.max(least.into());
+        let high = span.1.min(most.into());
         if low > high || (low, high) == (least.into(), most.into()) {
             return Ok(i64::from(low <= high).into());
         }
-        let (low, high) = (low as i64, high as i64);
+        let low = low as i64;
+        let high = high as i64;
         // In whole numbers, since doubles do not tell neighbours apart from 2^53 on.
         let (side, anchor) = if low > mean.floor() as i64 {
             (Side::Above, low)
@@ -166,7 +170,8 @@ impl<S: Real> Sums<'_, S> {
             (Side::Around, mean as i64)
         };
 
-        let (enough, shown) = (self.precision.enough, self.precision.target.max(43) + 10);
+        let enough = self.precision.enough;
+        let shown = self.precision.target.max(43) + 10;
         let lacking = |found: &Number| {
             let held =
                 if relative { found.bits_held() } else { (&Number::from(1) - found).bits_held() };

@@ -66,9 +66,11 @@ pub(super) trait Axis: Sync {
     /// Chernoff's bound on the tail from `k` on, if a gentle tilt brings it below `2^-bits`. The saddle
     /// of such a tail may lie where the automaton is slow to forget.
     fn negligible(&self, side: Side, k: i64, bits: u32) -> Result<Option<Dyadic>> {
-        let (distance, needed) = (k as f64 - self.mean(), 2.0 * f64::from(bits));
+        let distance = k as f64 - self.mean();
+        let needed = 2.0 * f64::from(bits);
         let deviation = self.saddle(Side::Around, self.mean() as i64)?.deviation;
-        let (tilt, is_far) = (needed / distance, distance.abs() > needed.sqrt() * deviation);
+        let tilt = needed / distance;
+        let is_far = distance.abs() > needed.sqrt() * deviation;
         if !is_far || tilt.abs() > self.longest_step() || (side == Side::Above) != (tilt > 0.0) {
             return Ok(None);
         }

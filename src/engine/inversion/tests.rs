@@ -19,7 +19,8 @@ use crate::semiring::Pairs;
 type Rows = Vec<Vec<(u32, i32, i64)>>;
 
 fn graph(rows: &Rows) -> Graph {
-    let (mut table, mut edges) = (WeightTable::default(), Vec::new());
+    let mut table = WeightTable::default();
+    let mut edges = Vec::new();
     for (from, row) in (0..).zip(rows) {
         let whole: i64 = row.iter().map(|edge| edge.2).sum();
         for &(to, action, share) in row {
@@ -130,8 +131,10 @@ fn inverted(
     let oracle = pushed(if short { Arithmetic::Exact } else { Arithmetic::Digits(28) });
     let paa = Paa::summing(graph.clone(), closing.to_vec());
     let expected = oracle.total_within(&paa, lengths, &ranges(k)).unwrap();
-    let (total, quota) = (Total::new(graph, 0, closing, lengths), Quota::default());
-    let (precision, spans) = (Precision::new(bits, &total), ranges(k).map(|r| total.cells(&r)));
+    let total = Total::new(graph, 0, closing, lengths);
+    let quota = Quota::default();
+    let precision = Precision::new(bits, &total);
+    let spans = ranges(k).map(|r| total.cells(&r));
     let reduced = precision.by_reduction(&total, &spans, &quota.with_work(3_000_000_000));
     let squared = (graph.states < 8).then(|| precision.by_squares(&total, &spans, &quota).ok());
     let found = [reduced.ok(), squared.flatten()];
@@ -173,7 +176,8 @@ proptest! {
     #![proptest_config(crate::testing::cases(24))]
     #[test]
     fn a_mixing_automaton_gets_its_digits(rows in automata(Shape::Mixing), share in 70i64..130, fine in any::<bool>()) {
-        let (graph, lengths) = (graph(&rows), [700]);
+        let graph = graph(&rows);
+let lengths = [700];
         let (bits, digits) = if fine { (90, 19) } else { (53, 6) };
         let [reduced, _] = inverted((&graph, &[]), &lengths, near_mean(&graph, &lengths, share), bits);
         // With no increment at all, as in the last range, the automaton need not mix.
@@ -184,9 +188,12 @@ proptest! {
 
     #[test]
     fn single_points_enclose_every_root(rows in frequent(), tilt in -0.2..0.2) {
-        let (graph, quota, r) = (graph(&rows), Quota::default(), radius(tilt));
+        let graph = graph(&rows);
+let quota = Quota::default();
+let r = radius(tilt);
         let total = Total::new(&graph, 0, &[], &[900]);
-        let (source, roots) = (Reduced::new(Pairs, &total, &quota).unwrap(), Roots::new(Pairs, 256));
+        let source = Reduced::new(Pairs, &total, &quota).unwrap();
+let roots = Roots::new(Pairs, 256);
         let size = source.at(&r).unwrap().unwrap();
         let samples = source.sample_at_points((&roots, &r), &size, 20).unwrap().unwrap();
         prop_assert!(samples.values.len() < 100);
@@ -201,7 +208,8 @@ proptest! {
             };
             for (which, part) in parts.into_iter().enumerate() {
                 let [low, high] = roots.balls.ends(found, which).unwrap().map(|end| end.to_f64());
-                let (unit, slack) = (size.to_f64(), 1e-11 * size.to_f64());
+                let unit = size.to_f64();
+let slack = 1e-11 * size.to_f64();
                 prop_assert!(low - slack <= part && part <= high + slack && high - low < 1e-5 * unit);
             }
         }
@@ -209,16 +217,19 @@ proptest! {
 
     #[test]
     fn frequent_increments_get_their_digits(rows in frequent(), share in 85i64..115) {
-        let (graph, lengths) = (graph(&rows), [800, 700]);
+        let graph = graph(&rows);
+let lengths = [800, 700];
         let [reduced, _] = inverted((&graph, &[]), &lengths, near_mean(&graph, &lengths, share), 53);
         prop_assert!(reduced.unwrap()[..3].iter().all(|found| found.holds_at_least(6)));
     }
 
     #[test]
     fn a_negligible_tail_is_below_its_bound(rows in frequent(), above in any::<bool>()) {
-        let (graph, quota) = (graph(&rows), Quota::default());
+        let graph = graph(&rows);
+let quota = Quota::default();
         let total = Total::new(&graph, 0, &[], &[900]);
-        let (source, terms) = (Reduced::new(Pairs, &total, &quota).unwrap(), tilted(&rows, 900, 1.0));
+        let source = Reduced::new(Pairs, &total, &quota).unwrap();
+let terms = tilted(&rows, 900, 1.0);
         let (side, sign) = if above { (Side::Above, 1) } else { (Side::Below, -1) };
         let mut bounded = 0;
         for k in (0..20).map(|far| source.mean() as i64 + sign * 15 * far) {
@@ -259,7 +270,8 @@ fn periods_and_slow_changes_take_more_directions() {
     let reducible = slow.clone();
     slow[2].push((0, 0, 2));
     for rows in [periodic, slow, reducible] {
-        let (graph, lengths) = (graph(&rows), [6000, 3001]);
+        let graph = graph(&rows);
+        let lengths = [6000, 3001];
         let k = near_mean(&graph, &lengths, 120);
         let [reduced, _] = inverted((&graph, &[]), &lengths, k, 53);
         assert!(reduced.unwrap()[..3].iter().all(|found| found.holds_at_least(6)), "{rows:?}");

@@ -50,8 +50,10 @@ pub(in crate::engine) fn choose_steps(
 }
 
 fn push_plan(run: &Run, shift: usize, costs: &Costs) -> Plan {
-    let (steps, width) = (run.steps as f64, run.width as f64);
-    let (states, edges) = (run.graph.states as f64, run.graph.edges.len() as f64);
+    let steps = run.steps as f64;
+    let width = run.width as f64;
+    let states = run.graph.states as f64;
+    let edges = run.graph.edges.len() as f64;
     // The rows fill from the left, by the largest shift in each step.
     let filling = (width / shift.max(1) as f64).min(steps);
     let mean_width = width.min(1.0 + steps * shift as f64) * (1.0 - 0.5 * filling / steps.max(1.0));
@@ -72,7 +74,8 @@ fn push_plan(run: &Run, shift: usize, costs: &Costs) -> Plan {
 
 /// One plan for each number of squarings, from none on.
 fn doubling_plans(run: &Run, shift: usize, stops: f64, costs: &Costs) -> Vec<Plan> {
-    let (states, width) = (run.graph.states as f64, run.width as f64);
+    let states = run.graph.states as f64;
+    let width = run.width as f64;
     let product = |rows: f64, terms: f64, left: f64, right: f64| {
         let reach = right.min(width - left / 2.0).max(1.0) * states;
         let direct = rows * terms * (reach * costs.product + TERM * (reach / 64.0).ceil());
@@ -82,8 +85,10 @@ fn doubling_plans(run: &Run, shift: usize, stops: f64, costs: &Costs) -> Vec<Pla
             + copying
             + if costs.transforms { direct.min(by_transform) } else { direct }
     };
-    let (mut length, mut terms) = (shift as f64 + 1.0, run.graph.edges.len() as f64 / states);
-    let (mut plans, mut work) = (Vec::new(), 0.0);
+    let mut length = shift as f64 + 1.0;
+    let mut terms = run.graph.edges.len() as f64 / states;
+    let mut plans = Vec::new();
+    let mut work = 0.0;
     for squarings in 0..=run.steps.max(1).ilog2() {
         let with_table = product(1.0, states * width, width, length);
         let total = work + (run.steps >> squarings) as f64 * stops * with_table;

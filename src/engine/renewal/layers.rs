@@ -98,18 +98,22 @@ impl Layers {
         Plan { parallel, task, .. }: &Plan,
         visit: &mut dyn FnMut(Layer<'_, S::Elem>),
     ) -> Result<()> {
-        let (layout, states) = (self.layout, self.incoming.len());
-        let (mut table, mut next) = (layout.table(s, states), layout.table(s, states));
+        let layout = self.layout;
+        let states = self.incoming.len();
+        let mut table = layout.table(s, states);
+        let mut next = layout.table(s, states);
         let mut spilled = vec![s.zero(); states];
         for (edge, weight) in seeds {
-            let (to, action) = (edge.to as usize, edge.action as usize);
+            let to = edge.to as usize;
+            let action = edge.action as usize;
             let cell = table[layout.row(to)].get_mut(action).unwrap_or(&mut spilled[to]);
             *cell = s.add(cell, &weight);
         }
         let size = |length| (self.live(length).len() + layout.shift) as f64;
         let all: f64 = (1..=self.count).map(size).sum();
         for length in 1..=self.count {
-            let (live, share) = (self.live(length), size(length) / all);
+            let live = self.live(length);
+            let share = size(length) / all;
             if length > 1 {
                 let stale = self.live(length - 2).start..live.start;
                 let step = |(row, terms): (&mut [S::Elem], &Vec<Term>)| {
@@ -122,7 +126,8 @@ impl Layers {
                     parallel::map(*parallel, pieces, &piece);
                     if self.can_spill(length) { layout.spill(s, job) } else { s.zero() }
                 };
-                let (rows, stride) = (&mut next[layout.shift..], layout.stride());
+                let rows = &mut next[layout.shift..];
+                let stride = layout.stride();
                 let rows = rows.chunks_mut(stride).zip(&self.incoming).collect();
                 spilled = parallel::map(*parallel, rows, &step);
                 std::mem::swap(&mut table, &mut next);

@@ -73,7 +73,8 @@ impl Parts {
         let reachable = graph.reachable();
         graph.edges.retain(|edge| reachable[edge.from as usize]);
         graph.drop_unused_weights();
-        let (mut inner, mut cuts) = (Vec::new(), vec![Vec::new(); graph.states]);
+        let mut inner = Vec::new();
+        let mut cuts = vec![Vec::new(); graph.states];
         for edge in graph.edges {
             match edge.action < 0 || (opened && edge.from == 0) {
                 true => cuts[edge.from as usize].push(Edge { action: edge.action.abs(), ..edge }),
@@ -100,7 +101,8 @@ impl Parts {
                 };
                 cuts.iter().map(|edges| total(&within(edges), edges.is_empty()) as usize).collect()
             });
-        let (states, closing) = (graph.states, renewal.closing.clone());
+        let states = graph.states;
+        let closing = renewal.closing.clone();
         Ok(Self {
             states,
             weights: table.into_weights(),
@@ -148,7 +150,8 @@ impl Parts {
 
 /// The plan of a computation that has one method, from the work and memory of one copy.
 fn pushed(work: f64, copies: f64, memory: f64, cells: f64) -> Plan {
-    let (method, parallel) = (Method::Push, work > 4.0 * PARALLEL);
+    let method = Method::Push;
+    let parallel = work > 4.0 * PARALLEL;
     Plan {
         method,
         squarings: 0,

@@ -46,7 +46,8 @@ fn chain(parts: &Parts, openings: &[usize], layers: &Layers, steps: u64) -> Run 
         edges.push(Edge { from: from as u32, to: to as u32, action: 0, weight: weight as u32 });
     };
     let unit = parts.weights.len();
-    let (mut spills, mut own) = (unit + 1.., unit + 1 + beyond * parts.states..);
+    let mut spills = unit + 1..;
+    let mut own = unit + 1 + beyond * parts.states..;
     for from in 0..beyond {
         let length = from % ages + 1;
         if length < ages {
@@ -62,7 +63,8 @@ fn chain(parts: &Parts, openings: &[usize], layers: &Layers, steps: u64) -> Run 
         targets.zip(&mut own).for_each(|(to, weight)| link(from, to, weight));
     }
     for edge in &parts.moves {
-        let (from, to) = (beyond + edge.from as usize, edge.to as usize);
+        let from = beyond + edge.from as usize;
+        let to = edge.to as usize;
         link(from, beyond + to, edge.weight as usize);
         if let Ok(opening) = openings.binary_search(&to) {
             link(from, opening * ages, edge.weight as usize);
@@ -90,7 +92,9 @@ impl Occurrence {
         plan: &Plan,
         (shared, own): (&mut Vec<S::Elem>, &mut [Vec<S::Elem>]),
     ) -> Result<()> {
-        let (parts, zero, mut buffers) = (&self.parts, s.zero(), Buffers::default());
+        let parts = &self.parts;
+        let zero = s.zero();
+        let mut buffers = Buffers::default();
         let seeds = parts.cuts[opening].iter().map(|e| (e, weights[e.weight as usize].clone()));
         self.layers.walk(s, weights, seeds.collect(), plan, &mut |layer| {
             shared.extend_from_slice(layer.spilled);
@@ -147,7 +151,8 @@ impl Computation for Occurrence {
     }
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {
-        let (windows, openings) = (self.windows.count as f64, self.openings.len() as f64);
+        let windows = self.windows.count as f64;
+        let openings = self.openings.len() as f64;
         let layers = self.layers.count as f64;
         // The chain's weights are as large as any element, and none of its sums is a long row.
         let each = Costs { copies: costs.copies * windows, scale: costs.product, ..*costs };
@@ -158,7 +163,8 @@ impl Computation for Occurrence {
         let kept =
             openings * layers * (windows * (openings + OWN as f64) + self.parts.states as f64);
         let memory = (self.layers.cells() + kept) * costs.bytes + 2.0 * windows * RESULT_BYTES;
-        let (work, cells) = (tables + chains.work / costs.copies, self.layers.cells());
+        let work = tables + chains.work / costs.copies;
+        let cells = self.layers.cells();
         let all = pushed(work, costs.copies, memory + chains.memory, cells.max(chains.cells));
         Plan { method: chains.method, squarings: chains.squarings, ..all }.check(quota)
     }
@@ -171,7 +177,8 @@ impl Computation for Occurrence {
     ) -> Result<Outcome<S::Elem>> {
         let mut shared = [&input.weights[..], &[s.one()]].concat();
         let mut own = vec![Vec::new(); self.windows.count];
-        let (openings, windows) = (self.openings.len() as f64, self.windows.count as f64);
+        let openings = self.openings.len() as f64;
+        let windows = self.windows.count as f64;
         let tables = openings * self.layers.work(1.0);
         let chains =
             10.0 * windows * self.chain.graph.edges.len() as f64 * self.steps().min(10_000) as f64;
@@ -211,7 +218,8 @@ impl Solver {
         else {
             return Ok(vec![[0.into(), 1.into()]; windows.len()]);
         };
-        let (openings, layers) = (parts.openings(), Layers::new(&parts, parts.width(top), steps));
+        let openings = parts.openings();
+        let layers = Layers::new(&parts, parts.width(top), steps);
         let ages = openings.len() as f64 * layers.count as f64;
         let edges = ages * (openings.len() + parts.states + OWN) as f64;
         self.quota().check_memory("the chain of cuts", 64.0 * edges)?;

@@ -79,7 +79,9 @@ impl Layout {
         column: usize,
         cells: &mut [S::Elem],
     ) {
-        let (base, degree, width) = (self.shift + column, terms.len(), cells.len());
+        let base = self.shift + column;
+        let degree = terms.len();
+        let width = cells.len();
         if width > 0 {
             s.gather(
                 cells,
@@ -164,8 +166,8 @@ impl Windows {
         (row, beyond): (&[S::Elem], &S::Elem),
         buffers: &'a mut Buffers<S::Elem>,
     ) -> Split<'a, S::Elem> {
-        let (Segments { bounds, spans }, [sums, below, above]) =
-            (&self.by_closing[&closing], buffers);
+        let Segments { bounds, spans } = &self.by_closing[&closing];
+        let [sums, below, above] = buffers;
         sums.clear();
         sums.extend(bounds.windows(2).map(|ends| sum(s, &row[ends[0]..ends[1]])));
         let count = sums.len();
@@ -173,7 +175,8 @@ impl Windows {
         above.resize(count + 1, s.zero());
         above[count] = beyond.clone();
         for done in (0..count).step_by(RUN) {
-            let (run, left) = (RUN.min(count - done), count - done);
+            let run = RUN.min(count - done);
+            let left = count - done;
             let bases = (below[done].clone(), above[left].clone());
             let rising = below[done + 1..][..run].iter_mut().zip(&sums[done..]);
             let falling = above[left - run..left].iter_mut().zip(&sums[left - run..left]).rev();

@@ -96,7 +96,8 @@ impl Runs {
         opening: usize,
         plan: &Plan,
     ) -> Result<Stretches<S::Elem>> {
-        let (parts, mut all) = (&self.parts, Stretches { within: Vec::new(), spilled: Vec::new() });
+        let parts = &self.parts;
+        let mut all = Stretches { within: Vec::new(), spilled: Vec::new() };
         let seeds = parts.cuts[opening].iter().map(|e| (e, weights[e.weight as usize].clone()));
         self.layers.walk(s, weights, seeds.collect(), plan, &mut |layer| {
             let row = |state: usize| {
@@ -120,9 +121,11 @@ impl Runs {
         now: &[&Vec<S::Elem>],
         onward: &mut [Vec<S::Elem>],
     ) -> (Vec<S::Elem>, S::Elem) {
-        let (mut hits, mut totals) =
-            (vec![s.zero(); self.sums.len()], vec![s.zero(); self.stems.len()]);
-        let (mut older, mut below, mut above) = (Vec::new(), Vec::new(), Vec::new());
+        let mut hits = vec![s.zero(); self.sums.len()];
+        let mut totals = vec![s.zero(); self.stems.len()];
+        let mut older = Vec::new();
+        let mut below = Vec::new();
+        let mut above = Vec::new();
         for (number, stem) in self.stems.iter().enumerate().rev() {
             let count = self.up_to[self.top - stem.total];
             let own =
@@ -147,7 +150,8 @@ impl Runs {
                 .for_each(|index| above[index] = s.add(&above[index + 1], &older[index]));
             totals[number] = above[0].clone();
             for (index, sum) in self.sums[..count].iter().enumerate() {
-                let (reach, hit) = (stem.total + sum, &mut hits[index]);
+                let reach = stem.total + sum;
+                let hit = &mut hits[index];
                 // Up to `end` the older stretches stay in a run's reach, and from `begin` on they make it hit.
                 let end = self.up_to[self.top - reach];
                 let mut missed = above[end].clone();
@@ -196,7 +200,8 @@ impl Computation for Runs {
     }
 
     fn plan(&self, costs: &Costs, _: Method, quota: &Quota) -> Result<Plan> {
-        let (openings, own) = (self.openings.len() as f64, (self.openings.len() - 1).max(1) as f64);
+        let openings = self.openings.len() as f64;
+        let own = (self.openings.len() - 1).max(1) as f64;
         let weighted = |factor: &dyn Fn(&RangeInclusive<usize>) -> f64| -> f64 {
             self.sizes
                 .iter()
@@ -221,8 +226,10 @@ impl Computation for Runs {
         input: &Input<S::Elem>,
         plan: &Plan,
     ) -> Result<Outcome<S::Elem>> {
-        let (parts, weights, count, quiet) =
-            (&self.parts, &input.weights[..], self.openings.len(), plan.part(0.0));
+        let parts = &self.parts;
+        let weights = &input.weights[..];
+        let count = self.openings.len();
+        let quiet = plan.part(0.0);
         let stretches: Vec<_> = self
             .openings
             .iter()
@@ -243,9 +250,10 @@ impl Computation for Runs {
         let mut onward: Vec<_> = self.sizes.iter().map(|&size| vec![s.zero(); size]).collect();
         // By time: the stretches beyond the table, by state; and the hits, with their cuts made.
         let round = self.layers.count + 2;
-        let (mut beyond, mut found) =
-            (vec![vec![s.zero(); parts.states]; round], vec![s.zero(); round]);
-        let ([mut hit, mut miss], steps) = ([s.zero(), s.zero()], self.steps as usize);
+        let mut beyond = vec![vec![s.zero(); parts.states]; round];
+        let mut found = vec![s.zero(); round];
+        let [mut hit, mut miss] = [s.zero(), s.zero()];
+        let steps = self.steps as usize;
         beyond[0][0] = input.start[0].clone();
         for time in 0..steps {
             let spilled =
@@ -281,8 +289,8 @@ impl Computation for Runs {
                 ));
             }
             for (own, hits, total, kept) in saved {
-                let (onward, Stretches { within, spilled }) =
-                    (kept.as_ref().unwrap_or(&onward), &stretches[own]);
+                let onward = kept.as_ref().unwrap_or(&onward);
+                let Stretches { within, spilled } = &stretches[own];
                 for (length, spilled) in (1..=steps - time).zip(spilled) {
                     s.add_scaled(&mut beyond[(time + length) % round], &total, spilled);
                 }
@@ -290,7 +298,8 @@ impl Computation for Runs {
                     for length in
                         self.lengths[sum].clone().take_while(|length| time + length <= steps)
                     {
-                        let (end, within) = (time + length, &within[length - 1]);
+                        let end = time + length;
+                        let within = &within[length - 1];
                         if end == steps {
                             s.add_product(&mut hit, &hits[sum], &within[count][sum]);
                             s.add_product(
@@ -301,8 +310,9 @@ impl Computation for Runs {
                             continue;
                         }
                         for next in (1..count).filter(|&next| !s.is_zero(&within[next][sum])) {
-                            let (times, weight, state) =
-                                (&mut ring[next][sum], &within[next][sum], self.openings[next]);
+                            let times = &mut ring[next][sum];
+                            let weight = &within[next][sum];
+                            let state = self.openings[next];
                             let slot = end % times.len();
                             s.add_scaled(&mut times[slot], weight, row);
                             let (target, cut) = match end + 1 == steps {
@@ -319,8 +329,8 @@ impl Computation for Runs {
         miss =
             beyond[steps % round][parts.first_end..].iter().fold(miss, |all, own| s.add(&all, own));
         // Each step may be a whole stretch; a product then passes every sum above at most once.
-        let (sums, depth) =
-            (self.sums.len() as f64, self.stems.last().map_or(0, |stem| stem.depth) as f64);
+        let sums = self.sums.len() as f64;
+        let depth = self.stems.last().map_or(0, |stem| stem.depth) as f64;
         let of_stretch = self.layers.step_roundings()
             + self.layers.other_roundings()
             + (parts.moves.len() + parts.states) as f64;
@@ -342,19 +352,19 @@ impl Solver {
         joined: usize,
         window: RangeInclusive<i64>,
     ) -> Result<Tails> {
-        let (parts, quota) = (Parts::new(renewal, true, self)?, self.quota());
+        let parts = Parts::new(renewal, true, self)?;
+        let quota = self.quota();
         let Some(top) = usize::try_from(*window.end()).ok().filter(|_| steps > 0) else {
             return Ok([0.into(), 1.into()]);
         };
-        let (openings, layers) = (parts.openings(), Layers::new(&parts, top + 1, steps));
+        let openings = parts.openings();
+        let layers = Layers::new(&parts, top + 1, steps);
         let top = top.min(layers.layout.width - 1);
         let plan =
             pushed(layers.work(1.0), 1.0, layers.cells() + 32.0 * top as f64, layers.cells())
                 .check(quota)?;
-        let (mut lengths, seeds) = (
-            vec![None::<RangeInclusive<usize>>; top + 1],
-            parts.cuts.iter().flatten().map(|edge| (edge, true)),
-        );
+        let mut lengths = vec![None::<RangeInclusive<usize>>; top + 1];
+        let seeds = parts.cuts.iter().flatten().map(|edge| (edge, true));
         layers.walk(
             &Support,
             &vec![true; parts.weights.len()],

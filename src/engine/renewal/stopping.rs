@@ -124,7 +124,8 @@ fn matrix<'a, S: Semiring>(
 ) -> Vec<S::Elem> {
     let mut matrix = vec![s.zero(); states.len().pow(2)];
     for edge in edges {
-        let (from, to) = (edge.from as usize, edge.to as usize);
+        let from = edge.from as usize;
+        let to = edge.to as usize;
         if states.contains(&from) && states.contains(&to) {
             let cell = &mut matrix[(from - states.start) * states.len() + to - states.start];
             *cell = s.add(cell, &weights[edge.weight as usize]);
@@ -135,18 +136,24 @@ fn matrix<'a, S: Semiring>(
 
 impl Stopping {
     fn new(parts: Parts, windows: &[RangeInclusive<i64>], top: i64) -> Self {
-        let (states, layout) = (parts.states, Layout::new(&parts, parts.width(top)));
+        let states = parts.states;
+        let layout = Layout::new(&parts, parts.width(top));
         let (mut reach, mut back): (Vec<_>, _) = ((0..states).collect(), vec![None; states]);
-        let (mut stops, mut span) = (vec![true; states], 0);
+        let mut stops = vec![true; states];
+        let mut span = 0;
         for edge in parts.inner.iter().chain(parts.cuts.iter().flatten()) {
-            let (from, to, action) = (edge.from as usize, edge.to as usize, edge.action as usize);
+            let from = edge.from as usize;
+            let to = edge.to as usize;
+            let action = edge.action as usize;
             (stops[from], span) = (false, span.max(from.abs_diff(to)));
             if to <= from {
                 reach[to] = reach[to].max(from);
                 back[to] = Some(back[to].map_or(action, |least: usize| least.min(action)));
             }
         }
-        let (mut blocks, mut first, mut last) = (Vec::<Block>::new(), 0, 0);
+        let mut blocks = Vec::<Block>::new();
+        let mut first = 0;
+        let mut last = 0;
         for (state, &reached) in reach.iter().enumerate() {
             last = last.max(reached);
             if last == state {
@@ -157,12 +164,14 @@ impl Stopping {
             }
         }
         let ring = span + blocks.iter().map(|block| block.states.len()).max().unwrap_or(1);
-        let (mut incoming, mut arrivals) = (vec![Vec::new(); states], vec![Vec::new(); states]);
+        let mut incoming = vec![Vec::new(); states];
+        let mut arrivals = vec![Vec::new(); states];
         for edge in &parts.inner {
             incoming[edge.to as usize].push(layout.term(edge.from as usize % ring, edge));
         }
         parts.moves.iter().for_each(|edge| arrivals[edge.to as usize].push(*edge));
-        let (windows, visits) = (Windows::new(&parts, windows, layout.width), vec![1.0; states]);
+        let windows = Windows::new(&parts, windows, layout.width);
+        let visits = vec![1.0; states];
         Self { parts, blocks, layout, windows, ring, incoming, arrivals, stops, visits, factors: 0 }
     }
 
@@ -179,8 +188,8 @@ impl Stopping {
                 self.visits[state] = 1.01 * (1.0 + returns);
             }
             // The margin must cover the errors of this very closure.
-            let (size, trace) =
-                (states.len() as f64, self.visits[states.clone()].iter().sum::<f64>());
+            let size = states.len() as f64;
+            let trace = self.visits[states.clone()].iter().sum::<f64>();
             let terms = states
                 .clone()
                 .map(|q| self.arrivals[q].len() + self.parts.cuts[q].len())
@@ -207,9 +216,13 @@ impl Stopping {
         blocks: Range<usize>,
         visit: &mut Visit<'_, S::Elem>,
     ) -> Result<()> {
-        let (s, weights, layout, table) = (work.s, work.weights, self.layout, &mut work.table);
+        let s = work.s;
+        let weights = work.weights;
+        let layout = self.layout;
+        let table = &mut work.table;
         table[..layout.row(self.ring).start].fill(s.zero());
-        let (mut beyond, mut cells) = (vec![s.zero(); self.parts.states], vec![s.zero(); PIECE]);
+        let mut beyond = vec![s.zero(); self.parts.states];
+        let mut cells = vec![s.zero(); PIECE];
         for (block, paths) in self.blocks[blocks.clone()].iter().zip(&work.paths[blocks]) {
             let terms_of = |state: usize| {
                 let seeds = seeds.iter().filter(|edge| edge.to as usize == state);
@@ -254,8 +267,10 @@ impl Stopping {
         reached: &mut [Vec<S::Elem>],
         star: &impl Fn(&S::Elem) -> S::Elem,
     ) -> Result<()> {
-        let (s, openings) = (work.s, &self.blocks[block].openings);
-        let (mut misses, mut buffers) = (Vec::<Vec<_>>::new(), Buffers::default());
+        let s = work.s;
+        let openings = &self.blocks[block].openings;
+        let mut misses = Vec::<Vec<_>>::new();
+        let mut buffers = Buffers::default();
         for &from in openings {
             self.pass(work, &self.parts.cuts[from], block..block + 1, &mut |to, row, beyond| {
                 if !self.stops[to] {
@@ -306,7 +321,8 @@ impl Stopping {
 
     /// For each window, whether any stretch can end there. That takes one pass for all openings.
     fn possible(&self, task: &Task) -> Result<Vec<bool>> {
-        let (weights, mut buffers) = (vec![true; self.parts.weights.len()], Buffers::default());
+        let weights = vec![true; self.parts.weights.len()];
+        let mut buffers = Buffers::default();
         let seeds: Vec<_> =
             self.parts.cuts.iter().flatten().copied().chain([self.start()]).collect();
         let mut possible = vec![false; self.windows.count];
@@ -327,7 +343,9 @@ impl Stopping {
         reached: &mut [Vec<S::Elem>],
         [hit, miss]: &mut [Vec<S::Elem>; 2],
     ) -> Result<()> {
-        let (s, weights, mut buffers) = (work.s, work.weights, Buffers::default());
+        let s = work.s;
+        let weights = work.weights;
+        let mut buffers = Buffers::default();
         let add =
             |sum: &mut _, (arrived, weight): (_, S::Elem)| s.add_product(sum, arrived, &weight);
         // Where a hit ends does not matter, so its rows are added before they are split.
@@ -367,8 +385,9 @@ impl Stopping {
         };
         let passed: f64 = self.blocks.iter().enumerate().map(later).sum();
         let task = &task.part(1.0 / (passed + self.blocks.len() as f64));
-        let (parts, count, work) =
-            (&self.parts, self.windows.count, &mut self.workspace(s, weights, star, task));
+        let parts = &self.parts;
+        let count = self.windows.count;
+        let work = &mut self.workspace(s, weights, star, task);
         // For each opening and window, the weight that gets there with only misses.
         let row = |state| vec![s.zero(); if parts.is_opening(state) { count } else { 0 }];
         let mut reached: Vec<_> = (0..parts.states).map(row).collect();
@@ -404,7 +423,9 @@ impl Stopping {
         let star = 2.0 * (f64::from(self.factors) + most);
         let closing = |size: usize, trace: f64| size as f64 * ((trace + 1.0) * (star + 4.0) + 2.0);
         let seeds = self.parts.cuts.iter().map(Vec::len).max().unwrap_or(0) as f64;
-        let (mut crossing, mut stretches, mut round) = (0.0, 1.0, 0.0_f64);
+        let mut crossing = 0.0;
+        let mut stretches = 1.0;
+        let mut round = 0.0_f64;
         for Block { states, back, openings } in &self.blocks {
             let terms = |q: usize| (self.incoming[q].len() + self.arrivals[q].len() + 4) as f64;
             let mut once: f64 = states.clone().map(terms).sum();
@@ -451,11 +472,15 @@ impl Computation for Stopping {
     }
 
     fn plan(&self, costs: &Costs, _: Method, quota: &Quota) -> Result<Plan> {
-        let (stride, count) = (self.layout.stride() as f64, self.windows.count as f64);
+        let stride = self.layout.stride() as f64;
+        let count = self.windows.count as f64;
         let split = self.windows.work(self.layout.width) + 20.0 * count;
-        let (mut passes, mut work, mut widest) = (1.0, 0.0, 0.0_f64);
+        let mut passes = 1.0;
+        let mut work = 0.0;
+        let mut widest = 0.0_f64;
         for Block { states, openings, .. } in &self.blocks {
-            let (size, own) = (states.len() as f64, openings.len() as f64);
+            let size = states.len() as f64;
+            let own = openings.len() as f64;
             let terms: usize = states.clone().map(|state| self.incoming[state].len() + 4).sum();
             passes += own;
             work += (passes + own) * (terms as f64 * stride + own * split);
@@ -475,7 +500,8 @@ impl Computation for Stopping {
         plan: &Plan,
     ) -> Result<Outcome<S::Elem>> {
         let star = |x: &S::Elem| {
-            let (mut product, mut power) = (s.one(), x.clone());
+            let mut product = s.one();
+            let mut power = x.clone();
             for _ in 0..self.factors {
                 product = s.mul(&product, &s.add(&s.one(), &power));
                 power = s.mul(&power, &power);

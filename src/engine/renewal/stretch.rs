@@ -89,7 +89,9 @@ impl Computation for Sums<'_> {
         input: &Input<S::Elem>,
         plan: &Plan,
     ) -> Result<Outcome<S::Elem>> {
-        let (parts, weights, count) = (self.parts, &input.weights[..], self.layers.count);
+        let parts = self.parts;
+        let weights = &input.weights[..];
+        let count = self.layers.count;
         // Powers of the weight 1, which no float rounds, give all products the same degree.
         let mut fill = vec![s.one()];
         (0..count).for_each(|power| fill.push(s.mul(&fill[power], &weights[parts.one])));
@@ -98,10 +100,13 @@ impl Computation for Sums<'_> {
                 .iter()
                 .map(|edge| (edge, s.mul(factor, &weights[edge.weight as usize])))
         });
-        let (mut values, mut rest) = (vec![s.zero(); self.outputs() - 1], s.zero());
-        let (openings, mut first) = (parts.openings(), 0);
+        let mut values = vec![s.zero(); self.outputs() - 1];
+        let mut rest = s.zero();
+        let openings = parts.openings();
+        let mut first = 0;
         self.layers.walk(s, weights, seeds.collect(), plan, &mut |layer| {
-            let (missing, live) = (count - layer.length, &layer.live);
+            let missing = count - layer.length;
+            let live = &layer.live;
             s.add_product(&mut rest, &sum(s, layer.spilled), &fill[missing + 1]);
             let Some(range) = self.ranges.get(if self.by_length { layer.length - 1 } else { 0 })
             else {
@@ -152,7 +157,8 @@ impl Parts {
     /// For each opening, the expected visits to each state in the stretch that follows it, times the
     /// chance that it cuts.
     fn sojourns(&self, solver: &Solver) -> Result<Vec<Vec<Number>>> {
-        let (openings, sink) = (self.openings(), self.states as u32);
+        let openings = self.openings();
+        let sink = self.states as u32;
         let bytes = (openings.len() * self.states) as f64 * RESULT_BYTES;
         solver.quota().check_memory("the chain of cuts", bytes)?;
         let exit = |&state: &usize| Edge {
@@ -169,7 +175,8 @@ impl Parts {
         let start =
             |cuts: &[Edge]| cuts.iter().map(|e| (e.to, table.get(e.weight).clone())).collect();
         let starts: Vec<_> = crossings.chunk_by(|a, b| a.from == b.from).map(start).collect();
-        let (states, weights) = (self.states + 1, self.weights.clone());
+        let states = self.states + 1;
+        let weights = self.weights.clone();
         let inside: Vec<_> = (0..states).map(|state| state < self.states).collect();
         let graph = Graph { states, weights, start: Vec::new(), edges };
         solver.sojourns(&graph, &inside, &starts)?.ok_or_else(endless)
@@ -186,7 +193,8 @@ impl Parts {
     /// The visits to each state in the stretch that lies `cuts` cuts, one or more, after a stretch
     /// with these `visits`.
     fn onward(&self, visits: &[Number], cuts: u64, solver: &Solver) -> Result<Vec<Number>> {
-        let (openings, mut left) = (self.openings(), cuts - 1);
+        let openings = self.openings();
+        let mut left = cuts - 1;
         let count = openings.len() as u64;
         let products =
             left.min(2 * count * u64::from(cuts.ilog2())) as f64 * (count * count) as f64;
@@ -229,7 +237,8 @@ impl Parts {
                 let mut table = WeightTable::of(&self.weights);
                 let mut edges = [self.crossings(&mut table), self.moves.clone()].concat();
                 table.merge(&mut edges, 0);
-                let (weights, start) = (table.into_weights(), vec![(0, Weight::one())]);
+                let weights = table.into_weights();
+                let start = vec![(0, Weight::one())];
                 let shares =
                     solver.stationary(&Graph { states: self.states, weights, start, edges })?;
                 let mut rate = Number::from(0);
@@ -255,7 +264,9 @@ impl Parts {
 
 /// Exact values at or below the numbers, and bounds on the factor by which any falls short.
 fn from_below(numbers: &[Number]) -> Result<(Vec<Weight>, Option<Number>)> {
-    let (one, mut most, mut bits) = (Dyadic::new(1, 0), Dyadic::new(1, 0), None);
+    let one = Dyadic::new(1, 0);
+    let mut most = Dyadic::new(1, 0);
+    let mut bits = None;
     let mut lower = |number: &Number| {
         if let Some(exact) = number.exact() {
             return Some(exact.clone());
@@ -276,7 +287,8 @@ fn from_below(numbers: &[Number]) -> Result<(Vec<Weight>, Option<Number>)> {
 impl Solver {
     fn sums(&self, sums: Sums<'_>, stretch: Stretch) -> Result<Vec<Number>> {
         self.quota().check_memory("the distribution", sums.count() * RESULT_BYTES)?;
-        let (parts, openings) = (sums.parts, sums.parts.openings());
+        let parts = sums.parts;
+        let openings = sums.parts.openings();
         self.refine(|solver| {
             let visits = parts.before(stretch, &parts.guide(stretch, solver))?;
             let visits: Vec<_> = openings.iter().map(|&state| visits[state].clone()).collect();
@@ -302,7 +314,8 @@ impl Solver {
         let layers = &Layers::new(&parts, parts.width(max.saturating_sub(1)), u64::MAX);
         let range = parts.closings().0.min(max)..max;
         let values = range.start..=max;
-        let (start, ranges) = (Vec::new(), std::slice::from_ref(&range));
+        let start = Vec::new();
+        let ranges = std::slice::from_ref(&range);
         let sums = Sums { parts: &parts, layers, start, ranges, by_length: false };
         Ok(Distribution::new(values.zip(self.sums(sums, stretch)?), Some(max)))
     }
@@ -317,8 +330,8 @@ impl Solver {
     ) -> Result<(Distribution<(u64, i64)>, Number)> {
         self.quota().check_memory("the distribution", longest as f64 * RESULT_BYTES)?;
         let parts = Parts::new(renewal, true, self)?;
-        let (layers, (least, most)) =
-            (&Layers::new(&parts, usize::MAX, longest.saturating_add(1)), parts.closings());
+        let layers = &Layers::new(&parts, usize::MAX, longest.saturating_add(1));
+        let (least, most) = parts.closings();
         let range = |length| {
             let live = layers.live(length as usize);
             live.start as i64 + least..live.end as i64 + most

@@ -23,11 +23,10 @@ impl Series {
             .flat_map(Polynomial::terms)
             .map(|term| term.0.numer().bits() + term.0.denom().bits())
             .max();
-        let (n, order) = (n as f64, self.below.len() as f64);
-        let (own_words, own_terms) = (
-            largest.unwrap_or(0) as f64 / 64.0 + 1.0,
-            all().map(Polynomial::term_count).sum::<usize>() as f64,
-        );
+        let n = n as f64;
+        let order = self.below.len() as f64;
+        let own_words = largest.unwrap_or(0) as f64 / 64.0 + 1.0;
+        let own_terms = all().map(Polynomial::term_count).sum::<usize>() as f64;
         let words = own_words * (1.0 + n / order);
         let terms = Polynomial::variables_of(all()).iter().map(|_| n + 1.0).product::<f64>();
         [
@@ -43,7 +42,8 @@ impl Series {
             .quota()
             .check_work(WHAT, work)
             .and_then(|()| solver.quota().check_memory(WHAT, bytes))?;
-        let (factors, mut scale) = (self.recurrence()?.0, BigInt::from(1));
+        let factors = self.recurrence()?.0;
+        let mut scale = BigInt::from(1);
         let power =
             |scale: &BigInt, k: u64| Weight::from(BigRational::from_integer(Pow::pow(scale, k)));
         for (k, factor) in (1..).zip(&factors) {
@@ -51,8 +51,8 @@ impl Series {
         }
         let factors: Vec<_> =
             (1..).zip(&factors).map(|(k, factor)| factor * &power(&scale, k)).collect();
-        let (first, task) =
-            (Weight::from(self.below[0].clone()), solver.quota().task("computing", n as f64));
+        let first = Weight::from(self.below[0].clone());
+        let task = solver.quota().task("computing", n as f64);
         let mut terms = std::collections::VecDeque::<Weight>::new();
         for k in 0..=n {
             let own = match self.above.get(k as usize) {
@@ -71,8 +71,8 @@ impl Series {
     /// Bounds, by Bostan and Mori's method: times the denominator at `-z`, the fraction has an even
     /// denominator, and only every other coefficient of the numerator matters.
     fn enclosed(&self, mut n: u64, bits: u32, solver: &Solver) -> Result<Option<Enclosure>> {
-        let (longest, words) =
-            (self.below.len().max(self.above.len()) as f64, f64::from(bits) / 64.0);
+        let longest = self.below.len().max(self.above.len()) as f64;
+        let words = f64::from(bits) / 64.0;
         let products = self.below.len() as f64 * longest * f64::from(n.max(1).ilog2() + 1);
         solver.quota().check_work(WHAT, products * (20_000.0 + 100.0 * words * words))?;
         let first = self.below[0].as_constant().unwrap_or_default();

@@ -35,7 +35,8 @@ fn term(
         // The denominator at -z, from its last coefficient on.
         let signed = |(k, &own): (usize, &u64)| if k % 2 == 1 { ring.sub(0, own) } else { own };
         let mirrored: Vec<_> = below.iter().enumerate().rev().map(signed).collect();
-        let (last, wanted) = (below.len() - 1, usize::try_from(n / 2 + 1).unwrap_or(usize::MAX));
+        let last = below.len() - 1;
+        let wanted = usize::try_from(n / 2 + 1).unwrap_or(usize::MAX);
         let product = |part: &[u64], k: usize| {
             ring.dot(&part[k.saturating_sub(last)..], &mirrored[last.saturating_sub(k)..])
         };

@@ -65,7 +65,8 @@ impl<'a> Integral<'a> {
     /// determinants, which take one entry from each row and from each column.
     pub fn most_degree(&self, variable: usize, order: usize) -> usize {
         let degrees: Vec<_> = self.weights.iter().map(|terms| degree(terms, variable)).collect();
-        let (mut rows, mut columns) = (vec![0; self.states], vec![0; self.states]);
+        let mut rows = vec![0; self.states];
+        let mut columns = vec![0; self.states];
         for edge in self.edges {
             for most in [&mut rows[edge.from as usize], &mut columns[edge.to as usize]] {
                 *most = degrees[edge.weight as usize].max(*most);
@@ -85,7 +86,8 @@ impl<'a> Integral<'a> {
     pub fn product_degree(&self, variable: usize, factor: &[usize], steps: usize) -> usize {
         let degrees: Vec<_> = self.weights.iter().map(|terms| degree(terms, variable)).collect();
         // One more than the degree, and 0 where there is nothing.
-        let (mut vector, mut most) = (vec![0; self.states], 0);
+        let mut vector = vec![0; self.states];
+        let mut most = 0;
         for step in 0..=steps {
             let mut next = vec![0; self.states];
             let mut raise =
@@ -117,9 +119,10 @@ impl<'a> Integral<'a> {
     /// No coefficient that [`Image::multiplied`] meets is larger, if those of the factor have these
     /// sums of absolute values.
     pub fn product_height(&self, factor: &[BigInt], steps: usize) -> BigInt {
-        let (growth, start) =
-            (self.growth(), self.start.iter().map(|entry| norm(&entry.1)).sum::<BigInt>());
-        let (mut size, mut most) = (BigInt::ZERO, BigInt::ZERO);
+        let growth = self.growth();
+        let start = self.start.iter().map(|entry| norm(&entry.1)).sum::<BigInt>();
+        let mut size = BigInt::ZERO;
+        let mut most = BigInt::ZERO;
         for step in 0..=steps {
             size = size * &growth + factor.get(step).map_or(BigInt::ZERO, |own| own * &start);
             most = most.max(size.clone());
@@ -169,14 +172,15 @@ impl Image<'_> {
         quota: &Quota,
     ) -> Result<(Vec<u64>, bool)> {
         let Self { ring, .. } = self;
-        let (mut vector, mut next, mut terms) =
-            (vec![0; self.ends.len()], vec![0; self.ends.len()], Vec::new());
+        let mut vector = vec![0; self.ends.len()];
+        let mut next = vec![0; self.ends.len()];
+        let mut terms = Vec::new();
         for step in 0..count {
             quota.check()?;
             next.fill(0);
             for edge in self.edges {
-                let (weight, source) =
-                    (&self.weights[edge.weight as usize], &vector[edge.from as usize]);
+                let weight = &self.weights[edge.weight as usize];
+                let source = &vector[edge.from as usize];
                 ring.add_product(&mut next[edge.to as usize], weight, source);
             }
             if let Some(coefficient) = factor.get(step) {
@@ -197,11 +201,15 @@ impl Image<'_> {
     /// Berlekamp and Massey's method. The order is the numerator's length, and the denominator has one
     /// coefficient more, of which the first is 1.
     pub fn fraction(&self, count: usize, quota: &Quota) -> Result<[Vec<u64>; 2]> {
-        let (ring, mut terms) = (&self.ring, self.multiplied(&[self.ring.one()], count, quota)?.0);
+        let ring = &self.ring;
+        let mut terms = self.multiplied(&[self.ring.one()], count, quota)?.0;
         terms.resize(count, 0);
         terms.reverse();
-        let (mut below, mut earlier) = (vec![ring.one()], vec![ring.one()]);
-        let (mut order, mut gap, mut scale) = (0, 0, ring.one());
+        let mut below = vec![ring.one()];
+        let mut earlier = vec![ring.one()];
+        let mut order = 0;
+        let mut gap = 0;
+        let mut scale = ring.one();
         for index in 0..count {
             quota.check()?;
             gap += 1;

@@ -68,7 +68,8 @@ impl<'a> Search<'a> {
 
     /// The blocks of the numerator and then of the denominator, unless an image has a lower order.
     fn modulo(&self, ring: Modular) -> Result<Option<Vec<Vec<u64>>>> {
-        let (grid, order) = (Grid::new(ring, &self.sizes), self.shape.order);
+        let grid = Grid::new(ring, &self.sizes);
+        let order = self.shape.order;
         let image = |index| self.chain.at(ring, &grid.point(index)).fraction(2 * order, self.quota);
         let all = (0..points(&self.sizes) as usize).collect();
         let mut blocks = vec![Vec::new(); 2 * order + 1];
@@ -88,10 +89,11 @@ impl<'a> Search<'a> {
     /// Whether the series times the denominator is the numerator. The difference has bounded degrees
     /// and coefficients, so it is zero if it is on a large enough grid and modulo enough primes.
     fn proves(&self, blocks: &[Vec<BigInt>]) -> Result<bool> {
-        let (Self { chain, quota, .. }, Shape { order, last }) = (self, self.shape);
+        let Self { chain, quota, .. } = self;
+        let Shape { order, last } = self.shape;
         let size = |variable: usize| {
-            let (stride, own) =
-                (points(&self.sizes[variable + 1..]) as usize, self.sizes[variable]);
+            let stride = points(&self.sizes[variable + 1..]) as usize;
+            let own = self.sizes[variable];
             let degree = |block: &Vec<BigInt>| {
                 let used = block.iter().enumerate().filter(|entry| !entry.1.is_zero());
                 used.map(|entry| entry.0 / stride % own).max().unwrap_or(0)
@@ -104,12 +106,13 @@ impl<'a> Search<'a> {
         let norms: Vec<BigInt> =
             blocks.iter().map(|block| block.iter().map(Signed::abs).sum()).collect();
         let height = chain.product_height(&norms[order..], last) + norms.iter().sum::<BigInt>();
-        let (count, products) = (height.bits() as usize / 61 + 1, self.products(&sizes));
+        let count = height.bits() as usize / 61 + 1;
+        let products = self.products(&sizes);
         quota.check_work(WHAT, MODULAR * count as f64 * products)?;
         quota.check_memory(WHAT, 32.0 * points(&sizes) * (blocks.len() + 8) as f64)?;
 
-        let (task, is_shared) =
-            (quota.task("proving", count as f64), count as f64 * products > SHARED);
+        let task = quota.task("proving", count as f64);
+        let is_shared = count as f64 * products > SHARED;
         let holds_modulo = |ring: Modular| {
             let reduced =
                 blocks.iter().map(|block| block.iter().map(|own| ring.integer(own)).collect());
@@ -144,10 +147,11 @@ impl<'a> Search<'a> {
         let most = self.chain.product_height(&[growth.pow(order as u32)], 0).bits()
             + order as u64 * growth.bits()
             + 200;
-        let (task, products) =
-            (self.quota.task("interpolating", most as f64 / 2.0), self.products(&self.sizes));
+        let task = self.quota.task("interpolating", most as f64 / 2.0);
+        let products = self.products(&self.sizes);
         let batch = if self.sizes.is_empty() && products > SHARED { 4 } else { 1 };
-        let (mut modulus, mut used) = (BigInt::from(1), 0);
+        let mut modulus = BigInt::from(1);
+        let mut used = 0;
         while used * 61 < 2 * most as usize {
             used += batch;
             let primes = Modular::primes(used).split_off(used - batch);
@@ -188,7 +192,8 @@ fn probe(chain: &Integral, ring: Modular, quota: &Quota) -> Result<Shape> {
             Search::new(chain, Shape { order: chain.states, last: 2 * chain.states }, quota)?;
         }
         let [above, below] = image.fraction(count, quota)?;
-        let (order, is_whole) = (above.len(), count == 2 * chain.states);
+        let order = above.len();
+        let is_whole = count == 2 * chain.states;
         let (terms, vanished) = image.multiplied(
             &below,
             if is_whole { order + chain.states + 1 } else { count },

@@ -73,7 +73,8 @@ fn enclose<S: Rounded>(
     headroom: u32,
     quota: &Quota,
 ) -> Result<Vec<Number>> {
-    let (accuracy, bits) = (s.accuracy(), s.accuracy() + 8);
+    let accuracy = s.accuracy();
+    let bits = s.accuracy() + 8;
     // The slack covers underflow, and the rounding of the count itself.
     let count = Dyadic::from_f64(outcome.roundings * (1.0 + 1e-12) + 2.0).unwrap_or_default();
     let one = Dyadic::new(1, 0);

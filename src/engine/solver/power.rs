@@ -38,11 +38,13 @@ fn add_multiple(sum: &mut [u64], words: &[u64], factor: u64) {
 
 /// `(above - below) / divisor`, which is a whole number, from its lowest word on (Hensel).
 fn exact_quotient([mut above, below]: [Vec<u64>; 2], divisor: u64) -> Vec<u64> {
-    let (twos, odd) = (divisor.trailing_zeros(), divisor >> divisor.trailing_zeros());
+    let twos = divisor.trailing_zeros();
+    let odd = divisor >> divisor.trailing_zeros();
     // Newton's step doubles the right bits of the inverse modulo 2^64, of which `odd` itself has three.
     let inverse =
         (0..5).fold(odd, |own, _| own.wrapping_mul(2u64.wrapping_sub(own.wrapping_mul(odd))));
-    let (mut borrow, mut carry) = (false, 0);
+    let mut borrow = false;
+    let mut carry = 0;
     for (own, other) in above.iter_mut().zip(below) {
         let difference;
         (difference, borrow) = own.borrowing_sub(other, borrow);
@@ -175,8 +177,10 @@ impl<'a> Draws<'a> {
         places.dedup();
         let mut cells =
             Coefficients { ratio: ratio(terms), n: run.steps, next: 0, recent: VecDeque::new() };
-        let (task, mut sums) = (quota.task("computing", run.width as f64), Vec::new());
-        let (mut sum, mut done) = (vec![0], steps * least as u128);
+        let task = quota.task("computing", run.width as f64);
+        let mut sums = Vec::new();
+        let mut sum = vec![0];
+        let mut done = steps * least as u128;
         for &place in &places {
             if run.saturates && place == run.width {
                 sums.push(Pow::pow(BigUint::from(total), run.steps));
@@ -193,8 +197,8 @@ impl<'a> Draws<'a> {
         }
         let before =
             |place: usize| &sums[places.partition_point(|&own| own < place.min(run.width))];
-        let (start, mut outputs) =
-            (cleared.input.start.iter().sum::<BigInt>(), vec![BigInt::ZERO; run.last.outputs]);
+        let start = cleared.input.start.iter().sum::<BigInt>();
+        let mut outputs = vec![BigInt::ZERO; run.last.outputs];
         for part in parts().filter(|part| !part.cells.is_empty()) {
             outputs[part.output] +=
                 BigInt::from(before(part.cells.end) - before(part.cells.start)) * &start;

@@ -100,7 +100,8 @@ struct Packing {
 
 impl Packing {
     fn new(variables: Vec<String>, degree: usize) -> Self {
-        let (base, mut monomials) = (degree + 1, vec![(0, Vec::new())]);
+        let base = degree + 1;
+        let mut monomials = vec![(0, Vec::new())];
         for place in 0..variables.len() as u32 {
             let extend = |(exponent, powers): (usize, Vec<u32>)| {
                 let room = degree as u32 - powers.iter().sum::<u32>();
@@ -156,8 +157,8 @@ impl Solver {
         computation: &impl Computation,
         input: &Input<Weight>,
     ) -> Result<Vec<Number>> {
-        let ((step_scale, weights), (start_scale, start)) =
-            (cleared(&input.weights), cleared(&input.start));
+        let (step_scale, weights) = cleared(&input.weights);
+        let (start_scale, start) = cleared(&input.start);
         let variables = Polynomial::variables_of(weights.iter().chain(&start));
         let steps = computation.steps() as f64;
         let degree = steps * largest_degree(&weights) as f64 + largest_degree(&start) as f64;
@@ -180,7 +181,8 @@ impl Solver {
                 };
                 let products = multisets(monomials(&input.weights), steps);
                 let terms = terms.min(products * monomials(&input.start) as f64);
-                let (scale, bytes) = (terms * SPARSE_TERM, terms * (200.0 + steps));
+                let scale = terms * SPARSE_TERM;
+                let bytes = terms * (200.0 + steps);
                 let costs = Costs { product: terms * scale, ..Costs::uniform(scale, bytes) };
                 computation.compute(&Polynomials, &input, &self.plan(computation, &costs)?)?.values
             }
@@ -201,7 +203,8 @@ impl Solver {
     ) -> Result<f64> {
         let norm =
             |p: &Polynomial| Weight::from(p.terms().map(|term| term.0.abs()).sum::<BigRational>());
-        let (solver, norms) = (self.detached(self.arithmetic), input.map(norm));
+        let solver = self.detached(self.arithmetic);
+        let norms = input.map(norm);
         // These are integers, so doubles can only overflow, and that shows.
         if degree < 1000
             && let Ok(sizes) = solver.compute(computation, &norms, &Doubles, &DOUBLES)

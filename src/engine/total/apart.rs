@@ -46,7 +46,8 @@ impl Computation for Apart {
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {
         let stopped = &self.all.stopped;
-        let (mut plan, width) = (stopped.plan(costs, method, quota)?, stopped.run.width as f64);
+        let mut plan = stopped.plan(costs, method, quota)?;
+        let width = stopped.run.width as f64;
         plan.work += costs.copies * self.places.len() as f64 * width * costs.scale;
         plan.memory += self.all.readout_bytes(costs);
         plan.check(quota)

@@ -55,8 +55,8 @@ impl Total {
             edge.action =
                 ((i64::from(edge.action) - sum.least) / unit).try_into().unwrap_or(i32::MAX);
         }
-        let (runs, steps) =
-            (lengths.len() as i128, lengths.iter().map(|&n| i128::from(n)).sum::<i128>());
+        let runs = lengths.len() as i128;
+        let steps = lengths.iter().map(|&n| i128::from(n)).sum::<i128>();
         let spread = i128::from(sum.spread * sum.unit / unit);
         let top = steps * spread + runs * i128::from(closing[closing.len() - 1]);
 
@@ -68,11 +68,13 @@ impl Total {
 
     /// The same total on a graph whose equivalent states are merged.
     pub fn simplified(&self, quota: &Quota) -> Self {
-        let (Self { graph, groups, .. }, longest) = (self, self.lengths[self.lengths.len() - 1]);
+        let Self { graph, groups, .. } = self;
+        let longest = self.lengths[self.lengths.len() - 1];
         let Run { graph, last, .. } =
             Run::of_chain(graph.clone(), longest, groups.clone()).simplified(quota);
-        let (closing, lengths, counts) =
-            (self.closing.clone(), self.lengths.clone(), self.counts.clone());
+        let closing = self.closing.clone();
+        let lengths = self.lengths.clone();
+        let counts = self.counts.clone();
         Self { graph, groups: last.groups, closing, lengths, counts, ..*self }
     }
 
@@ -126,7 +128,8 @@ impl Total {
         let needed = |&(low, high): &(i128, i128)| if high == self.top { low } else { high + 1 };
         let last_cell = spans.iter().filter(|span| span.0 <= span.1).map(needed).max().unwrap_or(0);
         let last_cell = super::additive::last_cell(last_cell)?;
-        let (width, mut graph) = (last_cell as usize + 1, self.graph.clone());
+        let width = last_cell as usize + 1;
+        let mut graph = self.graph.clone();
         graph.edges.iter_mut().for_each(|edge| edge.action = edge.action.min(last_cell));
         let part = |(output, (low, high)): (usize, (i128, i128))| {
             (low <= high).then(|| Part {
@@ -140,11 +143,14 @@ impl Total {
             parts: spans.into_iter().enumerate().filter_map(part).collect(),
             outputs,
         };
-        let (steps, saturates) = (self.lengths[self.lengths.len() - 1], width > 1);
+        let steps = self.lengths[self.lengths.len() - 1];
+        let saturates = width > 1;
         let run = Run { width, saturates, ..Run::of_chain(graph, steps, self.groups.clone()) };
-        let (closing, counts) = (self.closing.clone(), self.counts.clone());
+        let closing = self.closing.clone();
+        let counts = self.counts.clone();
         let stopped = Stopped { run, stops: self.lengths.clone() };
-        let (weights, degree) = (all_weights(&stopped.run.graph), self.steps() + self.runs());
+        let weights = all_weights(&stopped.run.graph);
+        let degree = self.steps() + self.runs();
         Ok(Convolved { stopped, closing, counts, weights, degree, sums })
     }
 }
@@ -220,7 +226,8 @@ fn all_weights(graph: &Graph) -> Vec<Weight> {
 impl Convolved {
     /// The run with an output for each cell, once the closing amounts are added.
     fn readable(&self) -> Run {
-        let (mut run, mut parts) = (self.stopped.run.clone(), Vec::new());
+        let mut run = self.stopped.run.clone();
+        let mut parts = Vec::new();
         let last = run.width - 1;
         for (group, &closing) in self.closing.iter().enumerate() {
             let closing = last.min(closing as usize);
@@ -276,8 +283,10 @@ impl Computation for Convolved {
     }
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {
-        let (mut plan, run) = (self.stopped.plan(costs, method, quota)?, &self.stopped.run);
-        let (width, shift) = (run.width as f64, run.largest_shift() as f64);
+        let mut plan = self.stopped.plan(costs, method, quota)?;
+        let run = &self.stopped.run;
+        let width = run.width as f64;
+        let shift = run.largest_shift() as f64;
         for (&length, &count) in self.stopped.stops.iter().zip(&self.counts) {
             let direct = 2.0 * width * width.min(length as f64 * count as f64 * shift + 1.0);
             let terms = if costs.transforms {
@@ -304,10 +313,8 @@ impl Computation for Convolved {
         let input = Input { weights: weights.to_vec(), start: start.to_vec() };
         let each = run.compute_at(&self.stopped.stops, s, &input, &plan.part(0.5))?;
         let rows = each.values.chunks(run.width);
-        let (total, mut values) = (
-            doubling::sum_of(rows, &self.counts, each.roundings, s, &run, &plan.part(0.5))?,
-            Vec::new(),
-        );
+        let total = doubling::sum_of(rows, &self.counts, each.roundings, s, &run, &plan.part(0.5))?;
+        let mut values = Vec::new();
         self.sums.read(s, total.values.len(), |_, cell| &total.values[cell], &mut values);
         Ok(Outcome { values, roundings: total.roundings + self.sums.roundings() })
     }
@@ -352,7 +359,8 @@ impl Solver {
 
     /// The mean of the sum.
     pub fn total_mean(&self, paa: &Paa, lengths: &[u64]) -> Result<Number> {
-        let ((start, closing), (stops, counts)) = (additive(paa, lengths)?, tally(lengths));
+        let (start, closing) = additive(paa, lengths)?;
+        let (stops, counts) = tally(lengths);
         let graph = self.bind(&paa.graph)?;
         let Some(&longest) = stops.last() else {
             return Ok(0.into());

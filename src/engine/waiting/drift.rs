@@ -33,7 +33,8 @@ impl Chernoff {
     /// `edges` are `(from, to, progress, weight)`. `h` comes from lazy power iteration.
     fn at(tilt: f64, states: usize, edges: &[(usize, usize, f64, f64)]) -> Option<Self> {
         let factors: Vec<_> = edges.iter().map(|edge| edge.3 * (tilt * edge.2).exp()).collect();
-        let (mut h, mut best) = (vec![1.0; states], None::<Self>);
+        let mut h = vec![1.0; states];
+        let mut best = None::<Self>;
         for _ in 0..(EFFORT / edges.len()).clamp(20, 2000) {
             let mut next = vec![0.0; states];
             edges
@@ -81,8 +82,9 @@ impl Solver {
         start: i64,
         range: &RangeInclusive<i64>,
     ) -> Result<Option<Passage>> {
-        let (low, high, start) =
-            (i128::from(*range.start()), i128::from(*range.end()), i128::from(start));
+        let low = i128::from(*range.start());
+        let high = i128::from(*range.end());
+        let start = i128::from(start);
         let (sign, distance) = if start < low { (1, low - start) } else { (-1, start - high) };
         let reachable = graph.reachable();
         let edges = graph.edges.iter().filter(|edge| reachable[edge.from as usize]).map(|edge| {

@@ -239,7 +239,8 @@ impl Solver {
             let cause = "there is no return: in the long run the automaton is never at the target";
             return Err(Error::input(cause));
         }
-        let (total, offsets) = (shares.iter().map(|entry| &entry.1).sum(), chain.offsets());
+        let total = shares.iter().map(|entry| &entry.1).sum();
+        let offsets = chain.offsets();
         chain.start.clear();
         for (state, share) in shares {
             let from = chain.states as u32;

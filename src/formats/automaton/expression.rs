@@ -217,7 +217,8 @@ impl Expression {
             Self::Value(_) => Some((1, 0)),
             Self::If(parts) if !parts[0].uses_value() => Self::branch(parts, at).ok()?.line(at),
             Self::Binary(operator, sides) => {
-                let ((a, b), (c, d)) = (sides[0].line(at)?, sides[1].line(at)?);
+                let (a, b) = sides[0].line(at)?;
+                let (c, d) = sides[1].line(at)?;
                 let apply = |x, y| operator.apply(x, y).ok();
                 match operator {
                     Operator::Add | Operator::Subtract => apply(a, c).zip(apply(b, d)),

@@ -107,7 +107,8 @@ fn read(
         has_step: !parameters.has("step"),
         ..scope
     };
-    let (mut states, mut room) = (Vec::new(), MOST_EMISSIONS);
+    let mut states = Vec::new();
+    let mut room = MOST_EMISSIONS;
     for (name, node) in listed {
         let state = reader.state(name, node, scope, room)?;
         room = room.saturating_sub(state.emissions.len());
@@ -461,7 +462,8 @@ impl Reader<'_> {
             self.binomial(arguments, node, scope, &fits)?
         } else if let Some((low, high)) = node.text()?.split_once("..") {
             let high = high.strip_prefix('=').unwrap_or(high);
-            let (low, high) = (self.constant(low, node)?, self.constant(high, node)?);
+            let low = self.constant(low, node)?;
+            let high = self.constant(high, node)?;
             fits(i128::from(high) - i128::from(low) + 1)?;
             equally_likely((low..=high).map(|emission| vec![emission]))
         } else {
@@ -491,7 +493,8 @@ impl Reader<'_> {
     }
 
     fn state(&self, name: &str, node: Node, scope: Scope, room: usize) -> Result<State> {
-        let (emit, op) = (node.only(&["emit", "op", "next"])?.get("emit"), node.get("op"));
+        let emit = node.only(&["emit", "op", "next"])?.get("emit");
+        let op = node.get("op");
         let emissions = emit.map_or(Ok(equally_likely([Vec::new()])), |emit| {
             self.emissions(emit, name, scope, room)
         })?;
@@ -552,7 +555,8 @@ fn operation(node: Node, scope: Scope) -> Result<Expression> {
     } else if node.is_array() {
         parts = node.items()?.into_iter().map(|item| parse(item, 1)).collect::<Result<_>>()?;
         if parts.len() != scope.value {
-            let (found, width) = (parts.len(), scope.value);
+            let found = parts.len();
+            let width = scope.value;
             return Err(node.error(format!("`op` has {found} components, and the value {width}")));
         }
     } else {

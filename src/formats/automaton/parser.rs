@@ -108,7 +108,9 @@ fn of_width(expression: Expression, width: usize) -> Result<Expression> {
 
 /// Each token with its position, from 1.
 fn tokens(text: &str) -> Result<Vec<(&str, usize)>> {
-    let (mut tokens, mut rest, mut position) = (Vec::new(), text, 1);
+    let mut tokens = Vec::new();
+    let mut rest = text;
+    let mut position = 1;
     while let Some(first) = rest.chars().next() {
         let run =
             |accept: fn(char) -> bool| &rest[..rest.find(|c| !accept(c)).unwrap_or(rest.len())];
@@ -265,7 +267,8 @@ impl<'a> Parser<'a> {
         if self.eat("not") {
             return not(self.nested(Self::negation)?);
         }
-        let (left, relation) = (self.sum()?, self.peek());
+        let left = self.sum()?;
+        let relation = self.peek();
         if !["==", "!=", "<", "<=", ">", ">="].contains(&relation) {
             return Ok(left);
         }
@@ -389,7 +392,8 @@ impl<'a> Parser<'a> {
 
     fn call(&mut self, name: &str) -> Result<Expression> {
         if !FUNCTIONS.contains(&name) {
-            let (name, known) = (quoted(name), FUNCTIONS.join(", "));
+            let name = quoted(name);
+            let known = FUNCTIONS.join(", ");
             return Err(Error::input(format!(
                 "unknown function {name}; the functions are {known}"
             )));
@@ -432,7 +436,8 @@ impl<'a> Parser<'a> {
         }
         // Pair by pair, so that the tree stays shallow.
         while all.len() > 1 {
-            let (a, b) = (all.remove(0), all.remove(0));
+            let a = all.remove(0);
+            let b = all.remove(0);
             all.push(binary(operator, a, b)?);
         }
         Ok(all.swap_remove(0))

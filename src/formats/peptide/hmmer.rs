@@ -99,7 +99,8 @@ impl<'a, L: Iterator<Item = (usize, &'a str)> + Clone> Reader<'a, L> {
 
     /// Reads up to the heading of the table, and gives the number of columns.
     fn header(&mut self) -> Result<usize> {
-        let (mut columns, mut amino) = (None, false);
+        let mut columns = None;
+        let mut amino = false;
         loop {
             let words = self.words("its header")?;
             let value = words.get(1).copied().unwrap_or("");
@@ -108,7 +109,8 @@ impl<'a, L: Iterator<Item = (usize, &'a str)> + Clone> Reader<'a, L> {
                 "LENG" => columns = value.parse().ok().filter(|&columns| columns > 0),
                 "ALPH" if value.eq_ignore_ascii_case("amino") => amino = true,
                 "ALPH" => {
-                    let (title, value) = (self.title(), quoted(value));
+                    let title = self.title();
+                    let value = quoted(value);
                     return Err(self.error(format!("{title} has the alphabet {value}, not amino")));
                 }
                 "HMM" => break,
@@ -127,9 +129,11 @@ impl<'a, L: Iterator<Item = (usize, &'a str)> + Clone> Reader<'a, L> {
     }
 
     fn node(&mut self, number: usize, columns: usize) -> Result<Node> {
-        let (node, mut matching) = (format!("node {number} of {columns}"), Vec::new());
+        let node = format!("node {number} of {columns}");
+        let mut matching = Vec::new();
         if number > 0 {
-            let (words, what) = (self.words(&node)?, format!("the match emissions of {node}"));
+            let words = self.words(&node)?;
+            let what = format!("the match emissions of {node}");
             if words[0].parse() != Ok(number) {
                 return Err(self.error(format!("expected {node}, found {}", quoted(words[0]))));
             }
@@ -137,15 +141,17 @@ impl<'a, L: Iterator<Item = (usize, &'a str)> + Clone> Reader<'a, L> {
             self.expect(RESIDUES.min(words.len() - 1), RESIDUES, &what)?;
             matching = self.distribution(&words[1..=RESIDUES], &what)?;
         }
-        let (words, what) = (self.words(&node)?, format!("the insert emissions of {node}"));
+        let words = self.words(&node)?;
+        let what = format!("the insert emissions of {node}");
         self.expect(words.len(), RESIDUES, &what)?;
         let inserting = self.distribution(&words, &what)?;
-        let (words, what) = (self.words(&node)?, format!("the transitions of {node}"));
+        let words = self.words(&node)?;
+        let what = format!("the transitions of {node}");
         self.expect(words.len(), 7, &what)?;
         let mut from =
             |state, words| self.distribution(words, &format!("{what} from its {state} state"));
-        let (after_match, after_insert) =
-            (from("match", &words[..3])?, from("insert", &words[3..5])?);
+        let after_match = from("match", &words[..3])?;
+        let after_insert = from("insert", &words[3..5])?;
         let after_delete = from("delete", &words[5..])?;
         if after_insert[0].is_zero() {
             return Err(self.error(format!("the insert state of {node} is never left")));
@@ -184,9 +190,10 @@ pub fn read_profiles(source: &Source) -> Result<Vec<Profile>> {
 }
 
 pub(crate) fn profiles_of(source: &Source) -> Result<Vec<Profile>> {
-    let (lines, known) = (lines(source), FxHashMap::default());
-    let (mut reader, mut profiles) =
-        (Reader { source, lines, line: 1, name: None, known }, Vec::new());
+    let lines = lines(source);
+    let known = FxHashMap::default();
+    let mut reader = Reader { source, lines, line: 1, name: None, known };
+    let mut profiles = Vec::new();
     while let Some((line, text)) = reader.lines.next() {
         reader.line = line;
         let is_title = || reader.lines.clone().next().is_some_and(|next| begins_profile(next.1));

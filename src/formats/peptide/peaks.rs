@@ -38,7 +38,8 @@ enum Column {
 }
 
 fn meaning(heading: &str) -> Option<Column> {
-    let (terms, whole) = (terms(heading), plain(heading));
+    let terms = terms(heading);
+    let whole = plain(heading);
     let has = |words: &[&str]| terms.iter().any(|term| words.contains(&term.as_str()));
     let has_pair = |pair: [&str; 2]| terms.windows(2).any(|own| own == pair);
     Some(match () {
@@ -101,7 +102,8 @@ impl Heading {
 
     /// The mass with one charge, and whether the peak had more.
     fn peak(&self, line: Line) -> Result<(BigRational, bool)> {
-        let (row, separator) = (line.fields(), line.table.separator);
+        let row = line.fields();
+        let separator = line.table.separator;
         if self.columns == 1 && separator == ',' {
             return Ok((mass(line, line.text)?, false));
         }

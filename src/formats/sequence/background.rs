@@ -28,7 +28,8 @@ pub(super) fn read(
     normaliser: &mut Normaliser,
     quota: &Quota,
 ) -> Result<TextModel> {
-    let (table, mut entries) = (Table::read(source, Content::NUMBERS)?, Vec::new());
+    let table = Table::read(source, Content::NUMBERS)?;
+    let mut entries = Vec::new();
     for line in table.lines() {
         match line.words()[..] {
             ref title

@@ -242,7 +242,8 @@ pub fn read_sequences(
     alphabet: &Alphabet,
     limits: &Limits,
 ) -> Result<Sequences> {
-    let (name, reader) = (source::name(path.as_ref()), source::open(path.as_ref(), None)?);
+    let name = source::name(path.as_ref());
+    let reader = source::open(path.as_ref(), None)?;
     parse_sequences(&name, reader, alphabet, limits)
 }
 
@@ -283,8 +284,8 @@ pub(crate) fn parse_sequences_in(
     } else {
         reader
     };
-    let (mut reader, mut parser) =
-        (BufReader::with_capacity(1 << 16, reader), Parser::new(alphabet, is_masked));
+    let mut reader = BufReader::with_capacity(1 << 16, reader);
+    let mut parser = Parser::new(alphabet, is_masked);
     loop {
         let bytes = reader.fill_buf().map_err(unreadable)?;
         let count = bytes.len();

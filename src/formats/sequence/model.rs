@@ -147,7 +147,8 @@ impl Reader<'_> {
         if !node.is_table() {
             return Ok(vec![(context(node.text()?, numbers, node)?, Weight::one())]);
         }
-        let (mut contexts, mut row) = (Vec::new(), Vec::new());
+        let mut contexts = Vec::new();
+        let mut row = Vec::new();
         for (name, value) in node.entries()? {
             contexts.push(context(name, numbers, value)?);
             row.push(value.probability()?);
@@ -169,7 +170,8 @@ impl Reader<'_> {
     }
 
     fn general(&mut self, body: Node) -> Result<TextModel> {
-        let (mut groups, mut numbers) = (Vec::<Vec<[Node; 4]>>::new(), FxHashMap::default());
+        let mut groups = Vec::<Vec<[Node; 4]>>::new();
+        let mut numbers = FxHashMap::default();
         for row in body.items()? {
             let shape =
                 |_| row.error("a transition is [context, letter, next context, probability]");
@@ -178,7 +180,8 @@ impl Reader<'_> {
             groups.resize(groups.len().max(number + 1), Vec::new());
             groups[number].push(row);
         }
-        let (mut names, mut transitions) = (Vec::new(), Vec::new());
+        let mut names = Vec::new();
+        let mut transitions = Vec::new();
         for (from, rows) in groups.iter().enumerate() {
             let mut targets = Vec::new();
             for &[_, letter, to, _] in rows {
@@ -214,7 +217,8 @@ impl Reader<'_> {
     fn hidden(&mut self, body: Node) -> Result<TextModel> {
         let states = body.entries()?;
         let names: Vec<_> = states.iter().map(|state| state.0.to_owned()).collect();
-        let (numbers, mut transitions) = (numbered(&names), Vec::new());
+        let numbers = numbered(&names);
+        let mut transitions = Vec::new();
         for (from, (_, state)) in states.into_iter().enumerate() {
             let emissions = self.letters(state.only(&["emit", "next"])?.require("emit")?)?;
             for (to, moved) in self.contexts(state.require("next")?, &numbers)? {

@@ -51,7 +51,9 @@ fn tagged<'a>(line: Line<'a>) -> (String, &'a str) {
 }
 
 fn prosite(table: &Table) -> Result<Vec<ListedPattern>> {
-    let (mut all, mut name, mut open) = (Vec::<ListedPattern>::new(), "", false);
+    let mut all = Vec::<ListedPattern>::new();
+    let mut name = "";
+    let mut open = false;
     for line in table.lines() {
         let (tag, rest) = tagged(line);
         match (tag.as_str(), all.last_mut().filter(|_| open)) {

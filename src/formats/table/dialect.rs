@@ -43,7 +43,9 @@ pub(in crate::formats) fn hash_comment(line: &str) -> Option<usize> {
 /// The line with [`UNIT`] for each separator, and whether it ends within quotes. A quote that does
 /// not begin a cell is a letter like any other.
 fn parted(line: &str, separator: char, content: Content) -> (String, bool) {
-    let (mut text, mut in_quotes, mut depth) = (String::with_capacity(line.len()), false, 0usize);
+    let mut text = String::with_capacity(line.len());
+    let mut in_quotes = false;
+    let mut depth = 0usize;
     let mut was_quoted = false;
     for letter in line.chars().filter(|&letter| letter != UNIT) {
         let is_fresh = text.is_empty() || text.ends_with(UNIT);
@@ -154,14 +156,18 @@ pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Re
     let is_table = !data.iter().any(|line| TAGS.iter().any(|tag| line.starts_with(tag)));
     let separator = declared.unwrap_or_else(|| separator(&data, content));
 
-    let (mut records, mut text, mut after_blank, mut next) = (Vec::new(), String::new(), false, 0);
+    let mut records = Vec::new();
+    let mut text = String::new();
+    let mut after_blank = false;
+    let mut next = 0;
     while let Some(&(number, line, is_comment)) = lines.get(next) {
         next += 1;
         if trimmed(line).is_empty() {
             after_blank = true;
             continue;
         }
-        let (mut whole, first) = (line.to_owned(), next);
+        let mut whole = line.to_owned();
+        let first = next;
         let mut own = parted(line, separator, content);
         while own.1 && !is_comment && is_table && next < lines.len().min(first + MOST_LINES) {
             whole = whole + " " + lines[next].1;

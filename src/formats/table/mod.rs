@@ -48,7 +48,8 @@ pub(super) fn plain(heading: &str) -> String {
 
 /// The words of a heading, in lower case: `probA (%)` has `prob` and `a`.
 pub(super) fn terms(heading: &str) -> Vec<String> {
-    let (mut terms, mut last) = (Vec::<String>::new(), ' ');
+    let mut terms = Vec::<String>::new();
+    let mut last = ' ';
     for letter in heading.chars() {
         if letter.is_alphanumeric() {
             if !last.is_alphanumeric() || last.is_lowercase() && letter.is_uppercase() {

@@ -70,8 +70,8 @@ fn panel(area: &DrawingArea<SVGBackend, Shift>, chart: &Chart, logarithmic: bool
         Some(if logarithmic { point.log } else { point.y }).filter(|y| y.is_finite())
     };
     let all = || chart.series.iter().flat_map(|series| &series.points);
-    let ((left, right), (low, high)) =
-        (extent(all().map(|point| point.x)), extent(all().filter_map(height)));
+    let (left, right) = extent(all().map(|point| point.x));
+    let (low, high) = extent(all().filter_map(height));
     let high = if chart.shape == Shape::Scatter { high.max(right) } else { high };
     let (bottom, top) = match logarithmic {
         true => ((low - 0.03 * (high - low) - 0.1).floor(), high.ceil() + 0.02 * (high - low)),
@@ -117,7 +117,8 @@ fn panel(area: &DrawingArea<SVGBackend, Shift>, chart: &Chart, logarithmic: bool
         .draw()?;
 
     if chart.shape == Shape::Scatter {
-        let (from, to) = ((left - margin).max(bottom), (right + margin).min(top));
+        let from = (left - margin).max(bottom);
+        let to = (right + margin).min(top);
         let diagonal = [(from, from), (to, to)].into_iter().filter(|_| from < to);
         plot.draw_series(LineSeries::new(diagonal, RGBColor(150, 150, 150)))?;
         plot.draw_series(chart.marks.iter().map(|(name, at)| {
@@ -194,7 +195,8 @@ fn panel(area: &DrawingArea<SVGBackend, Shift>, chart: &Chart, logarithmic: bool
 /// # Errors
 /// If the report has none of these.
 pub fn plot(report: &Report) -> Result<String> {
-    let (chart, mut svg) = (Chart::of(report)?, String::new());
+    let chart = Chart::of(report)?;
+    let mut svg = String::new();
     let title = wrapped(&label(&chart.title, usize::MAX));
     let size = (SIZE.0, SIZE.1 + 24 * title.len() as u32);
     let mut paint = || -> Drawn {

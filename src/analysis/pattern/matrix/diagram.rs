@@ -34,11 +34,15 @@ impl ScoreMatrix {
                     + column.iter().max().map_or(0, |&d| d.min(slack + 1)),
             );
         }
-        let (mut front, mut back, mut total) = (vec![vec![slack]], vec![vec![0]], 2);
+        let mut front = vec![vec![slack]];
+        let mut back = vec![vec![0]];
+        let mut total = 2;
         while front.len() + back.len() <= self.width() {
-            let (left, right) = (&front[front.len() - 1], &back[back.len() - 1]);
+            let left = &front[front.len() - 1];
+            let right = &back[back.len() - 1];
             let size = if left.len() <= right.len() {
-                let (place, all) = (front.len(), worst_before[self.width()]);
+                let place = front.len();
+                let all = worst_before[self.width()];
                 let remaining = self
                     .column(place - 1)
                     .iter()
@@ -80,12 +84,16 @@ impl ScoreMatrix {
 
     /// The diagram for a slack that is not negative, with no two nodes alike.
     fn diagram(&self, slack: i128, nodes: usize) -> Result<Diagram> {
-        let (letters, mut slacks) = (self.alphabet.size(), self.layers(slack, nodes)?);
-        let (mut below, mut names, mut layers) =
-            (slacks.pop().unwrap_or_default(), vec![0], Vec::new());
+        let letters = self.alphabet.size();
+        let mut slacks = self.layers(slack, nodes)?;
+        let mut below = slacks.pop().unwrap_or_default();
+        let mut names = vec![0];
+        let mut layers = Vec::new();
         while let Some(layer) = slacks.pop() {
-            let (column, mut passed) = (self.column(slacks.len()), vec![0; letters]);
-            let (mut rows, mut own) = (Vec::new(), Vec::with_capacity(layer.len()));
+            let column = self.column(slacks.len());
+            let mut passed = vec![0; letters];
+            let mut rows = Vec::new();
+            let mut own = Vec::with_capacity(layer.len());
             for slack in &layer {
                 for (deficit, passed) in column.iter().zip(&mut passed) {
                     while below.get(*passed).is_some_and(|&next| next <= slack - deficit) {
@@ -113,7 +121,8 @@ impl ScoreMatrix {
         model: &TextModel,
         solver: &Solver,
     ) -> Result<Number> {
-        let (letters, quota) = (self.alphabet.size(), solver.quota());
+        let letters = self.alphabet.size();
+        let quota = solver.quota();
         let Diagram(layers) = match slack {
             ..0 => Diagram(vec![vec![DEAD; letters]]),
             _ => {
@@ -123,11 +132,14 @@ impl ScoreMatrix {
             }
         };
         // The nodes that the first one leads to, layer by layer, and then a state of rest.
-        let (mut moves, mut current, mut first) = (Vec::new(), vec![0], 0);
+        let mut moves = Vec::new();
+        let mut current = vec![0];
+        let mut first = 0;
         for (place, rows) in layers.iter().enumerate() {
             first += current.len() as u32;
             let below = layers.get(place + 1).map_or(0, |rows| rows.len() / letters);
-            let (mut numbers, mut next) = (vec![DEAD; below], Vec::new());
+            let mut numbers = vec![DEAD; below];
+            let mut next = Vec::new();
             for &target in
                 current.iter().flat_map(|&node: &u32| &rows[node as usize * letters..][..letters])
             {

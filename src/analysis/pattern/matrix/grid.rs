@@ -39,7 +39,8 @@ impl Grid {
 
     /// Bounds on the chance of a deficit of at most `slack`, which is at most the grid's own.
     pub fn chance(&self, slack: i128, model: &TextModel, solver: &Solver) -> Result<Number> {
-        let (width, last) = (self.cells.len() / self.letters, (slack / self.step) as usize);
+        let width = self.cells.len() / self.letters;
+        let last = (slack / self.step) as usize;
         let entry = |(index, &cell): (usize, &usize)| {
             (((index / self.letters + 1) % width) as u32, cell.min(last + 1) as i32)
         };
@@ -116,7 +117,8 @@ impl ScoreMatrix {
         if slack < 0 {
             return Ok(0.into());
         }
-        let (mut cells, mut best) = (self.first_cells(model), None);
+        let mut cells = self.first_cells(model);
+        let mut best = None;
         loop {
             let bounds = match (self.grid(slack, cells).chance(slack, model, solver), best) {
                 (Err(Error::Limit { .. }), Some(best)) => return Ok(best),

@@ -111,7 +111,8 @@ impl ScoreMatrix {
                 .map(|score| score.as_ref().map(units).transpose())
                 .collect::<Result<Vec<_>>>()?;
             let finite = || column.iter().flatten().copied();
-            let (best, worst) = (finite().max().unwrap_or(0), finite().min().unwrap_or(0));
+            let best = finite().max().unwrap_or(0);
+            let worst = finite().min().unwrap_or(0);
             bests.push(best);
             spread += best - worst;
             deficits.extend(column.iter().map(|score| score.map(|score| best - score)));

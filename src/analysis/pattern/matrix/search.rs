@@ -38,7 +38,8 @@ struct Halves(Lists, Lists);
 impl Halves {
     /// The chance of a deficit of at most `slack`, and the largest such deficit.
     fn up_to(&self, slack: i128) -> (f64, Option<i128>) {
-        let (mut chance, mut largest) = (0.0, None);
+        let mut chance = 0.0;
+        let mut largest = None;
         for (prefixes, suffixes) in self.0.iter().zip(&self.1) {
             let mut fitting = &suffixes[..];
             for &(deficit, weight) in prefixes {
@@ -70,9 +71,10 @@ fn last_passing(
 
 /// For each cell of a grid, the chance of it or a lower one.
 fn cumulative(grid: &Grid, letters: usize, model: &ModelInDoubles) -> Vec<f64> {
-    let (width, mut reach) = (grid.last + 1, 1);
-    let (mut table, mut next) =
-        (vec![0.0; width * model.start.len()], vec![0.0; width * model.start.len()]);
+    let width = grid.last + 1;
+    let mut reach = 1;
+    let mut table = vec![0.0; width * model.start.len()];
+    let mut next = vec![0.0; width * model.start.len()];
     table.chunks_mut(width).zip(&model.start).for_each(|(row, &chance)| row[0] = chance);
     for column in grid.cells.chunks(letters) {
         next.chunks_mut(width).for_each(|row| row[..reach].fill(0.0));
@@ -106,14 +108,16 @@ impl ScoreMatrix {
             vec![vec![(0, 1.0)]; model.start.len()],
         ];
         let size = |lists: &Lists| lists.iter().map(Vec::len).sum::<usize>();
-        let (mut columns, mut total) = (self.columns(), 0);
+        let mut columns = self.columns();
+        let mut total = 0;
         loop {
             let side = usize::from(size(&sides[1]) < size(&sides[0]));
             let Some(column) = (if side == 0 { columns.next() } else { columns.next_back() })
             else {
                 break;
             };
-            let (mut longer, mut pushed) = (vec![Vec::new(); model.start.len()], 0);
+            let mut longer = vec![Vec::new(); model.start.len()];
+            let mut pushed = 0;
             for &(from, letter, to, chance) in &model.transitions {
                 let (source, target) = if side == 0 { (from, to) } else { (to, from) };
                 let entries = sides[side][source]
@@ -266,7 +270,8 @@ impl ScoreMatrix {
         }
         let symbolic = || solver.quota().needs_values("the threshold for a p-value");
         let doubles = model.in_doubles(solver)?.ok_or_else(symbolic)?;
-        let (contexts, quota) = (doubles.start.len(), solver.quota());
+        let contexts = doubles.start.len();
+        let quota = solver.quota();
         let most =
             (self.effort / contexts.min(4)).min(quota.states()).min(quota.memory() as usize / 200);
         let finest = (MOST_TABLE.min(quota.memory() as usize / 40) / (self.width() * contexts))
@@ -279,7 +284,9 @@ impl ScoreMatrix {
         let finish = |slack, reached| Ok((slack, reached, None));
 
         // The chance of a deficit up to `ceiling` is above p, unless that is the largest there is.
-        let (mut ceiling, mut cells, mut tried) = (self.spread, CELLS.0.min(finest), None);
+        let mut ceiling = self.spread;
+        let mut cells = CELLS.0.min(finest);
+        let mut tried = None;
         loop {
             quota.check()?;
             let grid = self.grid(ceiling, cells);
@@ -326,8 +333,8 @@ impl ScoreMatrix {
             let under = chances.partition_point(|&chance| chance <= p * (1.0 - margin));
             let slack = (under as i128 * grid.step - 1).min(ceiling);
             let chance = |cell: i128| usize::try_from(cell).map_or(0.0, |cell| chances[cell]);
-            let (lower, upper) =
-                (chance(grid.certain(slack).into()), chance(slack.div_euclid(grid.step)));
+            let lower = chance(grid.certain(slack).into());
+            let upper = chance(slack.div_euclid(grid.step));
             let is_finest = cells >= finest || grid.error == 0;
             if is_finest && upper == 0.0 {
                 let best = self.chance(0, model, &solver.detached(Arithmetic::Float))?.0;

@@ -31,7 +31,8 @@ fn completions(prefixes: &[Point], suffixes: &[(Point, f64)], slack: Point) -> V
     heights.dedup();
     let rank = |height: i64| heights.partition_point(|&own| own <= height);
     // Fenwick's tree over the second deficit, of the suffixes whose first deficit fits.
-    let (mut tree, mut rest) = (vec![0.0; heights.len() + 1], suffixes.iter().peekable());
+    let mut tree = vec![0.0; heights.len() + 1];
+    let mut rest = suffixes.iter().peekable();
     let mut chances = vec![0.0; prefixes.len()];
     for (prefix, chance) in prefixes.iter().zip(&mut chances).rev() {
         while let Some((point, weight)) = rest.next_if(|next| next.0.0 <= slack.0 - prefix.0) {
@@ -70,17 +71,19 @@ pub(super) fn chances(
     };
     let mut layers: Vec<Prefixes> = vec![vec![vec![(0, 0)]; contexts]];
     let mut suffixes: Suffixes = vec![vec![((0, 0), 1.0)]; contexts];
-    let (mut end, mut total) = (columns.len(), 0);
+    let mut end = columns.len();
+    let mut total = 0;
     while layers.len() <= end {
-        let (place, prefixes) = (layers.len() - 1, &layers[layers.len() - 1]);
+        let place = layers.len() - 1;
+        let prefixes = &layers[layers.len() - 1];
         let sizes = [size(prefixes), size(&suffixes)];
         let before = sizes[0].min(sizes[1]);
         if total + before * model.transitions.len() / contexts / 2 > most {
             return Ok(None);
         }
         let grown = if sizes[0] <= sizes[1] {
-            let (mut longer, others) =
-                (vec![Vec::new(); contexts], least[columns.len()] - least[place + 1]);
+            let mut longer = vec![Vec::new(); contexts];
+            let others = least[columns.len()] - least[place + 1];
             for &(from, letter, to, _) in &model.transitions {
                 let points =
                     prefixes[from].iter().map(|&point| plus(point, columns[place][letter]));
@@ -130,7 +133,8 @@ pub(super) fn chances(
         quota.check()?;
         let mut own: Vec<_> = layer.iter().map(|list| vec![0.0; list.len()]).collect();
         for &(from, letter, to, chance) in &model.transitions {
-            let (added, mut index) = (columns[layers.len()][letter], 0);
+            let added = columns[layers.len()][letter];
+            let mut index = 0;
             for (&point, value) in layer[from].iter().zip(&mut own[from]) {
                 let point = plus(point, added);
                 while later[to].get(index).is_some_and(|&next| next < point) {

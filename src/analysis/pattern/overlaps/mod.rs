@@ -90,7 +90,8 @@ impl Chances {
 
     /// The bounds at each of the first `gap` positions of a text, and then at any later one.
     fn by_position(&self, gap: usize, model: &ModelInDoubles) -> Vec<[f64; 2]> {
-        let (mut chances, mut bounds) = (self.clone(), Vec::new());
+        let mut chances = self.clone();
+        let mut bounds = Vec::new();
         for _ in 0..gap {
             bounds.push(chances.weighted(&model.start));
             chances = chances.later(model);
@@ -129,7 +130,8 @@ impl Setting<'_> {
         {
             return Ok((exact, true));
         }
-        let (mut cells, mut best) = (32, None);
+        let mut cells = 32;
+        let mut best = None;
         loop {
             let grids: Vec<_> = strands.iter().map(|own| own.0.grid(own.1, cells)).collect();
             let sum = |windows: Vec<_>| {
@@ -215,7 +217,8 @@ impl Overlaps {
         else {
             return Ok(None);
         };
-        let (letters, task) = (model.alphabet().size(), quota.task("overlaps of matches", 4.0));
+        let letters = model.alphabet().size();
+        let task = quota.task("overlaps of matches", 4.0);
         let mut setting = Setting { model: doubles, letters, work, quota };
         let apart = scheme == Scheme::PerPattern && strands.len() == 2;
         let (mut single, mut is_unrounded) = setting.chances(&strands[..1], 0.0)?;
@@ -233,14 +236,16 @@ impl Overlaps {
         task.advance(1.0)?;
         // Where few matches are expected, pairs matter less.
         setting.work *= (highest * length as f64 / 50.0).clamp(0.02, 1.0);
-        let (gap, grids) =
-            (single.gap(doubles), strands.iter().map(|own| own.0.grid(own.1, 1 << 20)));
+        let gap = single.gap(doubles);
+        let grids = strands.iter().map(|own| own.0.grid(own.1, 1 << 20));
         let span = strands[0].0.width() + gap;
         let crowd = crowd::most_matches(&Vec::from_iter(grids), letters, span, setting.work / 4.0);
         task.advance(1.0)?;
         let pairs =
             pairs::Pairs::new(&setting, (&strands, apart), (&single, gap), &task.part(2.0))?;
-        let (model, doubles, crowd) = (model.clone(), doubles.clone(), crowd << usize::from(apart));
+        let model = model.clone();
+        let doubles = doubles.clone();
+        let crowd = crowd << usize::from(apart);
         Ok(Some(Self {
             model,
             doubles,

@@ -51,8 +51,8 @@ impl Pair {
         let ranges = chances.by_position(gap, setting.model);
         self.bound = self.bound.min(ranges.iter().map(|range| range[1]).fold(0.0, f64::max));
         // The logarithm of a table's chance is about linear in its rounding error.
-        let (rounded, error) =
-            (f64::midpoint(ranges[gap][0], ranges[gap][1]), (later.error + earlier.error) as f64);
+        let rounded = f64::midpoint(ranges[gap][0], ranges[gap][1]);
+        let error = (later.error + earlier.error) as f64;
         let power = if error == 0.0 { 0.0 } else { (error / (self.error - error)).clamp(0.0, 1.5) };
         self.estimate = match self.cells {
             0 if error > 0.0 => 0.0,
@@ -75,7 +75,8 @@ impl Pairs {
         (single, gap): (&Chances, usize),
         task: &Task,
     ) -> Result<Self> {
-        let (width, count) = (strands[0].0.width(), strands.len());
+        let width = strands[0].0.width();
+        let count = strands.len();
         let ranges = single.by_position(gap, setting.model);
         let highest = ranges.iter().map(|range| range[1]).fold(0.0, f64::max);
         let usual = f64::midpoint(ranges[gap][0], ranges[gap][1]);

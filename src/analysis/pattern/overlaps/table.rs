@@ -56,7 +56,8 @@ impl Table<'_> {
     fn prepend(&mut self, adds: [&[usize]; 2], last: [usize; 3]) -> Result<()> {
         let height =
             self.rows[0].len() + adds[0].iter().filter(|&&add| add <= last[0]).max().unwrap_or(&0);
-        let (height, mut size) = (height.min(last[0].min(last[2]) + 1), 0);
+        let height = height.min(last[0].min(last[2]) + 1);
+        let mut size = 0;
         let mut next = vec![Vec::new(); self.rows.len()];
         for own in self.model.transitions.chunk_by(|a, b| a.0 == b.0) {
             let row = |x: usize| {
@@ -111,8 +112,9 @@ pub(super) fn joint(
     (model, letters): (&ModelInDoubles, usize),
     quota: &Quota,
 ) -> Result<Summed> {
-    let (contexts, width, zeros) =
-        (model.start.len(), later.cells.len() / letters, vec![0; letters]);
+    let contexts = model.start.len();
+    let width = later.cells.len() / letters;
+    let zeros = vec![0; letters];
     let (first, shift) = earlier.unwrap_or((Window { cells: &[], last: 0 }, 0));
     let (Ok(x), Ok(y)) = (usize::try_from(first.last), usize::try_from(later.last)) else {
         return Ok(Summed { chances: vec![0.0; contexts], roundings: 0, work: 0.0 });

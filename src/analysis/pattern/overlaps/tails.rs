@@ -105,12 +105,15 @@ impl Known<'_> {
             };
             return t * self.sum(each) * (1.0 - MARGIN);
         }
-        let (others, mean) = (self.crowd - 1, self.sum(|own| own.high));
+        let others = self.crowd - 1;
+        let mean = self.sum(|own| own.high);
         // The power is exact up to some rank, and a chord from there to the most matches.
         let ranked = |chances: &Vec<f64>| {
-            let (mut exact, mut least) = (0.0, f64::INFINITY);
+            let mut exact = 0.0;
+            let mut least = f64::INFINITY;
             for rank in 0..others.min(chances.len()) {
-                let (power, left) = ((tilt * rank as f64).exp(), (others - rank) as f64);
+                let power = (tilt * rank as f64).exp();
+                let left = (others - rank) as f64;
                 let rest: f64 = chances[rank..].iter().sum();
                 least = least.min(exact + rest * power * (tilt * left).exp_m1() / left);
                 exact += chances[rank] * power * t;
@@ -144,9 +147,11 @@ impl Known<'_> {
     fn chernoff(&self, sign: f64, k: f64) -> f64 {
         let bound = |tilt: f64| difference(self.upper(sign * tilt), sign * tilt * k, 1.0);
         let best = tilts().min_by(|a, b| bound(*a).total_cmp(&bound(*b))).unwrap_or(1.0);
-        let (mut low, mut high) = (best / TILTS.1, best * TILTS.1);
+        let mut low = best / TILTS.1;
+        let mut high = best * TILTS.1;
         for _ in 0..40 {
-            let (a, b) = (low + (high - low) / 3.0, high - (high - low) / 3.0);
+            let a = low + (high - low) / 3.0;
+            let b = high - (high - low) / 3.0;
             (low, high) = if bound(a) <= bound(b) { (low, b) } else { (a, high) };
         }
         let moment = |order: f64, moment: f64| match sign > 0.0 && k >= order {
@@ -186,7 +191,8 @@ impl Known<'_> {
     fn by_blocks(&self, k: f64) -> f64 {
         let late = self.positions[self.positions.len() - 1];
         let bound = |size: u64| {
-            let (gap, b) = (self.span as u64 - 1, size as f64);
+            let gap = self.span as u64 - 1;
+            let b = size as f64;
             let blocks =
                 self.late.iter().map(|count| (count + gap) / (size + gap)).sum::<u64>() as f64;
             let square = late.high + 2.0 * self.all_pairs() + b * late.high * late.high;
@@ -211,7 +217,8 @@ impl Known<'_> {
         } else if k as f64 > self.pairs.len() as f64 * self.sum(|_| 1.0) * (1.0 + MARGIN) {
             return 0.into();
         }
-        let (k, rest) = (k as f64, |log, side: f64| &Number::from(1) - &exponential(log, -side));
+        let k = k as f64;
+        let rest = |log, side: f64| &Number::from(1) - &exponential(log, -side);
         let none = if k == 1.0 { self.lower(f64::NEG_INFINITY) } else { f64::NEG_INFINITY };
         let lows = [
             exponential(self.tilted(1.0, k).max(self.by_blocks(k)), -1.0),
@@ -238,13 +245,15 @@ impl Known<'_> {
 
     /// Bounds on the chance that the count lies in a range.
     pub fn within(&self, range: &RangeInclusive<i64>) -> Number {
-        let (start, end) = (*range.start(), *range.end());
+        let start = *range.start();
+        let end = *range.end();
         match (start <= 0, end == i64::MAX) {
             _ if start > end => 0.into(),
             (true, _) => self.at_most(end),
             (_, true) => self.at_least(start),
             _ => {
-                let (from, to) = (self.at_least(start), self.at_most(end));
+                let from = self.at_least(start);
+                let to = self.at_most(end);
                 let between = &from - &self.at_least(end + 1);
                 squeezed(&[0.into(), between.clone()], &[from, to, between])
             }

@@ -15,7 +15,8 @@ where
     W: Copy + From<u8> + Into<u128> + Add<Output = W>,
 {
     // A row begins with a zero, and the row after the last is that of a hit.
-    let (states, stride) = (machine.states(), length + 10);
+    let states = machine.states();
+    let stride = length + 10;
     let mut tables = [(); 2].map(|()| vec![W::from(0); (states + 1) * stride]);
     let [old, new] = &mut tables;
     (0..states).for_each(|state| old[state * stride + 1] = W::from(1));

@@ -27,7 +27,9 @@ impl Design {
     /// The multiply-adds that [`Self::exhaustive`] is expected to take, from a sample of seeds. The
     /// sum stops once it has passed the solver's limit.
     pub(crate) fn work(&self, solver: &Solver) -> Result<f64> {
-        let (space, mut random, mut work) = (self.space()?, Rand64::new(0), 0.0);
+        let space = self.space()?;
+        let mut random = Rand64::new(0);
+        let mut work = 0.0;
         let cells = match self.rule.criterion {
             Criterion::Hits(least) | Criterion::Coverage(least) => f64::from(least).min(64.0),
         };
@@ -59,7 +61,8 @@ impl Design {
         visit: &(dyn Fn(Vec<Seed>) -> Result<Option<f64>> + Sync),
     ) -> Result<()> {
         let total = self.candidates(space.spans.clone().map(|span| space.count(span)).sum());
-        let (done, stop) = (AtomicU64::new(0), AtomicBool::new(false));
+        let done = AtomicU64::new(0);
+        let stop = AtomicBool::new(false);
         let seeds = Mutex::new(space.seeds(self.is_symmetric(), self.shard).fuse());
         let next = || {
             let mut seeds = seeds.lock().unwrap_or_else(PoisonError::into_inner);
@@ -135,7 +138,8 @@ impl Design {
                 "shard one step at a time, with ⟦extend⟧",
             ));
         }
-        let (mut design, mut sets) = (self.clone(), vec![self.given.clone()]);
+        let mut design = self.clone();
+        let mut sets = vec![self.given.clone()];
         let stopped = AtomicBool::new(false);
         for round in 0..count {
             design.given = sets.swap_remove(0);

@@ -134,7 +134,8 @@ impl Search<'_> {
         heat: f64,
         random: &mut Rand64,
     ) {
-        let (given, length) = (&self.design.given, self.design.length);
+        let given = &self.design.given;
+        let length = self.design.length;
         let new = child.seeds.len();
         child.seeds.extend(given.iter().map(|seed| seed.text.clone()));
         let run = Annealing { space: &self.space, length, taste: child.taste, free, moves, heat };
@@ -234,7 +235,8 @@ impl Design {
         solver: &Solver,
         watch: Watch,
     ) -> Result<Vec<Vec<Seed>>> {
-        let (started, space) = (Instant::now(), self.space()?);
+        let started = Instant::now();
+        let space = self.space()?;
         if count == 0 || budget.iterations == 0 || budget.runs == 0 {
             return Err(Error::input("a search needs at least one seed, iteration and run"));
         } else if count.saturating_add(self.given.len()) > MOST_SEEDS || budget.runs > MOST_RUNS {
@@ -246,7 +248,9 @@ impl Design {
         let search = Search { design: self, space, scorer, count, quota: solver.quota().clone() };
         let own = (0..budget.runs).filter(|number| number % self.shard.1 == self.shard.0);
         let mut runs: Vec<_> = own.map(|number| Lineage { number, ..Lineage::default() }).collect();
-        let (stop, mut refusal, mut first) = (AtomicBool::new(false), None, 0);
+        let stop = AtomicBool::new(false);
+        let mut refusal = None;
+        let mut first = 0;
         while first < budget.iterations
             && !stop.load(Relaxed)
             && runs.iter().any(Lineage::is_active)
@@ -318,7 +322,8 @@ impl Lineage {
 
     /// Takes in a generation, and returns one of its errors.
     fn admit(&mut self, children: Vec<Result<Option<Member>>>, most: usize) -> Option<Error> {
-        let (mut refusal, record) = (None, self.members.first().map(|best| best.score));
+        let mut refusal = None;
+        let record = self.members.first().map(|best| best.score);
         self.idle += 1;
         self.age += 1;
         for child in children {

@@ -42,7 +42,8 @@ impl Search<'_> {
         } else if open.count_ones() > left * shape.count_ones() {
             return false;
         }
-        let (first, mut rest) = (open.trailing_zeros(), shape);
+        let first = open.trailing_zeros();
+        let mut rest = shape;
         while rest != 0 {
             let own = rest.trailing_zeros();
             if self.can_spoil(shape, open & !(u128::from(shape >> own) << first), left - 1) {
@@ -87,15 +88,17 @@ pub(crate) fn heaviest_lossless(
         return Err(Error::too_large(format!("a lossless design takes spans of up to {LONGEST}, with up to {MOST_PLACES} places for a seed"))
             .suggest("narrow ⟦span⟧"));
     }
-    let (record, next, count) = (AtomicU64::new(0), AtomicU64::new(0), spans.len());
+    let record = AtomicU64::new(0);
+    let next = AtomicU64::new(0);
+    let count = spans.len();
     let lane = |_| {
         let mut found = Vec::new();
         // The short spans go first, since their records cut the long ones short.
         while let Some(&span) = spans.get(next.fetch_add(1, Relaxed) as usize) {
             let watch =
                 || watch(Status { done: (span - spans[0]) as f64 / count as f64, best: None });
-            let (places, span) =
-                (u128::MAX >> (MOST_PLACES + span as u64 - 1 - length), span as u32);
+            let places = u128::MAX >> (MOST_PLACES + span as u64 - 1 - length);
+            let span = span as u32;
             let mut search = Search {
                 span,
                 places,

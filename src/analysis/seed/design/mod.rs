@@ -161,7 +161,8 @@ impl Design {
         if sets.len() < 2 {
             return Ok(sets);
         }
-        let (floats, Self { rule, model, length, .. }) = (solver.detached(Arithmetic::Float), self);
+        let floats = solver.detached(Arithmetic::Float);
+        let Self { rule, model, length, .. } = self;
         let judge = |set: usize| rule.sensitivity(&sets[set], model, *length, &floats);
         let bounds: Vec<Sensitivity> = parallel::try_map(sets.len(), &judge)?;
         if bounds.iter().any(|found| found.hit.to_f64().is_none()) {

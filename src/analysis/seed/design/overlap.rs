@@ -28,7 +28,8 @@ struct Shape {
 impl Shape {
     #[inline(always)]
     fn of(seed: &[u8]) -> Self {
-        let (mut cared, mut matched) = (0, 0);
+        let mut cared = 0;
+        let mut matched = 0;
         for &symbol in seed.iter().take(64).rev() {
             let is_joker = matches!(symbol, b'*' | b'?' | b'0' | b'-' | b'_');
             (cared, matched) =
@@ -86,7 +87,8 @@ impl Cost {
     /// grow if the match is put there. All symbols must be matches.
     #[inline(always)]
     fn gains(&self, shapes: &[Shape], own: usize, bare: Shape) -> [f32; 64] {
-        let (mut gains, step) = ([0.0; 64], self.excess[2]);
+        let mut gains = [0.0; 64];
+        let step = self.excess[2];
         for (other, &b) in shapes.iter().enumerate() {
             let b = if other == own { bare } else { b };
             // What one more shared match adds where `b` begins so many columns later, less 64.
@@ -146,7 +148,9 @@ impl Cost {
         let bare = cared & !1u64.checked_shl(from as u32)?;
         let gains = self.gains(shapes, own, Shape { cared: bare, matched: bare, span });
         // A column that is far worse than the present one is not worth its exponential.
-        let (mut free, mut chosen, mut sum) = (inner & !cared, from, 1.0);
+        let mut free = inner & !cared;
+        let mut chosen = from;
+        let mut sum = 1.0;
         while free != 0 {
             let column = free.trailing_zeros() as usize;
             free &= free - 1;
@@ -182,8 +186,10 @@ impl Cost {
 /// the same seed.
 #[inline(always)]
 pub(super) fn mutate(seed: &mut Vec<u8>, space: &Space, random: &mut Rand64) {
-    let (span, kind) = (seed.len(), below(16, random));
-    let (a, mut b) = (below(span, random), below(span, random));
+    let span = seed.len();
+    let kind = below(16, random);
+    let a = below(span, random);
+    let mut b = below(span, random);
     let star = |seed: &[u8]| (a..span).chain(0..a).find(|&place| seed[place] == b'*');
     match kind {
         0..2 if span < *space.spans.end() && a > 0 => seed.insert(a, b'*'),
@@ -235,22 +241,28 @@ const DRAWN: usize = 5;
 
 #[multiversion::multiversion(targets("x86_64+avx2+bmi2+popcnt"))]
 pub(super) fn anneal(run: &Annealing, seeds: &mut Vec<Vec<u8>>, random: &mut Rand64) {
-    let (count, mut shapes) =
-        (seeds.len(), Vec::from_iter(seeds.iter().map(|seed| Shape::of(seed))));
+    let count = seeds.len();
+    let mut shapes = Vec::from_iter(seeds.iter().map(|seed| Shape::of(seed)));
     let cost = Cost::new(run.taste.base, run.length, &shapes);
-    let (mut table, mut row) = (vec![0.0; count * count], vec![0.0; count]);
-    let (mut overlaps, mut places) = (0.0, 1e-9);
+    let mut table = vec![0.0; count * count];
+    let mut row = vec![0.0; count];
+    let mut overlaps = 0.0;
+    let mut places = 1e-9;
     for (own, cells) in table.chunks_mut(count).enumerate() {
         cost.row(&shapes, own, cells);
         overlaps += cells[..=own].iter().sum::<f64>();
         places += cost.places(shapes[own].span);
     }
     let value = |overlaps: f64, places: f64| overlaps.ln() - run.taste.reward * places.ln();
-    let (mut now, mut best) = (value(overlaps, places), (f64::INFINITY, seeds.clone()));
+    let mut now = value(overlaps, places);
+    let mut best = (f64::INFINITY, seeds.clone());
 
     // The first moves are not taken. They measure the typical change.
-    let (probes, mut typical, mut trial) = (64, 0.0, Vec::new());
-    let (mut heat, cooling) = (run.heat, (COLD / run.heat).powf(1.0 / run.moves as f64));
+    let probes = 64;
+    let mut typical = 0.0;
+    let mut trial = Vec::new();
+    let mut heat = run.heat;
+    let cooling = (COLD / run.heat).powf(1.0 / run.moves as f64);
     for step in 0..probes + run.moves {
         let own = run.free[below(run.free.len(), random)];
         heat *= cooling;

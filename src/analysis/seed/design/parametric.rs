@@ -60,7 +60,8 @@ impl Design {
     /// # Errors
     /// If there is no such seed, unless the model is polynomial in one parameter, or past a limit.
     pub fn contenders(&self, solver: &Solver, watch: Watch) -> Result<Vec<Vec<Seed>>> {
-        let (domain, mut degree) = (self.domain(solver)?, 0);
+        let domain = self.domain(solver)?;
+        let mut degree = 0;
         for weight in self.rule.probabilities(&self.model) {
             let weight = solver.substitute(&weight)?;
             degree = degree.max(weight.numerator().degree());
@@ -72,7 +73,8 @@ impl Design {
         let length = self.length as f64;
         if let Some(letters) = self.counted_letters(&domain, solver)? {
             self.check_work(1.0 + length * length / 400.0, solver)?;
-            let (reading, quota) = (Reading::of(&self.model), solver.quota());
+            let reading = Reading::of(&self.model);
+            let quota = solver.quota();
             return self.undominated(watch, |seeds| {
                 let strings = self.rule.strings(seeds, &reading)?;
                 let machine =
@@ -141,7 +143,9 @@ impl Design {
         let of = |set: usize| formula(&self.rule, &sets[set], &self.model, self.length, solver);
         let formulas = parallel::try_map(sets.len(), &of)?;
         let mut ends = domain.signs(&Weight::one(), solver.quota())?.points;
-        let (mut here, mut leader, mut leaders) = (ends[0].clone(), 0, Vec::new());
+        let mut here = ends[0].clone();
+        let mut leader = 0;
+        let mut leaders = Vec::new();
         loop {
             // For each set, the first point from here on just after which it beats the leader.
             let overtakes = |formula: &Weight| -> Result<Option<Root>> {

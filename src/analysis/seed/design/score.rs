@@ -40,7 +40,8 @@ pub(super) struct Scorer<'a> {
 impl<'a> Scorer<'a> {
     /// `example` is a seed of the design, by which it decides whether hits are rare.
     pub fn new(design: &'a Design, example: &[u8], solver: &Solver) -> Result<Self> {
-        let (model, solver) = (&design.model, solver.detached(Arithmetic::F64));
+        let model = &design.model;
+        let solver = solver.detached(Arithmetic::F64);
         let double = |weight: &Weight| {
             let open = || Error::input("this search needs values for the model's parameters");
             Number::from(solver.substitute(weight)?).to_f64().ok_or_else(open)
@@ -104,8 +105,10 @@ impl<'a> Scorer<'a> {
     /// factor, no later step does, and most candidates are given up soon after `span` steps.
     #[inline(always)]
     fn screen(&self, machine: &Machine, weights: &[f64], span: u64, cutoff: f64) -> f64 {
-        let (states, length) = (machine.states(), self.design.length);
-        let (classes, blocks) = (weights.len(), states.div_ceil(BLOCK));
+        let states = machine.states();
+        let length = self.design.length;
+        let classes = weights.len();
+        let blocks = states.div_ceil(BLOCK);
         // By block and class. A hit leads to a further state, whose chance stays 0.
         let mut targets = vec![[states as u32; BLOCK]; blocks * classes];
         for (state, row) in machine.moves.chunks_exact(classes).enumerate() {
@@ -116,10 +119,12 @@ impl<'a> Scorer<'a> {
         }
         // A size that is a power of two lets a mask stand for the check of an index.
         let mask = (states + BLOCK).next_power_of_two() - 1;
-        let (mut old, mut new) = (vec![0.0; mask + 1], vec![0.0; mask + 1]);
+        let mut old = vec![0.0; mask + 1];
+        let mut new = vec![0.0; mask + 1];
         old[..states].fill(1.0);
         for step in 1..=length {
-            let (source, chances) = (&old[..=mask], new.as_chunks_mut::<BLOCK>().0);
+            let source = &old[..=mask];
+            let chances = new.as_chunks_mut::<BLOCK>().0;
             for (chances, rows) in chances.iter_mut().zip(targets.chunks_exact(classes)) {
                 let term = |class: usize, lane: usize| {
                     weights[class] * source[rows[class][lane] as usize & mask]

@@ -44,7 +44,8 @@ impl Space {
         } else if high < least {
             return refuse(format!("a span of {high} has no room for {least} symbols"));
         } else if low.max(least) as u64 > design.length {
-            let (span, length) = (low.max(least), design.length);
+            let span = low.max(least);
+            let length = design.length;
             return refuse(format!("a span of {span} does not fit into {length} columns"));
         } else if design.others.contains(['*', '0', '-', '_', '1', '#']) {
             return refuse("further symbols must not be matches or jokers".to_owned());
@@ -108,7 +109,8 @@ impl Space {
             _ => self.spans.clone().collect(),
         };
         let mut firsts = spans.into_iter().flat_map(|span| self.firsts(span));
-        let (mut seed, mut skip) = (Vec::new(), index);
+        let mut seed = Vec::new();
+        let mut skip = index;
         std::iter::from_fn(move || {
             loop {
                 let inner = 1..seed.len().saturating_sub(1);

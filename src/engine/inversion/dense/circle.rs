@@ -46,7 +46,8 @@ impl<S: Real> Family<S> {
 
     /// The matrix at a root of unity.
     fn at<D: Digits>(&self, digits: D, roots: &Roots<S>, index: u64) -> Matrix<D> {
-        let (balls, mut phases) = (roots.balls, FxHashMap::default());
+        let balls = roots.balls;
+        let mut phases = FxHashMap::default();
         let mut entries = vec![None; self.rows * self.columns];
         for (place, shift, coefficient) in &self.terms {
             let phase = phases.entry(shift).or_insert_with(|| roots.power(index, *shift));
@@ -89,8 +90,12 @@ impl Slope {
 impl<'a, S: Real> Circle<'a, S> {
     pub fn new(tilts: &'a Tilts, roots: &'a Roots<S>, r: &Dyadic, size: &Dyadic) -> Result<Self> {
         // A coefficient meets under 2^34 roundings, nearly all in the power of the radius.
-        let (total, balls, bits) = (tilts.total, roots.balls, roots.balls.0.accuracy() + 40);
-        let (graph, states, scales) = (&total.graph, total.graph.states, tilts.scales(r, size)?);
+        let total = tilts.total;
+        let balls = roots.balls;
+        let bits = roots.balls.0.accuracy() + 40;
+        let graph = &total.graph;
+        let states = total.graph.states;
+        let scales = tilts.scales(r, size)?;
         let float = |w: &Weight| {
             w.as_rational().map(|w| Dyadic::from_rational(w, bits, Nearest)).unwrap_or_default()
         };
@@ -121,11 +126,13 @@ impl<'a, S: Real> Circle<'a, S> {
 
         // The derivative of a square is A'A + AA', and no entry is larger anywhere than at w = 1.
         let step = &families[1];
-        let (mut power, mut rates, mut exponent) =
-            (step.at(Hardware, roots, 0), step.slopes.clone(), step.exponent);
+        let mut power = step.at(Hardware, roots, 0);
+        let mut rates = step.slopes.clone();
+        let mut exponent = step.exponent;
         let mut levels = Vec::new();
         for _ in 0..=total.lengths[total.lengths.len() - 1].max(1).ilog2() {
-            let (slope, square) = (Slope::of(&rates, exponent), power.times(&power));
+            let slope = Slope::of(&rates, exponent);
+            let square = power.times(&power);
             let (scale, doubled) = power.doubled_rates(&rates);
             let top = Dyadic::from_f64(Slope::of(&doubled, 0).size)
                 .map_or(0, |size| size.magnitude().max(-500));

@@ -69,11 +69,16 @@ vectorised! {
         let [b_re, b_im] = [b[0].as_chunks::<LANES>().0, b[1].as_chunks::<LANES>().0];
         let [c_re, c_im] = parts.each_mut().map(|part| part.as_chunks_mut::<LANES>().0);
         for row in 0..shape.rows {
-            let (a_re, a_im) = (&a[0][row * shape.left..][..shape.inner], &a[1][row * shape.left..][..shape.inner]);
+            let a_re = &a[0][row * shape.left..][..shape.inner];
+let a_im = &a[1][row * shape.left..][..shape.inner];
             for block in 0..blocks {
-                let (mut re, mut im) = ([0.0; LANES], [0.0; LANES]);
+                let mut re = [0.0; LANES];
+let mut im = [0.0; LANES];
                 for k in 0..shape.inner {
-                    let (x, y, u, v) = (a_re[k], a_im[k], b_re[k * blocks + block], b_im[k * blocks + block]);
+                    let x = a_re[k];
+let y = a_im[k];
+let u = b_re[k * blocks + block];
+let v = b_im[k * blocks + block];
                     for lane in 0..LANES {
                         re[lane] += x * u[lane] - y * v[lane];
                         im[lane] += x * v[lane] + y * u[lane];
@@ -233,7 +238,8 @@ impl Digits for Fixed {
             (0..shape.rows).flat_map(|row| (0..shape.right).map(move |column| (row, column)))
         {
             for level in 0..n {
-                let (mut re, mut im) = (0, 0);
+                let mut re = 0;
+                let mut im = 0;
                 for p in 0..=level {
                     let [x, y] =
                         [0, 1].map(|part| &a[part][(row * n + p) * shape.inner..][..shape.inner]);
@@ -290,8 +296,9 @@ impl<D: Digits> Matrix<D> {
         columns: usize,
         exponent: i64,
     ) -> Self {
-        let (rows, stride, words) =
-            (entries.len() / columns, columns.next_multiple_of(LANES), digits.words());
+        let rows = entries.len() / columns;
+        let stride = columns.next_multiple_of(LANES);
+        let words = digits.words();
         let mut parts = [(); 2].map(|()| vec![D::Word::default(); rows * stride * words]);
         let mut error = 0.0f64;
         for (row, entries) in entries.chunks(columns).enumerate() {
@@ -326,7 +333,8 @@ impl<D: Digits> Matrix<D> {
     fn normalised(mut self) -> Self {
         let digits = self.digits;
         for row in digits.moduli(&self.parts[0], &self.parts[1]).chunks(self.stride()) {
-            let (mut sums, mut terms) = ([0.0; LANES], 0);
+            let mut sums = [0.0; LANES];
+            let mut terms = 0;
             for block in row.as_chunks::<LANES>().0 {
                 (0..LANES).for_each(|lane| sums[lane] += block[lane]);
                 terms += block.iter().filter(|&&modulus| modulus != 0.0).count();
@@ -343,7 +351,8 @@ impl<D: Digits> Matrix<D> {
         } else {
             self.parts.iter_mut().for_each(|part| digits.scale(part, shift as u32));
         }
-        let (factor, exponent) = (two_to(shift), self.exponent.saturating_sub(shift));
+        let factor = two_to(shift);
+        let exponent = self.exponent.saturating_sub(shift);
         Self { norm: self.norm * factor, error: self.error * factor, exponent, ..self }
     }
 
@@ -395,8 +404,9 @@ impl<D: Digits> Matrix<D> {
             true => Default::default(),
             false => digits.product(&self.parts, &right.parts, shape),
         };
-        let (rows, columns, exponent) =
-            (self.rows, right.columns, self.exponent.saturating_add(right.exponent));
+        let rows = self.rows;
+        let columns = right.columns;
+        let exponent = self.exponent.saturating_add(right.exponent);
         Self { digits, parts, rows, columns, exponent, error, norm: 0.0, terms: 0 }.normalised()
     }
 

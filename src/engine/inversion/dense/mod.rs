@@ -26,7 +26,8 @@ fn matrix_bits(total: &Total, target: u32) -> Option<u32> {
 
 /// About the work of the generating function at one root.
 fn point_work(total: &Total, bits: Option<u32>) -> f64 {
-    let (states, runs) = (total.graph.states as f64, total.lengths.len() as f64);
+    let states = total.graph.states as f64;
+    let runs = total.lengths.len() as f64;
     let words = bits.map_or(0.0, |bits| f64::from(bits) / 56.0 + 1.0);
     let product = states * (states + 4.0) * (states + runs) * (5.0 + 30.0 * words * words)
         + 6000.0 * (1.0 + runs);
@@ -49,7 +50,8 @@ pub(super) struct Dense<'a, S> {
 impl<'a, S> Dense<'a, S> {
     /// For results of `target` bits.
     pub fn new(floats: S, total: &'a Total, target: u32, quota: &'a Quota) -> Result<Self> {
-        let (bits, states) = (matrix_bits(total, target), total.graph.states);
+        let bits = matrix_bits(total, target);
+        let states = total.graph.states;
         let words = bits.map_or(1.0, |bits| f64::from(bits) / 56.0 + 1.0);
         let cells = (states as f64 + 8.0) * (states + total.lengths.len()) as f64;
         let squares = 16.0 * (total.steps() as f64 + 2.0).log2();
@@ -91,8 +93,10 @@ impl<S: Real> Source<S> for Dense<'_, S> {
     }
 
     fn sample(&self, roots: &Roots<S>, r: &Dyadic, size: &Dyadic, bits: u32) -> Result<Samples<S>> {
-        let (total, circle) = (self.tilts.total, Circle::new(&self.tilts, roots, r, size)?);
-        let (floor, mut work) = (size.magnitude() - i64::from(bits), 0.0);
+        let total = self.tilts.total;
+        let circle = Circle::new(&self.tilts, roots, r, size)?;
+        let floor = size.magnitude() - i64::from(bits);
+        let mut work = 0.0;
         let points = roots.remaining(|middle, reach| {
             work += point_work(total, None);
             self.tilts.quota.check_work(WHAT, work)?;

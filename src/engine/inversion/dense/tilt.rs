@@ -61,8 +61,9 @@ impl<'a> Tilts<'a> {
                 "inversion would pass the limit on exponents; take fewer steps",
             ));
         }
-        let (mut graph, mut numbers, mut kinds) =
-            (total.graph.clone(), FxHashMap::default(), Vec::new());
+        let mut graph = total.graph.clone();
+        let mut numbers = FxHashMap::default();
+        let mut kinds = Vec::new();
         for edge in &mut graph.edges {
             let kind = (edge.weight, std::mem::take(&mut edge.action) as u64);
             edge.weight = *numbers.entry(kind).or_insert_with(|| {
@@ -207,7 +208,8 @@ impl<'a> Tilts<'a> {
             Side::Around => return Ok(Saddle { tilt: 0.0, deviation: self.deviation }),
         };
         // The first guess is exact for a Poisson count, scaled to this mean and variance.
-        let (least, variance) = (self.support.0 as f64 - 0.5, self.deviation.powi(2));
+        let least = self.support.0 as f64 - 0.5;
+        let variance = self.deviation.powi(2);
         let guess =
             ((k as f64 - least) / (self.mean - least)).log2() * (self.mean - least) / variance;
         let mut saddle =
@@ -215,7 +217,8 @@ impl<'a> Tilts<'a> {
         for _ in 0..200 {
             let step = (1.0 / saddle.deviation).min(1.0).min(reach);
             let [left, right] = self.differences(saddle.tilt, step, k)?;
-            let (slope, curvature) = ((right - left) / 2.0, (left + right).max(1e-3));
+            let slope = (right - left) / 2.0;
+            let curvature = (left + right).max(1e-3);
             saddle.deviation = (curvature / LN_2).sqrt() / step;
             let next = (1.0 / saddle.deviation).min(1.0).min(reach);
             // At an end of the support the bound levels off. A steeper tilt gains nothing there, and
@@ -245,7 +248,8 @@ impl<'a> Tilts<'a> {
     /// About the leading eigenvector of the step at `r`, where `G(r)` is near `size`. Dividing by
     /// it gives the step's rows equal sums.
     pub fn scales(&self, r: &Dyadic, size: &Dyadic) -> Result<Vec<Dyadic>> {
-        let (s, states) = (&WideDoubles, self.chain.graph.states as u32);
+        let s = &WideDoubles;
+        let states = self.chain.graph.states as u32;
         let embed = |value: &Dyadic| s.embed(&value.to_rational().unwrap_or_default().into());
         let mut input = self.input(s, |w| s.embed(w), &embed(r)?)?;
         input.start = vec![s.one(); states as usize];

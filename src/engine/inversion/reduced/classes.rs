@@ -48,8 +48,8 @@ impl Classes {
             let scale = 1.0 / rows.iter().map(|row| row[0]).fold(0.0, f64::max);
             let mut next = vec![[0.0; PROBES]; step.states];
             for edge in &step.edges {
-                let (weight, source) =
-                    (weights[edge.weight as usize] * scale, rows[edge.from as usize]);
+                let weight = weights[edge.weight as usize] * scale;
+                let source = rows[edge.from as usize];
                 next[edge.to as usize].iter_mut().zip(source).for_each(|(a, b)| *a += weight * b);
             }
             rows = next;
@@ -60,7 +60,8 @@ impl Classes {
         }
 
         // Each pivot is the state that the earlier ones explain least.
-        let (mut rests, mut pivots) = (rows.clone(), Vec::new());
+        let mut rests = rows.clone();
+        let mut pivots = Vec::new();
         let mut pivot = step.states - 1;
         while pivots.is_empty() || dot(&rests[pivot], &rests[pivot]) > FADED * FADED {
             if pivots.len() == MOST_DIRECTIONS {

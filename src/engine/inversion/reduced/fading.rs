@@ -32,7 +32,8 @@ impl Fading {
         order: u64,
         quota: &Quota,
     ) -> Result<Self> {
-        let (h, states) = (&real.masses, step.states);
+        let h = &real.masses;
+        let states = step.states;
         let block = (real.steps as usize / 4).max(3 * step.depth + 8);
         // The tilted chances of the edges, whose sums are at most 1.
         let chances = Vec::from_iter(step.edges.iter().map(|edge| {
@@ -40,7 +41,8 @@ impl Fading {
             h[edge.from as usize] / h[edge.to as usize] * (weight / real.long.growth)
         }));
         let edges = || step.edges.iter().zip(&chances);
-        let (mut likely, mut mean) = (vec![1.0 / states as f64; states], 0.0);
+        let mut likely = vec![1.0 / states as f64; states];
+        let mut mean = 0.0;
         for _ in 0..block {
             let mut next = vec![0.0; states];
             for (edge, chance) in edges() {
@@ -57,7 +59,8 @@ impl Fading {
         let width = ((2.0 * mean) as usize + 8 * step.shift).min(block * step.shift) + 1;
         quota.check_memory(WHAT, 16.0 * states as f64 * width as f64)?;
         let kept = 1.0 - (block * (step.largest_degree() + 16)) as f64 * f64::EPSILON;
-        let (mut shared, mut work) = (Vec::new(), 0.0);
+        let mut shared = Vec::new();
+        let mut work = 0.0;
         for &end in ends.iter().take((TERMS / width).clamp(2, ENDS)) {
             let mut table = vec![0.0; states * width];
             table[end * width] = 1.0;
@@ -89,14 +92,16 @@ impl Fading {
 
     /// An upper bound on the factor, where the moduli of the polynomials sum to at most `moduli`.
     pub fn factor(&self, moduli: f64) -> f64 {
-        let (balls, each) = (Balls::<_, 1>(Doubles), 1.0 - self.share + moduli);
+        let balls = Balls::<_, 1>(Doubles);
+        let each = 1.0 - self.share + moduli;
         let each = (each + ENDS as f64 * f64::EPSILON).min(1.0);
         balls.size(&balls.power(&balls.real(&each), self.blocks), 0)
     }
 
     /// The same for all roots within `reach` of one.
     pub fn over(&self, middle: u64, reach: u64) -> f64 {
-        let (roots, angle) = (&self.roots, self.roots.angle(reach));
+        let roots = &self.roots;
+        let angle = self.roots.angle(reach);
         let modulus =
             |own: &Polynomial<_>| roots.balls.size(&own.moduli_over(roots, middle, angle), 0);
         self.factor(self.shared.iter().map(modulus).sum())

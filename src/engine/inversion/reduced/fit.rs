@@ -41,8 +41,10 @@ fn quotient<S: Real>(s: S, now: &[S::Elem], later: &[S::Elem], goal: f64) -> Opt
     if size(s, &now[..1]) <= 1e-9 * size(s, now) {
         return None;
     }
-    let (inverse, negligible) = (s.reciprocal(&now[0]), goal / 16.0 * size(s, later));
-    let (mut rest, mut terms) = (later.to_vec(), Vec::new());
+    let inverse = s.reciprocal(&now[0]);
+    let negligible = goal / 16.0 * size(s, later);
+    let mut rest = later.to_vec();
+    let mut terms = Vec::new();
     while size(s, &rest) > negligible && terms.len() < 4 * now.len() {
         let term = s.mul(&rest[0], &inverse);
         take_away(s, &mut rest, &term, now);
@@ -75,7 +77,9 @@ fn least_squares<S: Real>(
     is_unit: bool,
     goal: f64,
 ) -> (Vec<Polynomial<S>>, f64) {
-    let (s, d, width) = (table.floats(), table.directions(), table.width);
+    let s = table.floats();
+    let d = table.directions();
+    let width = table.width;
     // A longer table needs no more terms, since less of the circle is left where it has not vanished.
     let affordable = (WORK / (width * states.len())).isqrt().max(LEAST_POWERS + 32 * (d - 1));
     let powers = if width == 1 { 1 } else { (2 * width).min(affordable.min(MOST_COLUMNS) / d) };
@@ -95,7 +99,8 @@ fn least_squares<S: Real>(
     };
     let mut targets: Vec<_> = (0..d).map(|direction| stacked(true, direction, 0)).collect();
     let left = |targets: &[Vec<S::Elem>]| targets.iter().map(|cells| size(s, cells)).sum::<f64>();
-    let (mut columns, mut history) = (Vec::<Column<S::Elem>>::new(), vec![left(&targets)]);
+    let mut columns = Vec::<Column<S::Elem>>::new();
+    let mut history = vec![left(&targets)];
     for count in 0..powers as i64 {
         // Every fourth power is a negative one.
         let shift = match (is_unit, count % 4) {
@@ -104,7 +109,8 @@ fn least_squares<S: Real>(
             (true, _) => count - count / 4,
         };
         for direction in 0..d {
-            let (mut cells, mut earlier) = (stacked(false, direction, shift), Vec::new());
+            let mut cells = stacked(false, direction, shift);
+            let mut earlier = Vec::new();
             for column in &columns {
                 earlier.push(s.mul(&dot(s, &cells, &column.cells), &column.inverse));
                 take_away(s, &mut cells, &earlier[earlier.len() - 1], &column.cells);
@@ -121,7 +127,8 @@ fn least_squares<S: Real>(
             let targets = targets.iter_mut().map(part).collect();
             columns.push(Column { direction, shift, cells, inverse, earlier, targets });
         }
-        let (now, before) = (left(&targets), history.len().checked_sub(12 + width / 4));
+        let now = left(&targets);
+        let before = history.len().checked_sub(12 + width / 4);
         if now <= goal / 8.0 * history[0]
             || before.is_some_and(|before| now > 0.9 * history[before])
         {

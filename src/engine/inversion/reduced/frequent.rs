@@ -18,9 +18,11 @@ const MOST_ARCS: usize = 1500;
 impl<S: Real> Reduced<'_, S> {
     /// From the generating function at a small angle, where its logarithm is nearly quadratic.
     pub(super) fn estimate_at_points(&self, tilt: f64) -> Result<Option<Estimate>> {
-        let (steps, spread) = (self.steps(), self.sparse.spread as f64);
+        let steps = self.steps();
+        let spread = self.sparse.spread as f64;
         let order = ((25.0 * spread * steps.cbrt()) as u64).next_power_of_two();
-        let (roots, goal) = (Roots::new(self.floats, order), 0.01 / (steps * spread * spread));
+        let roots = Roots::new(self.floats, order);
+        let goal = 0.01 / (steps * spread * spread);
         let step = self.sparse.step(&self.fine, Variable::Circle(&radius(tilt)));
         let found = Points::new(&step, (&roots, &[0, 1]), self.sparse.total, goal, self.quota)?;
         let Some(Points { values, steps: pushed, .. }) = found else { return Ok(None) };
@@ -31,8 +33,11 @@ impl<S: Real> Reduced<'_, S> {
             let [x, y] = [0, 1].map(|index| part(&roots.balls.part(turned, index)) / part(&real));
             (x.hypot(y).ln(), y.atan2(x))
         };
-        let (head, factor, runs) = (logarithm(0), logarithm(1), self.sparse.total.runs() as f64);
-        let (left, angle) = (steps - runs * (pushed + 1) as f64, roots.angle(1));
+        let head = logarithm(0);
+        let factor = logarithm(1);
+        let runs = self.sparse.total.runs() as f64;
+        let left = steps - runs * (pushed + 1) as f64;
+        let angle = roots.angle(1);
         let mean = (runs * head.1 + left * factor.1) / angle;
         let variance = -2.0 * (runs * head.0 + left * factor.0) / (angle * angle);
         let estimate = Estimate { mean, variance, steps: pushed, directions: 1 };
@@ -53,9 +58,11 @@ impl<S: Real> Reduced<'_, S> {
             Points::new(&step, (roots, indices), self.sparse.total, goal, self.quota)
         };
         let Some(real) = at(&[1])? else { return Ok(None) };
-        let (balls, floor) = (roots.balls, size.magnitude() - i64::from(bits));
+        let balls = roots.balls;
+        let floor = size.magnitude() - i64::from(bits);
         let fading = Fading::new(&step, &real, roots.order(), self.quota)?;
-        let (ceiling, mut arcs) = (balls.size(&real.long.ceiling(balls), floor), 0);
+        let ceiling = balls.size(&real.long.ceiling(balls), floor);
+        let mut arcs = 0;
         let is_small = |factor: f64| factor * ceiling <= 0.99;
         let has_hope = is_small(fading.factor(0.0));
         let dismisses = |middle, reach| {

@@ -73,8 +73,10 @@ fn fine_costs(bits: u32) -> Costs {
 /// About the work of a reduction in floats of `bits` bits, if a step adds `rate` on average.
 pub(super) fn work(total: &Total, bits: u32, rate: f64) -> f64 {
     let longest = total.lengths[total.lengths.len() - 1] as f64;
-    let (steps, costs) = (longest.min(f64::from(bits)), fine_costs(bits));
-    let (spread, matches) = (total.spread() as f64, rate * steps);
+    let steps = longest.min(f64::from(bits));
+    let costs = fine_costs(bits);
+    let spread = total.spread() as f64;
+    let matches = rate * steps;
     let width = (spread * f64::from(bits) / 6.0 + 3.0 * matches).min(spread * (steps + 1.0) + 1.0);
     let fits = if matches > 0.3 { 30.0 * width.powi(3) } else { 300.0 * width * width };
     total.graph.edges.len() as f64 * (steps + 20.0) * (width * costs.scale + 4.0 * TERM)
@@ -115,7 +117,8 @@ impl<'a, S: Real> Reduced<'a, S> {
     /// For a total that [`suits`].
     pub fn new(floats: S, total: &'a Total, quota: &'a Quota) -> Result<Self> {
         let sparse = Sparse::new(total);
-        let (rough, fine) = (sparse.weights(Doubles)?, sparse.weights(floats)?);
+        let rough = sparse.weights(Doubles)?;
+        let fine = sparse.weights(floats)?;
         let plain = Estimate { mean: 0.0, variance: 0.0, steps: 0, directions: 1 };
         let support = (0, total.top as i64);
         let mut reduced =
@@ -168,7 +171,8 @@ impl<'a, S: Real> Reduced<'a, S> {
             return Ok(None);
         };
         // The first terms of G(r (1 + x)), with x so small that their sizes stay near the first.
-        let (balls, x) = (Balls::<_, 3>(Doubles), 0.01 / (self.sparse.total.top as f64 + 1.0));
+        let balls = Balls::<_, 3>(Doubles);
+        let x = 0.01 / (self.sparse.total.top as f64 + 1.0);
         let value = |polynomial: &Polynomial<Doubles>| {
             let k = polynomial.first as f64;
             let lowest = balls.exactly([1.0, k * x, k * (k - 1.0) / 2.0 * x * x]);
@@ -180,7 +184,8 @@ impl<'a, S: Real> Reduced<'a, S> {
             share.map_or(f64::NAN, |share| share.to_f64() / x.powi(order as i32))
         });
         let variance = 2.0 * pairs + mean - mean * mean;
-        let (steps, directions) = (reduction.steps, reduction.directions());
+        let steps = reduction.steps;
+        let directions = reduction.directions();
         Ok(variance.is_finite().then(|| Estimate {
             mean: mean.max(0.0),
             variance: variance.max(1e-15 * mean * mean).max(1e-300),
@@ -216,15 +221,19 @@ impl<S: Real> Axis for Reduced<'_, S> {
         // Some matches come cheaper as one long clump, which slows the automaton down. A lesser tilt
         // then costs a few bits.
         let patience = self.patience().filter(|_| wanted < 100.0);
-        let (mut tilt, mut found) = (0.0, self.plain);
+        let mut tilt = 0.0;
+        let mut found = self.plain;
         for _ in 0..60 {
-            let (mean, deviation) = ((found.mean - least).max(1e-300), found.variance.sqrt());
-            let (miss, is_pinned) = (wanted - mean, (high - low) * (wanted - mean).abs() < 2.0);
+            let mean = (found.mean - least).max(1e-300);
+            let deviation = found.variance.sqrt();
+            let miss = wanted - mean;
+            let is_pinned = (high - low) * (wanted - mean).abs() < 2.0;
             if miss.abs() <= deviation || is_pinned {
                 return Ok(Saddle { tilt, deviation });
             }
             *(if miss > 0.0 { &mut low } else { &mut high }) = tilt;
-            let (slope, stride) = (found.variance / mean, 4.0 + tilt.abs() / 2.0);
+            let slope = found.variance / mean;
+            let stride = 4.0 + tilt.abs() / 2.0;
             let step = ((wanted / mean).log2() / slope).clamp(-stride, stride);
             let is_within = low < tilt + step && tilt + step < high;
             let bend = miss.abs() / deviation * step.abs() * LN_2 * slope.max(1.0 / slope);
@@ -244,7 +253,8 @@ impl<S: Real> Axis for Reduced<'_, S> {
     }
 
     fn at(&self, r: &Dyadic) -> Result<Option<Dyadic>> {
-        let (balls, reduction) = (Balls::<_, 1>(Doubles), self.roughly(Variable::Point(r), None)?);
+        let balls = Balls::<_, 1>(Doubles);
+        let reduction = self.roughly(Variable::Point(r), None)?;
         let one = balls.one();
         let value = reduction.map(|found| found.at(balls, &|entry| entry.at(balls, &one, &one)));
         Ok(value.and_then(|value| balls.ends(&value, 0)).map(|[_, upper]| upper))
@@ -266,7 +276,8 @@ impl<S: Real> Source<S> for Reduced<'_, S> {
         {
             return Ok(samples);
         }
-        let (balls, step) = (roots.balls, self.sparse.step(&self.fine, Variable::Circle(r)));
+        let balls = roots.balls;
+        let step = self.sparse.step(&self.fine, Variable::Circle(r));
         let goal = two_to(-i64::from(bits) - 3) / self.steps();
         let found = Search::new(&step, self.sparse.total, goal, self.quota).thoroughly()?;
         let reduction = found.ok_or_else(unsettled)?;
@@ -309,14 +320,16 @@ pub(super) fn binomial_moments<S: Real>(
     (orders, target): (usize, u32),
     quota: &Quota,
 ) -> Result<[Number; 2]> {
-    let (sparse, balls) = (Sparse::new(total), Balls::<S, 3>(s));
+    let sparse = Sparse::new(total);
+    let balls = Balls::<S, 3>(s);
     // With x this small, no power of the step grows.
     let scale = i64::from((total.top.max(1) as u64).ilog2()) + 3;
     let step = sparse.step(&sparse.weights(s)?, Variable::Moments(scale));
     let steps = (total.steps() + total.runs()) as f64;
     let goal = two_to(-i64::from(target) - scale * orders as i64) / steps;
     let reduction = Search::new(&step, total, goal, quota).thoroughly()?.ok_or_else(unsettled)?;
-    let (x, one) = (balls.exactly([s.zero(), s.one(), s.zero()]), balls.one());
+    let x = balls.exactly([s.zero(), s.one(), s.zero()]);
+    let one = balls.one();
     let series = reduction.at(balls, &|entry| entry.at(balls, &x, &one));
     let moment = |order: usize| {
         let [low, high] = balls.ends(&series, order)?.map(|end| end.scaled(scale * order as i64));

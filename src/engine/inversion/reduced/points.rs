@@ -28,7 +28,8 @@ vectorised! {
         for edges in step.edges.chunk_by(|a, b| a.to == b.to) {
             let mut sum = zeros(s);
             for edge in edges {
-                let ([a, b], [x, y]) = (&weights[edge.weight as usize], &now[edge.from as usize]);
+                let [a, b] = &weights[edge.weight as usize];
+let [x, y] = &now[edge.from as usize];
                 for lane in 0..LANES {
                     s.add_product(&mut sum[0][lane], &a[lane], &x[lane]);
                     s.add_product(&mut sum[1][lane], &a[lane], &y[lane]);
@@ -79,7 +80,9 @@ struct Columns<'a, S: Real> {
 
 impl<'a, S: Real> Columns<'a, S> {
     fn new(step: &'a Step<S>, roots: &Roots<S>, indices: [u64; LANES]) -> Self {
-        let (s, balls, mut error) = (step.floats, roots.balls, 0.0f64);
+        let s = step.floats;
+        let balls = roots.balls;
+        let mut error = 0.0f64;
         let closings = step.closing.iter().map(|term| term.1);
         let mut turn = |power| {
             let turns = indices.map(|index| roots.power(index, power as i64));
@@ -95,7 +98,8 @@ impl<'a, S: Real> Columns<'a, S> {
         let weights = step.weights.iter().zip(powers).map(|(own, k)| turned(own, k)).collect();
         let now = step.closing.iter().map(|(_, power, weight)| turned(weight, *power)).collect();
         let rounding = (3 * step.largest_degree() + 10) as f64 * two_to(-i64::from(s.accuracy()));
-        let (later, step_error) = (vec![zeros(s); step.states], 1.01 * (error + rounding));
+        let later = vec![zeros(s); step.states];
+        let step_error = 1.01 * (error + rounding);
         Self { step, weights, now, later, exponent: 0, step_error }
     }
 
@@ -105,10 +109,15 @@ impl<'a, S: Real> Columns<'a, S> {
 
     /// What the step multiplies the start's entries by.
     fn factors(&self) -> Cell<S::Elem> {
-        let (s, [a, b], [x, y]) = (self.step.floats, &self.later[0], &self.now[0]);
+        let s = self.step.floats;
+        let [a, b] = &self.later[0];
+        let [x, y] = &self.now[0];
         let mut factors = zeros(s);
         for lane in 0..LANES {
-            let (a, b, x, y) = (&a[lane], &b[lane], &x[lane], &y[lane]);
+            let a = &a[lane];
+            let b = &b[lane];
+            let x = &x[lane];
+            let y = &y[lane];
             let square = s.add(&s.mul(x, x), &s.mul(y, y));
             if s.approximate(&square) > 1e-250 {
                 let parts = [(x, b, y.clone()), (&s.neg(y), b, x.clone())];
@@ -123,7 +132,8 @@ impl<'a, S: Real> Columns<'a, S> {
 
     /// The parts of `e` that were computed, and that rounding can add.
     fn residual(&self, [a, b]: &Cell<S::Elem>) -> [f64; 2] {
-        let (s, mut largest) = (self.step.floats, [0.0f64; 2]);
+        let s = self.step.floats;
+        let mut largest = [0.0f64; 2];
         let size = |x: &S::Elem, y: &S::Elem| s.approximate(x).abs() + s.approximate(y).abs();
         for ([x, y], [real, imaginary]) in self.now.iter().zip(&self.later) {
             for i in 0..LANES {
@@ -155,7 +165,8 @@ impl<'a, S: Real> Columns<'a, S> {
         steps: u64,
         (factors, residual): (&Cell<S::Elem>, f64),
     ) -> Points<S> {
-        let (s, start) = (self.step.floats, &self.step.start);
+        let s = self.step.floats;
+        let start = &self.step.start;
         let pair = |cell: &Cell<_>, lane: usize| {
             balls.exactly(cell.each_ref().map(|part| S::Elem::clone(&part[lane])))
         };
@@ -192,7 +203,8 @@ impl<'a, S: Real> Columns<'a, S> {
     /// Takes the step that was pushed, scaled so that the start's mass stays near 1.
     fn advance(&mut self) {
         std::mem::swap(&mut self.now, &mut self.later);
-        let (s, mass) = (self.step.floats, self.masses().next().unwrap_or(1.0));
+        let s = self.step.floats;
+        let mass = self.masses().next().unwrap_or(1.0);
         if mass.is_normal() && !(1e-9..1e9).contains(&mass) {
             let shift = exponent_of(mass);
             self.now.iter_mut().flatten().flatten().for_each(|own| *own = s.scaled(own, -shift));
@@ -211,14 +223,15 @@ impl<S: Real> Points<S> {
         goal: f64,
         quota: &Quota,
     ) -> Result<Option<Self>> {
-        let (s, balls) = (step.floats, roots.balls);
+        let s = step.floats;
+        let balls = roots.balls;
         let bytes = (4 * LANES * step.states) as f64 * costs(s.accuracy()).bytes;
         quota.check_memory(WHAT, bytes)?;
         let index = |lane: usize| indices.get(lane.wrapping_sub(1)).copied().unwrap_or(0);
         let mut columns = Columns::new(step, roots, std::array::from_fn(index));
         let goal = goal.max(columns.step_error);
-        let (patience, mut course) =
-            (MOST_STEPS.min(total.lengths[0]), Course::new(step.depth, goal));
+        let patience = MOST_STEPS.min(total.lengths[0]);
+        let mut course = Course::new(step.depth, goal);
         for steps in 0..patience {
             quota.check_work(WHAT, steps as f64 * step_work(step))?;
             if !columns.masses().all(|mass| (FLOOR..1.0 / FLOOR).contains(&mass)) {

@@ -82,8 +82,11 @@ impl<S: Real> Polynomial<S> {
     /// Bounds on their moduli alone, which are far narrower: the modulus of the tangent is convex,
     /// so it is largest at an end of the arc.
     pub fn moduli_over(&self, roots: &Roots<S>, index: u64, angle: f64) -> Complex<S> {
-        let (balls, s, w) = (roots.balls, roots.balls.0, roots.power(index, 1));
-        let (mut value, mut slope) = (balls.zero(), balls.zero());
+        let balls = roots.balls;
+        let s = roots.balls.0;
+        let w = roots.power(index, 1);
+        let mut value = balls.zero();
+        let mut slope = balls.zero();
         for term in self.terms.iter().rev() {
             slope = balls.add(&balls.mul(&slope, &w), &value);
             value = balls.add(&balls.mul(&value, &w), &balls.real(term));

@@ -101,7 +101,8 @@ impl<S: Real> Long<S> {
         heads: Vec<Value<S, N>>,
         step: Vec<Value<S, N>>,
     ) -> Value<S, N> {
-        let (s, one) = (balls.0, Dyadic::new(1, 0));
+        let s = balls.0;
+        let one = Dyadic::new(1, 0);
         let inverse =
             Dyadic::from_f64(self.growth).and_then(|r| one.div(&r, s.accuracy() + 2, Nearest));
         let Some(inverse) = inverse.map(|inverse| balls.near(&[inverse])) else {
@@ -119,8 +120,8 @@ impl<S: Real> Long<S> {
     /// The product of `H (1 + δ) R^k` over the runs, as a ball around zero.
     pub fn ceiling<const N: usize>(&self, balls: Balls<S, N>) -> Value<S, N> {
         let mass = self.mass(balls.0) * (1.0 + self.drift) * (1.0 + 4.0 * f64::EPSILON);
-        let (head, growth) =
-            (balls.around(mass, self.heads[0].exponent), balls.0.exactly(self.growth));
+        let head = balls.around(mass, self.heads[0].exponent);
+        let growth = balls.0.exactly(self.growth);
         self.runs.iter().fold(balls.one(), |product, &(steps, count)| {
             let run = balls.mul(&head, &balls.power(&balls.real(&growth), steps));
             balls.mul(&product, &balls.power(&run, count))
@@ -143,8 +144,10 @@ impl<S: Real> Long<S> {
         step: &Value<S, N>,
         steps: u64,
     ) -> Value<S, N> {
-        let (runs, exponent) = (self.runs.iter().map(|run| run.1).sum(), self.heads[0].exponent);
-        let (mass, rate) = (self.mass(balls.0), self.residual / self.growth * steps as f64 * SLACK);
+        let runs = self.runs.iter().map(|run| run.1).sum();
+        let exponent = self.heads[0].exponent;
+        let mass = self.mass(balls.0);
+        let rate = self.residual / self.growth * steps as f64 * SLACK;
         let all = |bound: f64| balls.power(&balls.around(bound, exponent), runs);
         if balls.size(step, 0) <= 1.0 + 0.9 / steps as f64 {
             let error = 2.72 * excess(runs as f64 * self.drift + rate);
@@ -163,7 +166,8 @@ impl<S: Real> Long<S> {
         heads: &[Value<S, N>],
         step: Vec<Value<S, N>>,
     ) -> Value<S, N> {
-        let (d, longest) = (heads.len(), self.runs.last().map_or(1, |run| run.0));
+        let d = heads.len();
+        let longest = self.runs.last().map_or(1, |run| run.0);
         let norm = |square: &[Value<S, N>]| {
             let row = |(row, own): (&[Value<S, N>], &f64)| {
                 row.iter().zip(&self.scales).map(|(a, y)| balls.size(a, 0) * y / own).sum::<f64>()
@@ -171,12 +175,15 @@ impl<S: Real> Long<S> {
             square.chunks(d).zip(&self.scales).map(row).fold(0.0, f64::max)
         };
         // At each level, a bound on the sum of the norms of the powers below twice its own.
-        let (mut squares, mut sums) = (vec![step], Vec::new());
+        let mut squares = vec![step];
+        let mut sums = Vec::new();
         for level in 0..=longest.ilog2() as usize {
             sums.push(sums.last().unwrap_or(&1.0) * (1.0 + norm(&squares[level])) * SLACK);
             squares.push(times(balls, &squares[level], &squares[level], d));
         }
-        let (mut column, mut done, mut product) = (vec![balls.one(); d], 0, balls.one());
+        let mut column = vec![balls.one(); d];
+        let mut done = 0;
+        let mut product = balls.one();
         let mass = self.mass(balls.0);
         for &(steps, count) in &self.runs {
             for (_, square) in squares.iter().enumerate().filter(|l| (steps - done) >> l.0 & 1 == 1)

@@ -47,7 +47,8 @@ pub(super) fn scales<S: Real>(s: S, step: &[Polynomial<S>], floor: f64) -> Vec<f
 
 /// An upper bound on the largest `(L(1) y)_j / y_j`.
 pub(super) fn growth<S: Real>(s: S, step: &[Polynomial<S>], scales: &[f64]) -> f64 {
-    let (d, unit) = (scales.len(), two_to(-i64::from(s.accuracy())));
+    let d = scales.len();
+    let unit = two_to(-i64::from(s.accuracy()));
     let row = |(row, own): (&[Polynomial<S>], &f64)| {
         let term = |(entry, scale): (&Polynomial<S>, &f64)| {
             let sum = entry.sum(s);
@@ -66,13 +67,16 @@ pub(super) fn residual<S: Real>(
     scales: &[f64],
     states: &[usize],
 ) -> (Residual, f64) {
-    let (s, d, width) = (table.floats(), table.directions(), table.width as i64);
+    let s = table.floats();
+    let d = table.directions();
+    let width = table.width as i64;
     let first = step.iter().map(|entry| entry.first).min().unwrap_or(0).min(0);
     let last = step.iter().map(|entry| entry.first + entry.terms.len() as i64).max().unwrap_or(0);
     // A state's polynomials of V, and then one of M V, lie side by side with zeros between them.
     let stride = table.width + BLOCK;
     let place = |slot: usize| (BLOCK + slot * stride) as i64;
-    let (mut weights, mut blocks) = (vec![s.neg(&s.one())], vec![Vec::new(); d]);
+    let mut weights = vec![s.neg(&s.one())];
+    let mut blocks = vec![Vec::new(); d];
     for (target, blocks) in blocks.iter_mut().enumerate() {
         let mut shifted = vec![(0, d, 0)];
         for (direction, entry) in step.iter().skip(target).step_by(d).enumerate() {
@@ -96,19 +100,24 @@ pub(super) fn residual<S: Real>(
 
     let measure = |states: &[usize]| {
         let mut source = vec![s.zero(); place(d + 1) as usize];
-        let (mut cells, mut masses) = ([(); BLOCK].map(|()| s.zero()), vec![0.0; d]);
+        let mut cells = [(); BLOCK].map(|()| s.zero());
+        let mut masses = vec![0.0; d];
         let at = |&state: &usize| {
             for (direction, sum) in masses.iter_mut().enumerate() {
                 let row = table.row(false, direction, state);
                 source[place(direction) as usize..][..row.len()].clone_from_slice(row);
                 *sum = mass(row);
             }
-            let (mut seen, mut unseen, mut own) = (0.0, 1e-280, 0.0);
+            let mut seen = 0.0;
+            let mut unseen = 1e-280;
+            let mut own = 0.0;
             for (target, (blocks, scale)) in blocks.iter().zip(scales).enumerate() {
                 let later = table.row(true, target, state);
                 source[place(d) as usize..][..later.len()].clone_from_slice(later);
                 for terms in blocks {
-                    let (weights, source, degree) = (&weights[..], &source[..], terms.len());
+                    let weights = &weights[..];
+                    let source = &source[..];
+                    let degree = terms.len();
                     let [width, stride] = [BLOCK; 2];
                     let job =
                         Gather { weights, source, base: 0, terms, rows: 1, degree, width, stride };

@@ -72,15 +72,19 @@ impl<'a, S: Real> Search<'a, S> {
 
     /// `None` if the residual will not reach the goal within `patience` steps.
     fn settle(&mut self, classes: &Classes, patience: u64) -> Result<Option<Reduction<S>>> {
-        let (step, s, d) = (self.step, self.step.floats, classes.pivots.len());
+        let step = self.step;
+        let s = self.step.floats;
+        let d = classes.pivots.len();
         let costs = costs(s.accuracy());
         let mut table = Table::new(step, (&classes.of, d), self.goal / 16.0, (&costs, self.quota))?;
         let mut runs =
             self.total.lengths.iter().copied().zip(self.total.counts.iter().copied()).peekable();
-        let (mut short, longest) = (Vec::new(), self.total.lengths[self.total.lengths.len() - 1]);
+        let mut short = Vec::new();
+        let longest = self.total.lengths[self.total.lengths.len() - 1];
         let mut sample: Vec<_> =
             (1..=step.states).rev().step_by(step.states.div_ceil(SAMPLE)).map(|q| q - 1).collect();
-        let (mut fitted, mut course) = (classes.pivots.clone(), Course::new(step.depth, self.goal));
+        let mut fitted = classes.pivots.clone();
+        let mut course = Course::new(step.depth, self.goal);
         if d > 1 && !fitted.contains(&0) {
             fitted.push(0);
         }

@@ -84,8 +84,10 @@ impl Variable<'_> {
 
 impl<'a> Sparse<'a> {
     pub fn new(total: &'a Total) -> Self {
-        let (graph, offsets) = (&total.graph, total.graph.offsets());
-        let (mut numbers, mut order) = (vec![u32::MAX; graph.states], Vec::new());
+        let graph = &total.graph;
+        let offsets = total.graph.offsets();
+        let mut numbers = vec![u32::MAX; graph.states];
+        let mut order = Vec::new();
         let mut number = |state: u32, depth: usize, order: &mut Vec<_>| {
             if numbers[state as usize] == u32::MAX {
                 numbers[state as usize] = order.len() as u32;
@@ -95,8 +97,9 @@ impl<'a> Sparse<'a> {
         };
         let start = graph.start.iter().map(|entry| number(entry.0, 0, &mut order)).collect();
         let mut kinds: Vec<_> = (0..graph.weights.len() as u32).map(|weight| (weight, 0)).collect();
-        let (mut known, mut edges, mut to) =
-            (FxHashMap::default(), Vec::with_capacity(graph.edges.len()), 0);
+        let mut known = FxHashMap::default();
+        let mut edges = Vec::with_capacity(graph.edges.len());
+        let mut to = 0;
         while let Some(&(state, depth)) = order.get(to as usize) {
             for edge in &graph.edges[offsets[state]..offsets[state + 1]] {
                 let weight = match edge.action {
@@ -136,10 +139,12 @@ impl<'a> Sparse<'a> {
     }
 
     pub fn step<S: Real>(&self, plain: &Weights<S>, variable: Variable) -> Step<S> {
-        let (s, mut known) = (plain.floats, FxHashMap::default());
+        let s = plain.floats;
+        let mut known = FxHashMap::default();
         let mut terms = |k: i64| known.entry(k).or_insert_with(|| variable.terms(s, k)).clone();
         // The kinds with no increment are the plain weights, and keep their places.
-        let (mut weights, mut own) = (plain.edges.clone(), Vec::new());
+        let mut weights = plain.edges.clone();
+        let mut own = Vec::new();
         for &(weight, k) in &self.kinds[plain.edges.len()..] {
             let place = |(power, factor)| {
                 weights.push(s.mul(&plain.edges[weight as usize], &factor));
@@ -197,7 +202,8 @@ impl<'a> Sparse<'a> {
             };
             let head = |x: &[i64]| self.start.iter().map(|&q| x[q as usize]).max().unwrap_or(0);
             let mut x: Vec<_> = self.closing.iter().map(|cells| sign * cells).collect();
-            let (t, mut heads) = (2 * self.depth as u64 + 8, Vec::new());
+            let t = 2 * self.depth as u64 + 8;
+            let mut heads = Vec::new();
             for _ in 0..t {
                 heads.push(head(&x));
                 x = advance(&x);

@@ -89,7 +89,8 @@ impl<'a, S: Real> Table<'a, S> {
 
     /// The start row times some directions, with its error against this table.
     pub fn head(&self, directions: std::ops::Range<usize>) -> Polynomial<S> {
-        let (s, mut terms) = (self.step.floats, vec![self.step.floats.zero(); self.width]);
+        let s = self.step.floats;
+        let mut terms = vec![self.step.floats.zero(); self.width];
         let roundings = (self.step.start.len() * directions.len()) as f64 + 4.0;
         for direction in directions {
             for (state, weight) in &self.step.start {
@@ -103,8 +104,9 @@ impl<'a, S: Real> Table<'a, S> {
 
     /// Whether the next step would cut too much off. `None` if a state's mass has left the range.
     fn needs_room(&self) -> Option<bool> {
-        let (s, kept, mut needs) =
-            (self.step.floats, self.width.saturating_sub(self.step.shift), false);
+        let s = self.step.floats;
+        let kept = self.width.saturating_sub(self.step.shift);
+        let mut needs = false;
         for state in 0..self.step.states {
             let mut is_large = false;
             for direction in 0..self.directions() {
@@ -129,7 +131,8 @@ impl<'a, S: Real> Table<'a, S> {
     }
 
     fn widen(&mut self, costs: &Costs, quota: &Quota) -> Result<()> {
-        let (step, width) = (self.step, (self.width + self.step.shift).next_multiple_of(4));
+        let step = self.step;
+        let width = (self.width + self.step.shift).next_multiple_of(4);
         if self.schedule.padding + width > self.schedule.stride {
             let room = (width + width / 3).next_multiple_of(8);
             check_size(step, [self.directions(), room], costs, quota)?;
@@ -160,7 +163,8 @@ impl<'a, S: Real> Table<'a, S> {
         let work = self.step.edges.len() as f64 * (self.width as f64 * costs.scale + TERM);
         let [now, next] = &mut self.buffers;
         for (source, target) in now.iter().zip(next) {
-            let (s, cells) = (&self.step.floats, (0, self.width));
+            let s = &self.step.floats;
+            let cells = (0, self.width);
             self.schedule.gather(s, &self.step.weights, (source, target), cells, work > PARALLEL);
         }
         Ok(Some(work * self.directions() as f64))

@@ -90,7 +90,9 @@ fn titled<'a>(titles: &[Line<'a>], first: Line<'a>) -> Block<'a> {
 
 /// Every format but MEME's and TRANSFAC's.
 pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>> {
-    let (mut blocks, mut titles, mut is_open) = (Vec::<Block>::new(), Vec::new(), false);
+    let mut blocks = Vec::<Block>::new();
+    let mut titles = Vec::new();
+    let mut is_open = false;
     for line in table.lines() {
         let words = line.words();
         let is_row = is_row(&words);
@@ -153,7 +155,9 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>
 
 /// TRANSFAC's format, and SwissRegulon's.
 pub(super) fn transfac(table: &Table) -> Vec<Entry> {
-    let (mut motifs, mut names, mut open) = (Vec::new(), [""; 4], None::<Block>);
+    let mut motifs = Vec::new();
+    let mut names = [""; 4];
+    let mut open = None::<Block>;
     let mut close = |block: Option<Block>, names: [&str; 4]| {
         let Some(mut block) = block else { return };
         let mut own = names[..3].iter().filter(|name| !name.is_empty());

@@ -130,9 +130,11 @@ fn fill(
 }
 
 pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>> {
-    let (mut motifs, mut alphabet) = (Vec::<Entry>::new(), given.cloned());
+    let mut motifs = Vec::<Entry>::new();
+    let mut alphabet = given.cloned();
     let all: Vec<_> = table.lines().collect();
-    let (in_capitals, mut rest) = (all.iter().any(|line| line.text.starts_with("MOTIF")), &all[..]);
+    let in_capitals = all.iter().any(|line| line.text.starts_with("MOTIF"));
+    let mut rest = &all[..];
     while let [line, later @ ..] = rest {
         let (line, words) = (*line, line.words());
         rest = later;

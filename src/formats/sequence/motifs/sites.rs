@@ -16,7 +16,8 @@ pub(super) fn are_sites(table: &Table) -> bool {
 }
 
 pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Motif> {
-    let (mut sites, mut is_fasta) = (Vec::<(Line, String)>::new(), false);
+    let mut sites = Vec::<(Line, String)>::new();
+    let mut is_fasta = false;
     for line in table.lines() {
         match sites.last_mut() {
             _ if line.text.starts_with('>') => {
@@ -42,7 +43,8 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Motif> {
     let bases = letters().filter(|letter| "ACGTUNacgtun".contains(*letter)).count();
     let usual =
         if 10 * bases >= 8 * letters().count() { Alphabet::dna() } else { Alphabet::protein() };
-    let (alphabet, width) = (given.cloned().unwrap_or(usual), sites[0].1.len());
+    let alphabet = given.cloned().unwrap_or(usual);
+    let width = sites[0].1.len();
     if sites.len() < 2 || width > 10_000 {
         return Err(Error::input(format!(
             "{} has no matrix, nor two or more aligned sites",
@@ -73,6 +75,7 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Motif> {
     let row = |column: Vec<u64>| {
         column.into_iter().map(|count| Some(BigRational::from_integer(count.into()))).collect()
     };
-    let (rows, entries) = (counts.into_iter().map(row).collect(), Some(Entries::Counts));
+    let rows = counts.into_iter().map(row).collect();
+    let entries = Some(Entries::Counts);
     Ok(Motif { alphabet, rows, entries, ..Motif::new(&[], sites[0].0.place()) })
 }

@@ -206,7 +206,8 @@ impl<'a> Block<'a> {
 
     /// The matrix under a heading, which has a row for each position.
     fn under(&self, heading: &Heading, lines: &[Words<'a>]) -> Result<Vec<Row>> {
-        let (columns, letters) = (heading.cells.len(), heading.letters.iter().flatten().count());
+        let columns = heading.cells.len();
+        let letters = heading.letters.iter().flatten().count();
         let before = heading.letters.iter().take_while(|letter| letter.is_none()).count();
         let mut places = Vec::new();
         let mut pick = |(line, words): &Words<'a>| {
@@ -316,7 +317,8 @@ impl<'a> Block<'a> {
                 ..motif
             });
         }
-        let (mut labels, mut bare) = (Vec::new(), Vec::new());
+        let mut labels = Vec::new();
+        let mut bare = Vec::new();
         for (line, words) in lines {
             let label = letter(words[0]);
             let mut words = words[usize::from(label.is_some())..].to_vec();
@@ -340,7 +342,8 @@ impl<'a> Block<'a> {
             }
         }
         let rows = rectangle(&bare)?;
-        let (height, width) = (rows.len(), rows[0].len());
+        let height = rows.len();
+        let width = rows[0].len();
 
         if !labels.is_empty() {
             if labels.len() != height {
@@ -349,7 +352,8 @@ impl<'a> Block<'a> {
                     .0
                     .error("some rows of the matrix have a letter and some have none"));
             }
-            let (letters, turned) = (named(&String::from_iter(&labels)), transposed(&rows));
+            let letters = named(&String::from_iter(&labels));
+            let turned = transposed(&rows);
             if let Some(alphabet) =
                 candidates(given).into_iter().find(|own| is_consensus(&labels, &rows, own))
             {
@@ -419,7 +423,8 @@ pub(super) fn oriented(
         let may_turn = height == letters && !by_position;
         if may_turn && width == letters {
             let turned = transposed(&rows);
-            let (straight, crosswise) = (is_balanced(&rows), is_balanced(&turned));
+            let straight = is_balanced(&rows);
+            let crosswise = is_balanced(&turned);
             motif.layout_assumed = straight == crosswise && turned != rows;
             rows = if crosswise && !straight { turned } else { rows };
         } else if may_turn {
