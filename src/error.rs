@@ -105,7 +105,9 @@ impl Eq for Parts {}
 
 impl Parts {
     fn phrase(&self) -> Phrase {
-        Phrase(self.advice.iter().fold(self.cause.0.clone(), |text, own| text + "; " + &own.0))
+        Phrase(
+            self.advice.iter().fold(self.cause.0.clone(), |text, advice| text + "; " + &advice.0),
+        )
     }
 }
 

@@ -66,7 +66,7 @@ impl Limits {
 
     /// These where they were set, and otherwise `usual`.
     pub(crate) fn or(self, usual: Self) -> Self {
-        let [states, memory, work] = self.own.map(|own| if own { self } else { usual });
+        let [states, memory, work] = self.own.map(|is_set| if is_set { self } else { usual });
         let own = std::array::from_fn(|index| self.own[index] || usual.own[index]);
         Self { states: states.states, memory: memory.memory, work: work.work, own }
     }

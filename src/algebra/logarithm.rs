@@ -49,8 +49,8 @@ pub(crate) fn rounded(value: &BigRational, base: Base, scale: u32, rounding: Rou
             return shift * i64::from(scale);
         }
         let two = near_one(&BigInt::from(2).into(), bits);
-        let own = near_one(&mantissa, bits);
-        let natural = own.add(&two.mul(&Enclosure::point(Dyadic::new(shift, 0)), bits), bits);
+        let fraction = near_one(&mantissa, bits);
+        let natural = fraction.add(&two.mul(&Enclosure::point(Dyadic::new(shift, 0)), bits), bits);
         let log = if base == Base::E { Some(natural) } else { natural.div(&two, bits) };
         let scaled = log.unwrap_or_default().mul(&Enclosure::point(Dyadic::new(scale, 0)), bits);
         whole = Some(scaled.lower().to_integer(rounding))

@@ -162,10 +162,10 @@ impl Number {
             return Some(if order.is_le() { self } else { other }.clone());
         }
         let bits = self.bits().max(other.bits())?;
-        let own = self.enclose(bits + GUARD_BITS)?;
+        let ours = self.enclose(bits + GUARD_BITS)?;
         let theirs = other.enclose(bits + GUARD_BITS)?;
         Some(Self::enclosed(
-            Enclosure::outward(|side| own.end(side).min(theirs.end(side)).clone()),
+            Enclosure::outward(|side| ours.end(side).min(theirs.end(side)).clone()),
             bits,
         ))
     }

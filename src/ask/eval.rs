@@ -13,13 +13,13 @@ use crate::ask::command::require;
 use crate::ask::command::{Command, Dials, Prepared, question};
 use crate::ask::forms::{listed_quantiles, name_and_value};
 use crate::ask::options::{Sort, options};
+use crate::ask::select::numeric;
 use crate::engine::Distribution;
 use crate::engine::{Series, Solver};
 use crate::error::{Error, Result};
 use crate::formats::saved::{self, Saved};
 use crate::formats::values;
 use crate::report::Entry;
-use crate::report::select::numeric;
 use crate::report::{Field, Report};
 use crate::statistic::Axis;
 use std::collections::BTreeMap;
@@ -130,7 +130,7 @@ fn substituted(formula: &Weight, solver: &Solver) -> Result<Weight> {
     for name in formula.parameters() {
         if let Some(value) = solver.substitute(&Weight::parameter(&name))?.as_rational() {
             let power = |part: &crate::algebra::Polynomial| {
-                let index = part.variables().iter().position(|own| *own == name)?;
+                let index = part.variables().iter().position(|variable| *variable == name)?;
                 part.terms().map(|term| term.1[index]).max()
             };
             let power = parts.iter().filter_map(power).max().unwrap_or(0);
@@ -148,12 +148,12 @@ fn substituted(formula: &Weight, solver: &Solver) -> Result<Weight> {
 /// The term at `n` in place of each generating function.
 fn coefficients(report: &Report, n: u64, solver: &Solver) -> Result<Report> {
     let rows = report.rows.iter().map(|row| coefficients(row, n, solver)).collect::<Result<_>>()?;
-    let own = Report { fields: report.fields.clone(), rows, ..Report::default() };
+    let part = Report { fields: report.fields.clone(), rows, ..Report::default() };
     let Some(formula) = report.result(GENERATING).and_then(Number::exact) else {
-        return Ok(own);
+        return Ok(part);
     };
     let term = Series::of(formula)?.at(solver)?.coefficient(n, solver)?;
-    Ok(own.with_result("coefficient", term))
+    Ok(part.with_result("coefficient", term))
 }
 
 fn evaluated(mut report: Report, solver: &Solver) -> Result<Report> {
@@ -238,7 +238,8 @@ impl Command for Eval {
             names.filter(|name| name != Series::VARIABLE).map(|name| Weight::parameter(&name));
         call.declare(&Vec::from_iter(parameters));
         if let Some(n) = self.length {
-            let has_function = saved.report.numbers().iter().any(|own| own.0.ends_with(GENERATING));
+            let has_function =
+                saved.report.numbers().iter().any(|number| number.0.ends_with(GENERATING));
             require(
                 has_function,
                 "⟦n⟧ picks a coefficient, so it needs a result that was saved with ⟦generating-function⟧",

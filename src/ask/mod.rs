@@ -35,6 +35,7 @@ mod question;
 mod regions;
 mod run;
 pub mod seed;
+mod select;
 mod share;
 mod verify;
 
@@ -55,7 +56,9 @@ pub use pattern::{
 pub use points::Assignment;
 pub use question::Question;
 pub use regions::Regions;
-pub use run::{Moves, RunAutomaton, Total};
+#[doc(hidden)]
+pub use run::Moves;
+pub use run::{RunAutomaton, Total};
 #[doc(hidden)]
 pub use share::Share;
 pub use verify::{Claim, Verify};

@@ -106,13 +106,13 @@ impl Model {
             }
             _ => (TextModel::uniform(alphabet), format!("uniform on {alphabet}")),
         };
-        let own = model.alphabet();
+        let written = model.alphabet();
         let differs = |given: &&Alphabet| {
-            own.size() != given.size() || own.set(&given.to_string()) != own.all()
+            written.size() != given.size() || written.set(&given.to_string()) != written.all()
         };
         if let Some(given) = self.alphabet.as_ref().filter(differs) {
             return Err(Error::input(format!(
-                "the model {name} writes the letters {own}, but ⟦alphabet⟧ is {given}"
+                "the model {name} writes the letters {written}, but ⟦alphabet⟧ is {given}"
             )));
         }
         self.started(NamedModel { model, name }, call)

@@ -70,7 +70,7 @@ impl Sharing {
 
 impl Lot {
     pub fn is_due(&self, index: usize) -> bool {
-        self.part.as_ref().is_none_or(|(own, count, _)| index % count == *own)
+        self.part.as_ref().is_none_or(|(part, count, _)| index % count == *part)
             && !self.done.rows.contains_key(&index)
     }
 

@@ -52,7 +52,7 @@ pub fn tell_error(error: Error, notes: &[Phrase], as_json: bool) -> u8 {
         ErrorKind::Limit(Resource::Size) => ("limit", Some("size")),
         ErrorKind::Cancelled => ("cancelled", None),
     };
-    let worded = |all: &[Phrase]| all.iter().map(|own| own.worded(&flag)).collect::<Vec<_>>();
+    let worded = |all: &[Phrase]| all.iter().map(|phrase| phrase.worded(&flag)).collect::<Vec<_>>();
     let mut parts = json!({
         "kind": kind,
         "message": message,

@@ -139,11 +139,11 @@ impl<V: Value> PaaBuilder<V> {
     fn check_distributions(&self) -> Result<()> {
         let mut rest = &self.transitions[..];
         for (state, (name, emissions)) in self.names.iter().zip(&self.emissions).enumerate() {
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|t| t.0.index() == state));
+            let leaving;
+            (leaving, rest) = rest.split_at(rest.partition_point(|t| t.0.index() == state));
             Weight::check_distribution(emissions.iter().map(|emission| &emission.probability))
                 .map_err(|error| error.at(format!("emissions of state {}", quoted(name))))?;
-            Weight::check_distribution(own.iter().map(|transition| &transition.2))
+            Weight::check_distribution(leaving.iter().map(|transition| &transition.2))
                 .map_err(|error| error.at(format!("transitions of state {}", quoted(name))))?;
         }
         Ok(())

@@ -139,14 +139,14 @@ impl<T: Scalar> Elimination<T> {
         let mut work = 0.0;
         let mut remaining = queue.len() as f64;
         while let Some(key @ Reverse((count, Reverse(state)))) = queue.pop() {
-            let own = state as usize;
-            if !left[own] || key != paths(&rows, &columns, state) {
+            let index = state as usize;
+            if !left[index] || key != paths(&rows, &columns, state) {
                 continue;
             }
-            left[own] = false;
-            let row = std::mem::take(&mut rows[own]);
-            let column = std::mem::take(&mut columns[own]);
-            let leaving = row.values().fold(exits[own].clone(), |sum, weight| sum.add(weight));
+            left[index] = false;
+            let row = std::mem::take(&mut rows[index]);
+            let column = std::mem::take(&mut columns[index]);
+            let leaving = row.values().fold(exits[index].clone(), |sum, weight| sum.add(weight));
             let stay = (leaving.inverse())
                 .ok_or_else(|| Error::input("the chain has a state that it cannot leave"))?;
             let (effort, size) = stay.cost();
@@ -162,7 +162,7 @@ impl<T: Scalar> Elimination<T> {
             bytes += (before + after) * (size - cell).max(0.0);
 
             let outgoing: Vec<_> = row.iter().map(|(&to, w)| (to, w.mul(&stay))).collect();
-            let exit = exits[own].mul(&stay);
+            let exit = exits[index].mul(&stay);
             let mut incoming = Vec::with_capacity(column.len());
             for from in column {
                 let row = &mut rows[from as usize];

@@ -94,7 +94,7 @@ impl<'a> Leaps<'a> {
         let slope = |(a, b): ((usize, i64), (usize, i64))| (b.1 - a.1) as f64 / (b.0 - a.0) as f64;
         let tilt =
             tops.next().zip(tops.next_back()).map_or(0.0, slope).round().clamp(-1e6, 1e6) as i64;
-        let ends = |(low, high): (i64, i64), own: i64| (low.min(own), high.max(own));
+        let ends = |(low, high): (i64, i64), shift: i64| (low.min(shift), high.max(shift));
         let mut cells = (i64::MAX, i64::MIN);
         for row in rows() {
             let own = (0..).zip(row).filter_map(|(at, cell)| Some(cell.exponent()? - tilt * at));

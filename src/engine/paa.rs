@@ -134,10 +134,10 @@ impl Paa<i64> {
                 let mut row = vec![table.get(edge.weight).clone()];
                 for _ in 0..edge.action {
                     let stayed =
-                        [Weight::zero()].into_iter().chain(row.iter().map(|own| own * share));
+                        [Weight::zero()].into_iter().chain(row.iter().map(|chance| chance * share));
                     row = row
                         .iter()
-                        .map(|own| own * &rest)
+                        .map(|chance| chance * &rest)
                         .chain([Weight::zero()])
                         .zip(stayed)
                         .map(|(a, b)| &a + &b)
@@ -145,7 +145,7 @@ impl Paa<i64> {
                 }
                 (0..)
                     .zip(&row)
-                    .filter(|own| !own.1.is_zero())
+                    .filter(|outcome| !outcome.1.is_zero())
                     .map(|(action, weight)| (action, table.index(weight)))
                     .collect()
             });

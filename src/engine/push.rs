@@ -19,8 +19,8 @@ fn recurring_degree(run: &Run, schedule: &Schedule) -> usize {
     // The only edge of an absorbing last state is the last term of its row, and what it carries
     // meets one addition a step, however many terms there are.
     let last = run.graph.states as u32 - 1;
-    let mut own = run.graph.edges.iter().rev().take_while(|edge| edge.from == last);
-    match own.clone().count() <= 1 && own.all(|edge| edge.to == last) {
+    let mut last_edges = run.graph.edges.iter().rev().take_while(|edge| edge.from == last);
+    match last_edges.clone().count() <= 1 && last_edges.all(|edge| edge.to == last) {
         true => schedule.largest_degree_without(last as usize).max(2),
         false => schedule.largest_degree.max(2),
     }

@@ -118,9 +118,10 @@ impl Schedule {
         if !parallel && width < 64 {
             let mut first = base;
             for &Group { degree, rows } in &self.groups {
-                let own;
-                (own, terms) = terms.split_at(rows * degree);
-                let job = Gather { weights, source, base, terms: own, rows, degree, width, stride };
+                let taken;
+                (taken, terms) = terms.split_at(rows * degree);
+                let job =
+                    Gather { weights, source, base, terms: taken, rows, degree, width, stride };
                 s.gather(&mut target[first..], &job);
                 first += rows * stride;
             }

@@ -60,9 +60,9 @@ fn filled(template: &str, headings: &[&str], cells: &[String]) -> String {
     let mut text = String::new();
     let mut rest = template;
     while let Some((before, after)) = rest.split_once('{') {
-        let named = after
-            .split_once('}')
-            .and_then(|(name, after)| Some((headings.iter().position(|own| *own == name)?, after)));
+        let named = after.split_once('}').and_then(|(name, after)| {
+            Some((headings.iter().position(|heading| *heading == name)?, after))
+        });
         let (inner, after) = named.map_or(("{", after), |(column, after)| {
             (cells.get(column).map_or("", String::as_str), after)
         });
@@ -157,7 +157,7 @@ fn rows(
     };
     let headings = header.filled();
     if let Some(twice) = (1..headings.len())
-        .find(|&own| is_used(headings[own]) && headings[..own].contains(&headings[own]))
+        .find(|&column| is_used(headings[column]) && headings[..column].contains(&headings[column]))
     {
         return Err(
             header.error(format!("two columns have the heading {}", quoted(headings[twice])))

@@ -40,7 +40,7 @@ const KNOWN: [(&[u8], &str, &str); 24] = [
 pub(super) fn refusal(head: &[u8]) -> Option<String> {
     let head = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head);
     let begins =
-        |start: &[u8]| head.get(..start.len()).is_some_and(|own| own.eq_ignore_ascii_case(start));
+        |start: &[u8]| head.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start));
     let text = String::from_utf8_lossy(head);
     let cells: Vec<_> = text.lines().next().unwrap_or_default().split('\t').collect();
     let is_whole = |cell: &&str| cell.parse::<u64>().is_ok();

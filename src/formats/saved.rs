@@ -141,12 +141,12 @@ fn number(value: &Value, name: &str) -> Result<Number> {
 }
 
 fn entry(value: &Value) -> Result<Entry> {
-    let own = field(&value["value"])
+    let shown = field(&value["value"])
         .ok_or_else(|| Error::input("an entry of the distribution has no value"))?;
     let keys = field(&value["state"]).map(|state| ("state", state)).into_iter().collect();
     let probability = number(&value["probability"], "distribution")?;
     let beyond = [Beyond::Greater, Beyond::Less].into_iter().find(|side| value[side.key()] == true);
-    Ok(Entry { keys, value: own, beyond, probability })
+    Ok(Entry { keys, value: shown, beyond, probability })
 }
 
 fn report(object: &Value) -> Result<Report> {

@@ -34,7 +34,7 @@ fn comment(line: &str) -> Option<usize> {
         let is_defined = word == "#"
             && before.is_empty()
             && groups(&Vec::from_iter(rest.split_whitespace()))
-                .is_some_and(|own| own.concat().len() >= 4 && own.len() > 3);
+                .is_some_and(|group| group.concat().len() >= 4 && group.len() > 3);
         is_apart
             && (rest.starts_with("//")
                 || is_comment(rest)
@@ -149,7 +149,7 @@ impl Reader {
 
 /// Whether a line only sets text apart. A row of `#` does if another closes the comments below it.
 fn is_rule(line: Line, before: Option<&Line>, after: Option<&Line>) -> bool {
-    let is_hashes = |own: &Line| own.text.len() > 2 && own.text.bytes().all(|byte| byte == b'#');
+    let is_hashes = |line: &Line| line.text.len() > 2 && line.text.bytes().all(|byte| byte == b'#');
     let frames = |upper: &Line, lower: &Line| {
         is_hashes(upper)
             && upper.text == lower.text
@@ -161,8 +161,8 @@ fn is_rule(line: Line, before: Option<&Line>, after: Option<&Line>) -> bool {
             .iter()
             .any(|sign| line.text.trim_matches(|c| sign.contains(c)).is_empty());
     is_drawn
-        || before.is_some_and(|own| frames(own, &line))
-        || after.is_some_and(|own| frames(&line, own))
+        || before.is_some_and(|before| frames(before, &line))
+        || after.is_some_and(|after| frames(&line, after))
 }
 
 /// The seeds of a file.
@@ -199,7 +199,11 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
                 && column.is_none()
                 && !cells.iter().any(|cell| is_like_seed(cell))
                 && (is_table || table.separator != ' ');
-            if is_rule(line, index.checked_sub(1).map(|own| &lines[own]), lines.get(index + 1)) {
+            if is_rule(
+                line,
+                index.checked_sub(1).map(|before| &lines[before]),
+                lines.get(index + 1),
+            ) {
                 line.note(format!("{} is passed over as a rule", quoted(line.text)));
             } else if let Some((column, width)) = column {
                 let cell =

@@ -70,8 +70,8 @@ impl SavedShard {
     /// What shows that this is a shard of another search than `other`.
     pub fn difference(&self, other: &Self) -> Option<String> {
         let only = |a: &Self, b: &Self| {
-            let own = a.arguments.iter().find(|argument| !b.arguments.contains(argument))?;
-            Some(format!("only {} has {}", a.file, quoted(own)))
+            let extra = a.arguments.iter().find(|argument| !b.arguments.contains(argument))?;
+            Some(format!("only {} has {}", a.file, quoted(extra)))
         };
         let counts = (self.shard.count, other.shard.count);
         (counts.0 != counts.1)

@@ -18,7 +18,8 @@ pub fn rational(text: &str) -> Result<BigRational> {
 pub fn integer(text: &str) -> Result<i64> {
     let digits = text.trim_end_matches(char::is_alphabetic);
     let unit = text[digits.len()..].to_ascii_lowercase();
-    let unit = ["bp", "nt", "b"].iter().find_map(|own| unit.strip_suffix(own)).unwrap_or(&unit);
+    let unit =
+        ["bp", "nt", "b"].iter().find_map(|suffix| unit.strip_suffix(suffix)).unwrap_or(&unit);
     let power = ["", "k", "m", "g", "t"]
         .iter()
         .position(|known| *known == unit)

@@ -67,9 +67,12 @@ fn object(report: &Report, style: Style) -> Map<String, Value> {
     let mut object = members(&report.fields, style);
     object.extend(members(&report.appendix, style));
     let mut put = |key: &str, value: Value| object.insert(key.to_owned(), value);
-    put("results", report.results.iter().map(|(key, own)| (key, number(own, style))).collect());
+    put(
+        "results",
+        report.results.iter().map(|(key, result)| (key, number(result, style))).collect(),
+    );
     if let Some(entries) = &report.distribution {
-        put("distribution", entries.iter().map(|own| entry(own, style)).collect());
+        put("distribution", entries.iter().map(|cell| entry(cell, style)).collect());
     }
     if !report.rows.is_empty() {
         put("rows", report.rows.iter().map(|row| self::object(row, style)).collect());

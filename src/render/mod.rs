@@ -144,9 +144,10 @@ impl Format {
         let arithmetic = report.about.as_ref().map(|about| about.arithmetic);
         let name = arithmetic.filter(|_| report.fact("arithmetic").is_none());
         let name =
-            name.map(|own| if has_formulas { "symbolic".to_owned() } else { own.to_string() });
+            name.map(|name| if has_formulas { "symbolic".to_owned() } else { name.to_string() });
         let about = Report::default().optional("arithmetic", name);
-        let mut about = about.optional("method", report.method().map(|own| own.to_string())).fields;
+        let mut about =
+            about.optional("method", report.method().map(|method| method.to_string())).fields;
         let (style, brief) = Style::of(arithmetic.unwrap_or_default(), has_formulas, option);
         match (self, &report.file) {
             (Self::Json, _) => {

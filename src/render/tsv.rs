@@ -131,8 +131,8 @@ pub fn render(blocks: &[Block], style: Style) -> String {
         Block::Results(_) => 1,
         _ => 0,
     };
-    let own = blocks.iter().take_while(|block| !matches!(block, Block::Heading(_)));
-    let data = own
+    let leading = blocks.iter().take_while(|block| !matches!(block, Block::Heading(_)));
+    let data = leading
         .enumerate()
         .max_by_key(|(index, block)| (rank(block), std::cmp::Reverse(*index)))
         .map(|found| found.0);

@@ -1,6 +1,5 @@
 //! The answer to a question, before it takes a format.
 
-pub(crate) mod select;
 mod typed;
 
 use std::fmt;
@@ -39,7 +38,7 @@ impl Field {
     /// The right side of a recurrence. `term` gets how far back a factor reaches, and no negative number.
     pub(crate) fn sum(factors: &[Weight], term: &dyn Fn(usize, &Weight) -> String) -> String {
         let mut text = String::new();
-        for (back, factor) in (1..).zip(factors).filter(|own| !own.1.is_zero()) {
+        for (back, factor) in (1..).zip(factors).filter(|term| !term.1.is_zero()) {
             let is_negative = factor.as_rational().is_some_and(num_traits::Signed::is_negative);
             text +=
                 [[" + ", " - "], ["", "-"]][usize::from(text.is_empty())][usize::from(is_negative)];

@@ -106,7 +106,7 @@ pub(super) fn convolve(job: &Convolution<'_, Wide>) -> Option<Vec<Wide>> {
             let right = &b.cells[..];
             let parallel = job.parallel && !apart;
             let Convolution { rows, inner, columns, .. } = *job;
-            let own = Convolution {
+            let convolution = Convolution {
                 left,
                 right,
                 rows,
@@ -118,7 +118,7 @@ pub(super) fn convolve(job: &Convolution<'_, Wide>) -> Option<Vec<Wide>> {
                 parallel,
                 task,
             };
-            (first..first + length, a.exponent + b.exponent, Doubles.convolve(&own))
+            (first..first + length, a.exponent + b.exponent, Doubles.convolve(&convolution))
         };
         for (positions, exponent, cells) in parallel::map(apart, others, &multiply) {
             let mut cells = cells.chunks(job.columns);

@@ -52,6 +52,7 @@ impl Case {
 }
 
 /// What a statistic answers in one case.
+#[expect(clippy::large_enum_variant, reason = "each becomes a report at once, which is larger")]
 pub enum Answer {
     /// The chance of a tail or an interval.
     Chance(Number),

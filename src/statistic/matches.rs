@@ -17,13 +17,15 @@ const CELL_BYTES: f64 = 4000.0;
 /// If more matches than this may be missed on average, bounds on single counts say nothing.
 const MOST_MISSED: f64 = 0.5;
 
+type Efforts<'a> = Box<dyn Fn(u64, &Solver) -> Effort + 'a>;
+
 /// The matches of a set of patterns in a random text.
 pub struct Matches<'a> {
     patterns: Vec<Pattern>,
     scheme: Scheme,
     model: &'a TextModel,
     /// How large the automata for a text of some length may be.
-    effort: Box<dyn Fn(u64, &Solver) -> Effort + 'a>,
+    effort: Efforts<'a>,
     latest: RefCell<Option<(Need, Rc<Counts>)>>,
     states: Cell<usize>,
 }

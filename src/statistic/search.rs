@@ -166,7 +166,7 @@ impl<'a> Bracket<'a> {
                 .size
                 .divide(&(&before.size - &after.size))
                 .ok()
-                .and_then(|own| own.estimate(bits));
+                .and_then(|share_of_cell| share_of_cell.estimate(bits));
             let index =
                 share.unwrap_or_default().scaled(fineness.into()).to_integer(Rounding::Down);
             let left = &low + &cell * index.clamp(BigInt::ZERO, (BigInt::one() << fineness) - 1);

@@ -82,8 +82,8 @@ impl Alphabet {
 
     /// The number of a letter.
     pub fn index(&self, letter: char) -> Option<usize> {
-        let exact = self.letters.iter().position(|&own| own == letter);
-        exact.or_else(|| self.letters.iter().position(|own| own.eq_ignore_ascii_case(&letter)))
+        let exact = self.letters.iter().position(|&known| known == letter);
+        exact.or_else(|| self.letters.iter().position(|known| known.eq_ignore_ascii_case(&letter)))
     }
 
     /// As [`Self::index`], but in DNA and RNA, T and U stand for each other.

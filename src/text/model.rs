@@ -63,11 +63,17 @@ impl TextModel {
         transitions.sort_by_key(|transition| transition.from);
         let mut rest = &transitions[..];
         for (context, name) in contexts.iter().enumerate() {
-            let own;
-            (own, rest) = rest.split_at(rest.partition_point(|t| t.from == context));
-            Weight::check_distribution(own.iter().map(|t| &t.probability)).map_err(|error| {
-                if contexts == [""] { error } else { error.at(format!("context {}", quoted(name))) }
-            })?;
+            let leaving;
+            (leaving, rest) = rest.split_at(rest.partition_point(|t| t.from == context));
+            Weight::check_distribution(leaving.iter().map(|t| &t.probability)).map_err(
+                |error| {
+                    if contexts == [""] {
+                        error
+                    } else {
+                        error.at(format!("context {}", quoted(name)))
+                    }
+                },
+            )?;
         }
         transitions.retain(|transition| !transition.probability.is_zero());
         let start = (0..).zip(start.iter().cloned()).filter(|entry| !entry.1.is_zero()).collect();

@@ -20,4 +20,5 @@ mod search;
 
 pub use order::FlowOrder;
 pub use reads::Reads;
+#[doc(hidden)]
 pub use search::Search;

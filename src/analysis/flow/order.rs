@@ -89,9 +89,9 @@ impl FlowOrder {
     /// finds too short a way if the order has the letter before more than once.
     pub(super) fn waits(&self, model: &TextModel) -> Result<Vec<Vec<usize>>> {
         if *model.alphabet() != self.alphabet {
-            let own = &self.alphabet;
+            let ours = &self.alphabet;
             let other = model.alphabet();
-            let cause = format!("the flow order is over {own}, but the text model writes {other}");
+            let cause = format!("the flow order is over {ours}, but the text model writes {other}");
             return Err(Error::input(cause));
         }
         let of_letter = |letter| {

@@ -68,9 +68,10 @@ impl Runs {
                 runs.start[index(edge.to)] += double(weight)? * weights[edge.weight as usize];
             }
         }
-        for own in heads.chunk_by(|a, b| a.0 == b.0) {
-            let inside: Vec<_> = (0..graph.states as u32).map(|q| letter(q) == own[0].0).collect();
-            let starts: Vec<_> = own.iter().map(|head| vec![(head.1, Weight::one())]).collect();
+        for group in heads.chunk_by(|a, b| a.0 == b.0) {
+            let inside: Vec<_> =
+                (0..graph.states as u32).map(|q| letter(q) == group[0].0).collect();
+            let starts: Vec<_> = group.iter().map(|head| vec![(head.1, Weight::one())]).collect();
             for visits in solver.sojourns(graph, &inside, &starts)?.ok_or_else(endless)? {
                 let mut length = 0.0;
                 let mut next = Vec::new();

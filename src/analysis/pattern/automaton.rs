@@ -25,7 +25,7 @@ pub(super) fn lengths(patterns: &[Pattern]) -> (u64, u64) {
     patterns
         .iter()
         .map(Pattern::lengths)
-        .fold((u64::MAX, 0), |all, own| (all.0.min(own.0), all.1.max(own.1)))
+        .fold((u64::MAX, 0), |all, lengths| (all.0.min(lengths.0), all.1.max(lengths.1)))
 }
 
 /// Whether one of the patterns refers to the start of the text, and whether one to the end.

@@ -84,6 +84,7 @@ pub struct Counts {
 }
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a question holds few of them")]
 enum Form {
     Exact(Arc<Paa>),
     /// At least one of the two is there, and `cause` is why the exact automaton was given up.
@@ -182,7 +183,7 @@ impl Counts {
         let overlaps = unless_limited(overlaps)?.flatten().map(Box::new);
         let pruned = match overlaps
             .as_ref()
-            .is_none_or(|own| own.rate() * effort.steps as f64 <= FEW_MATCHES)
+            .is_none_or(|overlap| overlap.rate() * effort.steps as f64 <= FEW_MATCHES)
         {
             true => unless_limited(Missed::new(patterns, cheapest, models, effort.bounds, quota))?,
             false => None,
@@ -262,12 +263,12 @@ impl Counts {
         let pruned = pruned.as_ref().map(|pruned| pruned.within(lengths, ranges, solver));
         let Some(overlaps) = overlaps else { return pruned.unwrap_or_else(|| Err(cause.clone())) };
         let mut found = overlaps.within(lengths, ranges, solver.quota())?;
-        for (own, other) in
+        for (bound, other) in
             found.iter_mut().zip(unless_limited(pruned.transpose())?.flatten().unwrap_or_default())
         {
-            if own.exact().is_none() {
-                let both = [own.clone(), other];
-                *own = squeezed(&both, &both);
+            if bound.exact().is_none() {
+                let both = [bound.clone(), other];
+                *bound = squeezed(&both, &both);
             }
         }
         Ok(found)

@@ -127,7 +127,7 @@ impl<'a> Finder<'a> {
                 }
                 Reader::Machine(machine) => {
                     for (end, count) in
-                        (1usize..).zip(actions(machine, &recent)?).filter(|own| own.1 > 0)
+                        (1usize..).zip(actions(machine, &recent)?).filter(|ending| ending.1 > 0)
                     {
                         // A match starts where reading from one letter earlier finds one more.
                         let mut start = end;

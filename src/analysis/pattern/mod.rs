@@ -1,12 +1,7 @@
 //! Statistics of patterns in random texts (the paper's section 6).
 //!
-//! | question | answer |
-//! | --- | --- |
-//! | how many matches? | [`Pattern::counter`], or [`Counts`], which falls back on bounds |
-//! | how long until one? | [`Wait`] |
-//! | how many overlap? | [`Clumps`] |
-//! | how rare is a score? | [`ScoreMatrix`] |
-//! | how many in my sequences? | [`observed`], then [`Significance`] |
+//! The questions are in [`crate::ask`]. Here are their parts: a [`Pattern`], whose
+//! [`counter`](Pattern::counter) a text model feeds, and a [`ScoreMatrix`].
 
 mod automaton;
 mod clumps;
@@ -28,19 +23,24 @@ mod syntax;
 mod waiting;
 
 pub use crate::automata::Scheme;
+#[doc(hidden)]
 pub use clumps::Clumps;
+#[doc(hidden)]
 pub use counts::Counts;
 pub(crate) use counts::Effort;
 pub(crate) use finder::Finder;
 pub use kinds::Pattern;
 pub use matrix::{ScoreMatrix, Threshold};
 pub(crate) use matrix::{Sieve, Strip};
+#[doc(hidden)]
 pub use observed::observed;
 pub(crate) use observed::observed_in;
 pub(crate) use poisson::{CompoundPoisson, GeometricPoisson};
 pub(crate) use race::race;
 pub(crate) use rings::{can_cross, count_crossings, crossings};
 pub(crate) use significance::Null;
+#[doc(hidden)]
 pub use significance::Significance;
 pub use syntax::Syntax;
+#[doc(hidden)]
 pub use waiting::{Origin, Wait};

@@ -47,15 +47,21 @@ impl Translator<'_> {
             ClassSetItem::Literal(literal) => self.letter(literal),
             ClassSetItem::Range(range) => {
                 let within = |letter: char| (range.start.c..=range.end.c).contains(&letter);
-                let fits = |own: char| {
-                    [own, own.to_ascii_lowercase(), own.to_ascii_uppercase()].into_iter().any(
-                        |form| {
-                            within(form) && self.alphabet.index(form) == self.alphabet.index(own)
-                        },
-                    )
+                let fits = |written: char| {
+                    [written, written.to_ascii_lowercase(), written.to_ascii_uppercase()]
+                        .into_iter()
+                        .any(|form| {
+                            within(form)
+                                && self.alphabet.index(form) == self.alphabet.index(written)
+                        })
                 };
                 Ok(self.alphabet.set(
-                    &self.alphabet.letters().iter().filter(|&&own| fits(own)).collect::<String>(),
+                    &self
+                        .alphabet
+                        .letters()
+                        .iter()
+                        .filter(|&&letter| fits(letter))
+                        .collect::<String>(),
                 ))
             }
             ClassSetItem::Bracketed(class) => self.class(class),

@@ -258,10 +258,10 @@ fn convolved(groups: &[(&Counts, &[u64])], observed: i64, solver: &Solver) -> Re
         (0..=observed).map(|count| count..=count).chain([observed + 1..=i64::MAX]).collect();
     let mut total: Vec<Number> = (0..=last).map(|count| i64::from(count == 0).into()).collect();
     for (counts, lengths) in groups {
-        let own = counts.within(lengths, &cells, solver)?;
+        let chances = counts.within(lengths, &cells, solver)?;
         let mut next = vec![Number::from(0); last + 1];
         for (before, earlier) in total.iter().enumerate().filter(|cell| !cell.1.is_zero()) {
-            for (more, chance) in own.iter().enumerate() {
+            for (more, chance) in chances.iter().enumerate() {
                 let cell = &mut next[last.min(before + more)];
                 *cell = &*cell + &(earlier * chance);
             }

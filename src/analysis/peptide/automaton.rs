@@ -120,8 +120,9 @@ impl Digest {
             let closing = least(&last[0]);
             let shifted: Masses =
                 inside.iter().map(|(mass, p)| (mass + opening, p.clone())).collect();
-            let is_fixed =
-                first.iter().all(|own| *own == shifted) && last[0] == last[1] && last[0].len() == 1;
+            let is_fixed = first.iter().all(|reached| *reached == shifted)
+                && last[0] == last[1]
+                && last[0].len() == 1;
             if !is_fixed || *ends.get_or_insert([opening, closing]) != [opening, closing] {
                 return Err(Error::input(
                     "with ⟦max-missed⟧, the ends of all candidates must weigh the same: a terminal modification must be fixed and on every fragment, and with ⟦isotopes⟧ distribution the ⟦mass-type⟧ must be residue",
@@ -158,7 +159,7 @@ impl Digest {
         let later: Vec<_> = reader.later().collect();
         let foreseeing =
             (!later.is_empty()).then(|| writer.foreseeing(&later, stops)).transpose()?;
-        let Writer(places) = foreseeing.as_ref().map_or(writer, |own| &own.0);
+        let Writer(places) = foreseeing.as_ref().map_or(writer, |foresight| &foresight.0);
         let mut products = Products::default();
         let mut effects = FxHashMap::default();
         let table = &mut products.table;
@@ -198,16 +199,16 @@ impl Digest {
                     link(State { place, ..state }, 0, written);
                     continue;
                 };
-                let own = 1 << residue;
+                let residue_set = 1 << residue;
                 let next = foreseeing.as_ref().and_then(|all| all.1[place]);
                 let outcomes = match state.history {
                     None => &[(1, 2, one)][..],
-                    Some(history) if reader.cuts(history, own, next) => reader
-                        .context(history, own, next)
+                    Some(history) if reader.cuts(history, residue_set, next) => reader
+                        .context(history, residue_set, next)
                         .map_or(&usual, |context| &special[context]),
                     Some(_) => &[(1, 0, one)],
                 };
-                let history = Some(reader.next(state.history.unwrap_or(0), own));
+                let history = Some(reader.next(state.history.unwrap_or(0), residue_set));
                 for &(sign, kind, chance) in outcomes {
                     for &(closing, share) in &effects[&residue].closings {
                         let weight = products.of(chance, share);

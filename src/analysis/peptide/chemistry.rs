@@ -108,8 +108,9 @@ fn ambiguous(letter: char) -> Option<Residues> {
 }
 
 pub(super) fn residues(letters: &str) -> Result<Residues> {
-    let own = |letter| ambiguous(letter).map_or_else(|| residue(letter).map(|own| 1 << own), Ok);
-    letters.chars().try_fold(0, |set, letter| Ok(set | own(letter)?))
+    let residues =
+        |letter| ambiguous(letter).map_or_else(|| residue(letter).map(|number| 1 << number), Ok);
+    letters.chars().try_fold(0, |set, letter| Ok(set | residues(letter)?))
 }
 
 /// The mass of a proton.

@@ -32,17 +32,17 @@ impl Writer {
         let kind_of = |residue: usize| {
             kinds
                 .iter()
-                .position(|kind| kind.is_some_and(|own| own >> residue & 1 == 1))
+                .position(|kind| kind.is_some_and(|kind| kind >> residue & 1 == 1))
                 .unwrap_or(0)
         };
 
         // For each place, the chance of each kind. Silent steps lead to higher places.
         let mut chances = vec![vec![Weight::zero(); count]; places.len()];
         for (place, steps) in places.iter().enumerate().rev() {
-            let mut own = vec![Weight::zero(); count];
-            own[count - 1] = i64::from(steps.is_empty()).into();
+            let mut shares = vec![Weight::zero(); count];
+            shares[count - 1] = i64::from(steps.is_empty()).into();
             for step in steps {
-                for (kind, sum) in own.iter_mut().enumerate() {
+                for (kind, sum) in shares.iter_mut().enumerate() {
                     *sum = match step.residue {
                         None => &*sum + &(&step.probability * &chances[step.to][kind]),
                         Some(residue) if kind_of(residue) == kind => &*sum + &step.probability,
@@ -50,7 +50,7 @@ impl Writer {
                     };
                 }
             }
-            chances[place] = own;
+            chances[place] = shares;
         }
 
         // The start is not split, so it keeps only the first of its places.
@@ -58,7 +58,7 @@ impl Writer {
         let mut split = Vec::new();
         for (place, steps) in places.iter().enumerate() {
             for given in 0..count {
-                let mut own = Vec::new();
+                let mut edges = Vec::new();
                 let condition = if place == 0 {
                     &Weight::from(i64::from(given == 0))
                 } else {
@@ -70,18 +70,18 @@ impl Writer {
                         |kind: usize| place == 0 || step.residue.map_or(kind, kind_of) == given;
                     let onward =
                         (0..count).filter(|&kind| fits(kind) && !chances[step.to][kind].is_zero());
-                    own.extend(onward.map(|kind| Step {
+                    edges.extend(onward.map(|kind| Step {
                         residue: step.residue,
                         to: step.to * count + kind,
                         probability: &share * &chances[step.to][kind],
                     }));
-                    own.extend((stops && fits(0)).then_some(Step {
+                    edges.extend((stops && fits(0)).then_some(Step {
                         residue: step.residue,
                         to: end,
                         probability: share,
                     }));
                 }
-                split.push(own);
+                split.push(edges);
             }
         }
         split.push(Vec::new());

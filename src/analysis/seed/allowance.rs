@@ -33,7 +33,8 @@ fn expand(
     // The most of the first budget that the columns from each on can take.
     let mut room = vec![0; string.len() + 1];
     (0..string.len()).rev().for_each(|place| {
-        room[place] = room[place + 1] + choices[place].iter().map(|own| own.1[0]).max().unwrap_or(0)
+        room[place] =
+            room[place + 1] + choices[place].iter().map(|choice| choice.1[0]).max().unwrap_or(0)
     });
     let mut open = vec![(0, 0, [budgets[0].min(room[0]), budgets[1]])];
     let mut taken = string.to_vec();
@@ -41,7 +42,7 @@ fn expand(
         if let Some(before) = usize::checked_sub(place, 1) {
             taken[before].letters = letters;
         }
-        if left.iter().any(|&own| own < 0) || is_spent && left[0] > room[place] {
+        if left.iter().any(|&spare| spare < 0) || is_spent && left[0] > room[place] {
             continue;
         } else if place == string.len() {
             all.push(taken.clone());
@@ -62,10 +63,11 @@ impl Vector {
     /// Each score of a column, by how far it is below the column's best; and that best.
     fn choices(&self, column: &Column, reading: &Reading) -> (Vec<Choice>, i128) {
         let score = |letter: usize| {
-            let is_own = |own: &&(char, char, i64)| {
-                own.0 == char::from(column.symbol) && reading.alphabet.index(own.1) == Some(letter)
+            let is_own = |scored: &&(char, char, i64)| {
+                scored.0 == char::from(column.symbol)
+                    && reading.alphabet.index(scored.1) == Some(letter)
             };
-            self.scores.iter().find(is_own).map_or(0, |own| i128::from(own.2))
+            self.scores.iter().find(is_own).map_or(0, |scored| i128::from(scored.2))
         };
         let letters =
             || (0..reading.alphabet.size()).filter(|letter| column.letters >> letter & 1 == 1);
@@ -73,12 +75,12 @@ impl Vector {
         let best = letters().map(score).max().unwrap_or(0);
         scores.sort_unstable();
         scores.dedup();
-        let choice = |own| {
+        let choice = |level| {
             (
                 letters()
-                    .filter(|&letter| score(letter) == own)
+                    .filter(|&letter| score(letter) == level)
                     .fold(0, |set, letter| set | 1 << letter),
-                [best - own, 0],
+                [best - level, 0],
             )
         };
         (scores.into_iter().map(choice).collect(), best)
@@ -122,7 +124,7 @@ impl Allowance {
                 continue;
             };
             if let Some(own) =
-                vector.scores.iter().find(|own| reading.alphabet.index(own.1).is_none())
+                vector.scores.iter().find(|score| reading.alphabet.index(score.1).is_none())
             {
                 return Err(Error::input(format!(
                     "⟦vector⟧ scores the column {}, which the model does not have",

@@ -48,15 +48,19 @@ impl Rests {
         let mut known = FxHashMap::<(LetterSet, usize), usize>::default();
         let mut firsts = Vec::new();
         for (index, string) in strings.iter().enumerate() {
-            let mut own = &string[..];
+            let mut symbols = &string[..];
             let mut shared = HIT;
             let start = next.len();
-            while let Some(&rest) = own.last().and_then(|last| known.get(&(last.letters, shared))) {
-                (own, shared) = (&own[..own.len() - 1], rest);
+            while let Some(&rest) =
+                symbols.last().and_then(|last| known.get(&(last.letters, shared)))
+            {
+                (symbols, shared) = (&symbols[..symbols.len() - 1], rest);
             }
-            letters.extend(own.iter().map(|column| column.letters));
-            next.extend((1..=own.len()).map(|k| if k < own.len() { start + k } else { shared }));
-            firsts.push(if own.is_empty() { shared } else { start });
+            letters.extend(symbols.iter().map(|column| column.letters));
+            next.extend(
+                (1..=symbols.len()).map(|k| if k < symbols.len() { start + k } else { shared }),
+            );
+            firsts.push(if symbols.is_empty() { shared } else { start });
             if index + 1 < strings.len() {
                 known.extend((start..next.len()).map(|rest| ((letters[rest], next[rest]), rest)));
             }

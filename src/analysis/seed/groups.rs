@@ -53,8 +53,8 @@ impl Symbols {
             .map(|group| {
                 group
                     .chars()
-                    .filter_map(|own| alphabet.observed(own))
-                    .fold(0, |set, own| set | 1u64 << own)
+                    .filter_map(|letter| alphabet.observed(letter))
+                    .fold(0, |set, number| set | 1u64 << number)
             })
             .collect();
         let omitted = alphabet.all() & !sets.iter().fold(0, |all, set| all | set);
@@ -73,8 +73,8 @@ impl Symbols {
             .letters()
             .iter()
             .enumerate()
-            .filter(|own| omitted >> own.0 & 1 == 1)
-            .map(|own| own.1.to_string());
+            .filter(|letter_entry| omitted >> letter_entry.0 & 1 == 1)
+            .map(|letter_entry| letter_entry.1.to_string());
         let added = if is_exact { letters.collect() } else { vec![letters.collect()] };
         let later = Meaning::Groups([&groups[..], &added].concat());
         Ok(self.define(symbol, Meaning::Groups(groups))?.adding(symbol as u8 | LATER, later))
@@ -102,7 +102,8 @@ pub(crate) struct Pairs {
 
 fn accepts(groups: &[String], alphabet: &Alphabet, pair: [usize; 2]) -> bool {
     groups.iter().any(|group| {
-        pair.iter().all(|&own| group.chars().any(|letter| alphabet.observed(letter) == Some(own)))
+        pair.iter()
+            .all(|&member| group.chars().any(|letter| alphabet.observed(letter) == Some(member)))
     })
 }
 
@@ -152,8 +153,8 @@ impl Pairs {
             (&[b'@', b'T', b't', TRANSITION], "1h"),
             (&[b'*', b'0', b'-', b'_', ANY], "01h"),
         ];
-        let usual = usual.iter().flat_map(|(keys, own)| {
-            keys.iter().map(|&key| (key, Meaning::Columns(own.to_string())))
+        let usual = usual.iter().flat_map(|(keys, meaning)| {
+            keys.iter().map(|&key| (key, Meaning::Columns(meaning.to_string())))
         });
         symbols.all().cloned().chain(usual).fold(Symbols::default(), |all, (key, meaning)| {
             let fits = |(column, pair): &(char, _)| match &meaning {
@@ -164,8 +165,8 @@ impl Pairs {
                 .examples
                 .iter()
                 .zip(self.columns.letters())
-                .filter(|own| fits(own.0))
-                .map(|own| own.1);
+                .filter(|column| fits(column.0))
+                .map(|column| column.1);
             // A symbol that accepts only equal letters is a match.
             let is_match = match &meaning {
                 Meaning::Groups(groups) => groups.iter().all(|group| group.len() == 1),
@@ -193,16 +194,16 @@ impl Pairs {
             ));
         }
         let mut transitions = Vec::new();
-        for own in &model.transitions {
+        for transition in &model.transitions {
             let fits = |column: char| {
-                column == letters[own.letter]
-                    || column == 'h' && !has_transitions && letters[own.letter] == '0'
+                column == letters[transition.letter]
+                    || column == 'h' && !has_transitions && letters[transition.letter] == '0'
             };
             let pairs: Vec<_> =
                 self.classes.iter().filter(|&&class| fits(self.examples[class].0)).collect();
             transitions.extend(
-                "23".find(letters[own.letter])
-                    .map(|gap| Transition { letter: count + gap, ..own.clone() }),
+                "23".find(letters[transition.letter])
+                    .map(|gap| Transition { letter: count + gap, ..transition.clone() }),
             );
             for letter in (0..count).filter(|class| pairs.contains(&class)) {
                 let share = Weight::ratio(
@@ -211,8 +212,8 @@ impl Pairs {
                 )?;
                 transitions.push(Transition {
                     letter,
-                    probability: &own.probability * &share,
-                    ..*own
+                    probability: &transition.probability * &share,
+                    ..*transition
                 });
             }
         }

@@ -98,13 +98,13 @@ pub(super) fn column(alphabet: &Alphabet, [a, b]: [usize; 2]) -> char {
 impl Pairs {
     /// As [`unrelated`], with these classes as the columns.
     pub fn unrelated(&self, background: &TextModel, quota: &Quota) -> Result<TextModel> {
-        let own =
+        let numbers =
             background.alphabet().letters().iter().map(|&letter| self.alphabet.observed(letter));
-        let own: Vec<_> = own.collect::<Option<_>>().ok_or_else(|| {
+        let numbers: Vec<_> = numbers.collect::<Option<_>>().ok_or_else(|| {
             Error::input(format!("the seeds need a background over {}", self.alphabet))
         })?;
         let (columns, class) = self.columns();
-        aligned(background, &columns, &|pair| class(pair.map(|letter| own[letter])), quota)
+        aligned(background, &columns, &|pair| class(pair.map(|letter| numbers[letter])), quota)
     }
 }
 
@@ -130,15 +130,17 @@ pub(crate) fn homogeneous(
         matches as i128 * i128::from(gain) + (place - matches) as i128 * i128::from(loss)
     };
     // The ways to go on from each column and number of matches.
-    let mut ways = vec![Vec::from_iter(
-        (0..=columns).map(|own| BigInt::from(u8::from(score(columns, own) == i128::from(total)))),
-    )];
+    let mut ways = vec![Vec::from_iter((0..=columns).map(|mismatches| {
+        BigInt::from(u8::from(score(columns, mismatches) == i128::from(total)))
+    }))];
     for place in (0..columns).rev() {
         let next = &ways[ways.len() - 1];
-        let is_inside = |own| place == 0 || (1..total.into()).contains(&score(place, own));
+        let is_inside = |errors| place == 0 || (1..total.into()).contains(&score(place, errors));
         ways.push(
             (0..=place)
-                .map(|own| if is_inside(own) { &next[own] + &next[own + 1] } else { BigInt::ZERO })
+                .map(|errors| {
+                    if is_inside(errors) { &next[errors] + &next[errors + 1] } else { BigInt::ZERO }
+                })
                 .collect(),
         );
     }

@@ -52,13 +52,13 @@ pub(crate) fn lossless_in(
 ) -> Result<Lossless> {
     let mut worst = Lossless { missed: None, from_length: 0 };
     for machine in rule.waiting(seeds, alphabet, quota)? {
-        let own = of_machine(&machine, alphabet, length, mismatches, quota)?;
+        let hits = of_machine(&machine, alphabet, length, mismatches, quota)?;
         let fewest = worst
             .missed
             .into_iter()
-            .chain(own.missed)
+            .chain(hits.missed)
             .max_by_key(|missed| missed.matches('1').count());
-        worst = Lossless { missed: fewest, from_length: worst.from_length.max(own.from_length) };
+        worst = Lossless { missed: fewest, from_length: worst.from_length.max(hits.from_length) };
     }
     Ok(worst)
 }

@@ -114,21 +114,22 @@ impl Marks {
         {
             let chance =
                 &heads.pow(coins.count_ones()) * &tails.pow(self.coins as u32 - coins.count_ones());
-            transitions.extend(model.transitions.iter().filter(|_| !chance.is_zero()).map(|own| {
-                Transition {
-                    from: place * contexts + own.from,
-                    letter: self.letter(own.letter, place, coins),
-                    to: (place + 1) % period * contexts + own.to,
-                    probability: &own.probability * &chance,
-                }
-            }));
+            transitions.extend(model.transitions.iter().filter(|_| !chance.is_zero()).map(
+                |transition| Transition {
+                    from: place * contexts + transition.from,
+                    letter: self.letter(transition.letter, place, coins),
+                    to: (place + 1) % period * contexts + transition.to,
+                    probability: &transition.probability * &chance,
+                },
+            ));
         }
         let share = |place| {
             first.map_or_else(|| Weight::share(period), |first| i64::from(first == place).into())
         };
         let row = model.start_row();
-        let start: Vec<_> =
-            (0..period).flat_map(|place| row.iter().map(move |own| own * &share(place))).collect();
+        let start: Vec<_> = (0..period)
+            .flat_map(|place| row.iter().map(move |chance| chance * &share(place)))
+            .collect();
         TextModel::new(
             &nameless(self.letters())?,
             (0..start.len()).map(|context| context.to_string()).collect(),

@@ -31,15 +31,18 @@ mod rule;
 mod twins;
 
 pub(crate) use allowance::{Allowance, Vector};
+#[doc(hidden)]
 pub use compare::{Comparison, Stretch, compare};
 pub(crate) use compare::{compare_by, domain, values_at};
 pub use criteria::{Criterion, Sensitivity, coverage, hit_at_start, hits, sensitivity};
 pub(crate) use design::heaviest_lossless;
+#[doc(hidden)]
 pub use design::{Budget, Design, Optimum, Status, Watch};
 pub(crate) use groups::Pairs;
 pub use homology::{gapped, ungapped, unrelated, with_transitions};
 pub(crate) use homology::{homogeneous, probabilities};
 pub(crate) use lossless::lossless_in;
+#[doc(hidden)]
 pub use lossless::{Lossless, lossless};
 pub(crate) use moments::{extrapolated, linear_from};
 pub(crate) use notation::split_set;

@@ -41,8 +41,9 @@ impl FromStr for Cycle {
         let cycle = || {
             let (places, period) = text.split_once('/')?;
             let period = period.parse().ok()?;
-            let place =
-                |own: &str| own.parse::<u64>().ok()?.checked_sub(1).filter(|&place| place < period);
+            let place = |text: &str| {
+                text.parse::<u64>().ok()?.checked_sub(1).filter(|&place| place < period)
+            };
             Some(Self { places: places.split(',').map(place).collect::<Option<_>>()?, period })
         };
         cycle().ok_or_else(|| {
@@ -158,10 +159,10 @@ impl Symbols {
                 || (symbol.is_ascii() && self.own(symbol as u8).is_some())
         };
         if let Some((place, symbol)) = text.chars().enumerate().find(|entry| !known(entry.1)) {
-            let own = self.all().filter(|entry| entry.0.is_ascii_graphic());
-            let own: String = own.flat_map(|entry| [' ', entry.0.into()]).collect();
+            let uppercase = self.all().filter(|entry| entry.0.is_ascii_graphic());
+            let listed: String = uppercase.flat_map(|entry| [' ', entry.0.into()]).collect();
             return Err(Error::input(format!(
-                "symbol {symbol:?} at position {} of the seed {} is none of 1 # * 0 - @ T ?{own}",
+                "symbol {symbol:?} at position {} of the seed {} is none of 1 # * 0 - @ T ?{listed}",
                 place + 1,
                 quoted(text)
             )));

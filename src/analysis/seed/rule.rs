@@ -47,12 +47,12 @@ impl Rule {
     /// The distinct probabilities that have parameters, of a model and of this.
     pub fn probabilities(&self, model: &TextModel) -> Vec<Weight> {
         let mut all = super::probabilities(model);
-        let own = self
+        let shares = self
             .keep
             .iter()
             .filter(|share| share.is_symbolic())
             .flat_map(|share| [share.clone(), &Weight::one() - share]);
-        all.extend(own.filter(|weight| !all.contains(weight)).collect::<Vec<_>>());
+        all.extend(shares.filter(|weight| !all.contains(weight)).collect::<Vec<_>>());
         all
     }
 
@@ -94,7 +94,7 @@ impl Rule {
                 tossed.extend((!tossed.contains(&hit)).then_some(hit));
                 let coin = tossed
                     .iter()
-                    .position(|own| *own == hit)
+                    .position(|symbol| *symbol == hit)
                     .filter(|_| coins && self.keep.is_some());
                 gates.push(Gate { cycle: cycle.clone(), coin });
                 all.push(string);

@@ -53,13 +53,13 @@ pub(super) fn machine(
                 accepting[class * words + kinds.len() / 64] |=
                     (column.letters >> letter & 1) << (kinds.len() % 64);
             }
-            kinds.push(lengths.partition_point(|&own| own < string.len()));
+            kinds.push(lengths.partition_point(|&length| length < string.len()));
         }
     }
     // What a hit of each length makes due, from the next column on.
     let mut opens = vec![vec![0; ahead * lengths.len()]; lengths.len()];
-    for (own, &length) in opens.iter_mut().zip(&lengths) {
-        for (due, &second) in own.chunks_mut(ahead).zip(&lengths) {
+    for (opening, &length) in opens.iter_mut().zip(&lengths) {
+        for (due, &second) in opening.chunks_mut(ahead).zip(&lengths) {
             (1..=horizon)
                 .filter(|&delay| gaps.contains(&gap([length, second], delay)))
                 .for_each(|delay| insert(due, delay - 1));

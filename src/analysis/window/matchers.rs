@@ -78,7 +78,7 @@ impl Matcher {
     /// The shift that puts the nearest equal letter of the pattern under a position.
     fn align(&self, window: &Window, position: usize) -> usize {
         let letter = window.letter(position);
-        let nearest = self.pattern[..position].iter().rposition(|&own| own == letter);
+        let nearest = self.pattern[..position].iter().rposition(|&earlier| earlier == letter);
         nearest.map_or(position + 1, |at| position - at)
     }
 

@@ -10,12 +10,12 @@ use crate::algebra::{BigRational, Number, Weight};
 use crate::analysis::seed::domain;
 use crate::ask::call::Call;
 use crate::ask::command::{Command, Statistics, require};
+use crate::ask::select::select;
 use crate::engine::certain::undecided;
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, ErrorKind, Result};
 use crate::formats::values;
 use crate::report::Report;
-use crate::report::select::select;
 use crate::statistic::search::{self, Bracket};
 use crate::statistic::{Axis, Case, Measure};
 

@@ -170,7 +170,9 @@ fn two_sided(alphabet: &Alphabet, shares: &[BigRational]) -> Vec<BigRational> {
         shares
             .iter()
             .zip(partners)
-            .map(|(own, partner)| (own + &shares[partner]) / BigRational::from_integer(2.into()))
+            .map(|(share, partner)| {
+                (share + &shares[partner]) / BigRational::from_integer(2.into())
+            })
             .collect()
     };
     alphabet.complements().map_or_else(|| shares.to_vec(), mean)
@@ -295,7 +297,7 @@ impl Matrices {
         let is_plain = named.model.contexts().len() == 1;
         let shares =
             first_letter(&named.model).filter(|_| is_plain && self.like == Some(Convention::Fimo));
-        let Some(shares) = shares.filter(|own| *own != two_sided(alphabet, own)) else {
+        let Some(shares) = shares.filter(|share| *share != two_sided(alphabet, share)) else {
             return Ok(named);
         };
         let row: Vec<Weight> = two_sided(alphabet, &shares).into_iter().map(Into::into).collect();
@@ -335,7 +337,7 @@ impl Matrices {
             return Ok(Some(Convention::Homer));
         } else if has_own
             && self.like.is_none()
-            && self.cutoffs.iter().any(|own| matches!(own, Cutoff::Score(_)))
+            && self.cutoffs.iter().any(|cutoff| matches!(cutoff, Cutoff::Score(_)))
         {
             solver.warn("⟦score⟧ is in bits, but HOMER's thresholds are natural logarithms; ⟦like⟧ homer takes its scores, and without ⟦score⟧ the file's thresholds hold");
         }
@@ -355,7 +357,9 @@ impl Matrices {
         let is_share =
             |share: &BigRational| (BigRational::default()..=BigRational::one()).contains(share);
         require(
-            self.cutoffs.iter().all(|own| !matches!(own, Cutoff::Share(share) if !is_share(share))),
+            self.cutoffs
+                .iter()
+                .all(|cutoff| !matches!(cutoff, Cutoff::Share(share) if !is_share(share))),
             "a share of the scores' range is from 0% to 100%",
         )?;
         let is_fimo = convention == Some(Convention::Fimo);
@@ -404,8 +408,8 @@ impl Matrices {
 
         let tool = Convention::NAMES
             .iter()
-            .find(|own| Some(own.1) == convention)
-            .map(|own| format!(", as in {}", own.0.to_uppercase()));
+            .find(|named| Some(named.1) == convention)
+            .map(|named| format!(", as in {}", named.0.to_uppercase()));
         let odds = format!(
             "{} odds against {}, pseudocount {}{}",
             if is_in_bits { "log2" } else { "ln" },

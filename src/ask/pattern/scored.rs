@@ -72,7 +72,7 @@ impl Scored {
         let [name, description, _] = names(entry);
         let mut row = Report::default()
             .field("name", name)
-            .optional("description", Some(description).filter(|own| !own.is_empty()));
+            .optional("description", Some(description).filter(|text| !text.is_empty()));
         if let Ok(motif) = entry {
             row = row.field("width", motif.rows.len()).field("consensus", motif.consensus());
         }

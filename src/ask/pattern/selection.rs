@@ -116,7 +116,7 @@ impl Written {
 
 enum Kind {
     /// With its text.
-    Pattern(Pattern, String),
+    Pattern(Box<Pattern>, String),
     Matrix(Box<Scored>),
 }
 
@@ -283,7 +283,7 @@ impl Patterns {
             items.push(Item {
                 is_named: entry.line.is_some() || entry.name != entry.text,
                 name: entry.name,
-                kind: Kind::Pattern(pattern, entry.text),
+                kind: Kind::Pattern(Box::new(pattern), entry.text),
             });
         }
         if self.both_strands && model.alphabet().complements().is_none() {
@@ -405,7 +405,7 @@ impl Selection {
         let mut found = Report::default();
         for item in items {
             let pattern = match &item.kind {
-                Kind::Pattern(pattern, _) => pattern.clone(),
+                Kind::Pattern(pattern, _) => Pattern::clone(pattern),
                 Kind::Matrix(scored) => {
                     let (threshold, reached) = scored.threshold(&self.site_model, solver)?;
                     if items.len() == 1 {

@@ -90,7 +90,7 @@ impl Peaked {
         }
         let kept: Vec<_> =
             windows.iter().filter(|window| self.digest.resolves(window)).cloned().collect();
-        let mut found = self.chances(&kept, solver)?.into_iter().map(|own| own.probability);
+        let mut found = self.chances(&kept, solver)?.into_iter().map(|chance| chance.probability);
         let mut next = |window| {
             self.digest.resolves(window).then(|| found.next()).flatten().unwrap_or(0.into())
         };
@@ -104,7 +104,7 @@ impl Peaked {
         let errors = |resolution: &BigRational| {
             let digest = self.digest.clone().with_resolution(resolution.clone())?;
             let errors = digest.roundings(self.model.alphabet(), &masses)?;
-            Ok::<_, Error>(Vec::from_iter(errors.iter().map(|own| own.to_f64().unwrap_or(0.0))))
+            Ok::<_, Error>(Vec::from_iter(errors.iter().map(|error| error.to_f64().unwrap_or(0.0))))
         };
         // The error that each window can bear, if it has too much.
         let bearable = |(([lower, upper], window), error): (
@@ -124,8 +124,12 @@ impl Peaked {
             errors.iter().zip(&most).all(|(error, most)| most.is_none_or(|most| *error <= most))
         };
         let finer = (1..=6).map(|places| share(10i64.pow(places)));
-        let finer = finer.filter(|own| *own < self.resolution && most.iter().any(Option::is_some));
-        let needed = finer.clone().find(|own| errors(own).is_ok_and(is_enough)).or(finer.last());
+        let finer =
+            finer.filter(|finer| *finer < self.resolution && most.iter().any(Option::is_some));
+        let needed = finer
+            .clone()
+            .find(|resolution| errors(resolution).is_ok_and(is_enough))
+            .or(finer.last());
         if let Some(resolution) = needed {
             solver.warn(format!(
                 "the digits hold for rounded masses; for true ones the probability is between true_lower and true_upper, which ⟦resolution⟧ {} should bring within 1%",
@@ -138,7 +142,7 @@ impl Peaked {
     fn rows(&self, has_tolerance: bool, solver: &Solver) -> Result<Vec<Report>> {
         let found = self.chances(&self.windows, solver)?;
         let mut bounds = Vec::new();
-        if has_tolerance && !found.iter().any(|own| own.probability.is_formula()) {
+        if has_tolerance && !found.iter().any(|occurrence| occurrence.probability.is_formula()) {
             let limits = solver.limits().with_work(solver.quota().work().min(OPTIONAL_WORK));
             match self.true_bounds(&solver.clone().with_limits(limits)) {
                 Err(Error::Limit { .. }) => solver.warn(
@@ -149,9 +153,11 @@ impl Peaked {
             self.advise(&bounds, solver)?;
         }
         let mut bounds = bounds.into_iter();
-        let row = |own: peptide::Occurrence| {
-            let row = Report::default()
-                .with_results(&["probability", "absence"], [own.probability, own.absence]);
+        let row = |occurrence: peptide::Occurrence| {
+            let row = Report::default().with_results(
+                &["probability", "absence"],
+                [occurrence.probability, occurrence.absence],
+            );
             row.with_results(&["true_lower", "true_upper"], bounds.next().into_iter().flatten())
         };
         Ok(found.into_iter().map(row).collect())

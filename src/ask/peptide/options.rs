@@ -49,12 +49,16 @@ pub fn protein_model(options: &Model, call: &Call) -> Result<NamedModel> {
             .flatten();
         let seen = read
             .iter()
-            .flat_map(|own| own.pieces())
+            .flat_map(|sequences| sequences.pieces())
             .flat_map(|piece| piece.letters())
             .fold(0u32, |seen, letter| seen | 1 << letter);
-        let letters =
-            all.letters().iter().enumerate().filter(|own| own.0 < 20 || seen >> own.0 & 1 == 1);
-        options.alphabet = Some(Alphabet::new(&letters.map(|own| own.1).collect::<String>())?);
+        let letters = all
+            .letters()
+            .iter()
+            .enumerate()
+            .filter(|indexed| indexed.0 < 20 || seen >> indexed.0 & 1 == 1);
+        options.alphabet =
+            Some(Alphabet::new(&letters.map(|letter| letter.1).collect::<String>())?);
     }
     options.load(&Alphabet::protein(), call)
 }

@@ -26,7 +26,6 @@ use crate::statistic::{Ended, Goal, Support, Value};
 /// # Ok::<(), paa::Error>(())
 /// ```
 #[derive(Clone, Debug)]
-#[doc(hidden)]
 pub struct Moves {
     paa: Arc<Paa>,
     marked: Vec<StateId>,

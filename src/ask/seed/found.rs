@@ -83,19 +83,19 @@ impl From<Hitting> for Found {
 
 impl Found {
     pub(super) fn rule(&self) -> Result<Rule> {
-        let own = &self.hitting;
+        let hitting = &self.hitting;
         let scheme = self.scheme.unwrap_or_default();
         require(
             self.hits.or(self.coverage) != Some(0),
             "every alignment has 0 or more; the least is 1",
         )?;
-        require(own.step != Some(0), "⟦step⟧ is at least 1")?;
+        require(hitting.step != Some(0), "⟦step⟧ is at least 1")?;
         require(
-            own.phase.is_none_or(|phase| Some(phase) < own.step),
+            hitting.phase.is_none_or(|phase| Some(phase) < hitting.step),
             "⟦phase⟧ counts from 0, and must be below ⟦step⟧",
         )?;
         require(
-            own.twins.as_ref().is_none_or(|gaps| !gaps.is_empty()),
+            hitting.twins.as_ref().is_none_or(|gaps| !gaps.is_empty()),
             "the range of ⟦twins⟧ is empty",
         )?;
         require(
@@ -103,13 +103,13 @@ impl Found {
             "⟦coverage⟧ counts columns under any hit, so ⟦scheme⟧ has no meaning for it",
         )?;
         require(
-            own.twins.is_none() || matches!(scheme, Scheme::Overlapping | Scheme::PerPattern),
+            hitting.twins.is_none() || matches!(scheme, Scheme::Overlapping | Scheme::PerPattern),
             "⟦twins⟧ needs the start and the end of every hit, so ⟦scheme⟧ must be overlapping or per-pattern",
         )?;
-        own.keep.iter().try_for_each(Weight::check_probability)?;
-        let scores = own.vector.iter().map(|text| score(text)).collect::<Result<_>>()?;
-        let transitions = own.allow_transitions.unwrap_or(0);
-        let mismatches = own.allow_mismatches.unwrap_or(0);
+        hitting.keep.iter().try_for_each(Weight::check_probability)?;
+        let scores = hitting.vector.iter().map(|text| score(text)).collect::<Result<_>>()?;
+        let transitions = hitting.allow_transitions.unwrap_or(0);
+        let mismatches = hitting.allow_mismatches.unwrap_or(0);
         Ok(Rule {
             criterion: self
                 .hits
@@ -120,11 +120,11 @@ impl Found {
             allowance: Allowance {
                 transitions,
                 mismatches,
-                vector: own.threshold.map(|threshold| Vector { scores, threshold }),
+                vector: hitting.threshold.map(|threshold| Vector { scores, threshold }),
             },
-            twins: own.twins.clone(),
-            step: own.step.filter(|&step| step > 1).map(|step| (step, own.phase)),
-            keep: own.keep.clone().filter(|share| !share.is_one()),
+            twins: hitting.twins.clone(),
+            step: hitting.step.filter(|&step| step > 1).map(|step| (step, hitting.phase)),
+            keep: hitting.keep.clone().filter(|share| !share.is_one()),
         })
     }
 
@@ -139,24 +139,27 @@ impl Found {
 
     /// The options that are given, by name.
     pub(super) fn settings(&self) -> Vec<(&'static str, Field)> {
-        let own = &self.hitting;
+        let hitting = &self.hitting;
         let [hits, coverage] =
             [self.hits, self.coverage].map(|least| least.map(|least| u64::from(least).into()));
         let all = [
             ("hits", hits),
             ("coverage", coverage),
             ("scheme", self.scheme.map(|scheme| scheme.to_string().into())),
-            ("allow-transitions", own.allow_transitions.map(Field::from)),
-            ("allow-mismatches", own.allow_mismatches.map(Field::from)),
-            ("vector", own.threshold.map(|_| own.vector.join(",").into())),
-            ("threshold", own.threshold.map(Field::from)),
+            ("allow-transitions", hitting.allow_transitions.map(Field::from)),
+            ("allow-mismatches", hitting.allow_mismatches.map(Field::from)),
+            ("vector", hitting.threshold.map(|_| hitting.vector.join(",").into())),
+            ("threshold", hitting.threshold.map(Field::from)),
             (
                 "twins",
-                own.twins.as_ref().map(|gaps| format!("{}..{}", gaps.start(), gaps.end()).into()),
+                hitting
+                    .twins
+                    .as_ref()
+                    .map(|gaps| format!("{}..{}", gaps.start(), gaps.end()).into()),
             ),
-            ("step", own.step.map(Field::from)),
-            ("phase", own.phase.map(Field::from)),
-            ("keep", own.keep.as_ref().map(|share| share.brief().into())),
+            ("step", hitting.step.map(Field::from)),
+            ("phase", hitting.phase.map(Field::from)),
+            ("keep", hitting.keep.as_ref().map(|share| share.brief().into())),
         ];
         all.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
     }

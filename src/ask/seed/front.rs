@@ -89,7 +89,7 @@ impl Design {
             "⟦max-random⟧ lists one set for each weight, so it takes neither ⟦shard⟧ nor ⟦top⟧",
         )?;
         require(
-            self.symbols.iter().all(|own| !own.contains('=')),
+            self.symbols.iter().all(|symbol| !symbol.contains('=')),
             "⟦max-random⟧ is for DNA, in which columns of your own have no chances",
         )?;
         let symbols = list::symbols(&self.symbols)?;
@@ -105,7 +105,7 @@ impl Design {
         let rate = move |set: &[Seed], solver: &Solver| {
             let set: Vec<_> = set
                 .iter()
-                .map(|own| example[0].symbols.parse(&own.to_string()))
+                .map(|seed| example[0].symbols.parse(&seed.to_string()))
                 .collect::<Result<_>>()?;
             rule.rate(&set, &background, solver)
         };
@@ -149,23 +149,24 @@ impl Design {
                 let outcome = problem.search(cancelled, solver)?;
                 complete &= outcome.complete;
                 for set in outcome.sets.into_iter().take(1) {
-                    let own = rate(&set, &exact)?;
+                    let random = rate(&set, &exact)?;
                     let chances = problem.rule.sensitivity(&set, &problem.model, length, solver)?;
-                    found.extend(is_allowed(&own).then_some((own, chances, *weight, set)));
+                    found.extend(is_allowed(&random).then_some((random, chances, *weight, set)));
                 }
             }
             found.sort_by(|a, b| a.0.compare(&b.0).unwrap_or(std::cmp::Ordering::Equal));
             found
                 .dedup_by(|later, kept| later.1.compare(&kept.1).is_none_or(|order| order.is_le()));
             let row =
-                |(own, chances, weight, set): (Number, seed::Sensitivity, usize, Vec<Seed>)| {
+                |(rate, chances, weight, set): (Number, seed::Sensitivity, usize, Vec<Seed>)| {
                     let row = Report::default()
                         .field("seeds", names(&set))
                         .field("weight", weight)
                         .with_result("sensitivity", chances.hit);
                     Ok(row.with_result(
                         "per_position",
-                        own.exact().map_or(Ok(own.clone()), |own| solver.constant(own))?,
+                        rate.exact()
+                            .map_or(Ok(rate.clone()), |exact_value| solver.constant(exact_value))?,
                     ))
                 };
             let rows = found.into_iter().map(row).collect::<Result<_>>()?;

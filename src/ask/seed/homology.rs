@@ -122,8 +122,11 @@ impl Homology {
         let weights = weights.into_iter().filter_map(|(key, w)| Some((key, w.as_ref()?.brief())));
         let others = [
             ("model", self.model.clone()),
-            ("homogeneous", self.homogeneous.map(|own| format!("{},{}", own[0], own[1]))),
-            ("score", self.score.map(|own| own.to_string())),
+            (
+                "homogeneous",
+                self.homogeneous.map(|homogeneou| format!("{},{}", homogeneou[0], homogeneou[1])),
+            ),
+            ("score", self.score.map(|score| score.to_string())),
         ];
         weights.chain(others.into_iter().filter_map(|(key, value)| Some((key, value?)))).collect()
     }

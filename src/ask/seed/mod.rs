@@ -15,5 +15,7 @@ pub use design::{Design, Strategy};
 pub use found::{Found, Hitting};
 pub use homology::Homology;
 pub use list::Seeds;
-pub use shards::{Merge, Shard};
+pub use shards::Merge;
+#[doc(hidden)]
+pub use shards::Shard;
 pub use statistics::{Coverage, Formula, Hits, Lossless, Random, Sensitivity};

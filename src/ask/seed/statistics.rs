@@ -267,7 +267,7 @@ pub(super) fn unrelated(
 ) -> Result<(TextModel, String)> {
     let pairs = Pairs::translating(seeds)?;
     let named = background
-        .load(&pairs.as_ref().map_or_else(Alphabet::dna, |own| own.alphabet.clone()), call)?;
+        .load(&pairs.as_ref().map_or_else(Alphabet::dna, |given| given.alphabet.clone()), call)?;
     let of_columns = named.model.alphabet().index('1').is_some();
     let model = match pairs {
         Some(pairs) if of_columns => pairs.refined(&named.model)?,

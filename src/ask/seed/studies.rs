@@ -161,7 +161,8 @@ impl FormulaStudy {
                 report.field("counts", counts.iter().map(ToString::to_string).collect::<Field>());
         }
         if counting {
-            let free = ["q", "r", "s"].into_iter().find(|name| names.iter().all(|own| own != name));
+            let free =
+                ["q", "r", "s"].into_iter().find(|name| names.iter().all(|taken| taken != name));
             let mismatch = free.unwrap_or_default().to_owned();
             report = report.field("where", format!("{mismatch} = 1 - {}", names.join(" - ")));
             names.push(mismatch);

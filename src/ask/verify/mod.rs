@@ -12,11 +12,11 @@ use crate::ask::command::require;
 use crate::ask::command::{Command, Kind, Prepared, question};
 use crate::ask::options::{Options, Sort, Visitor, options};
 use crate::ask::points;
+use crate::ask::select::select;
 use crate::engine::{Arithmetic, Method, Solver};
 use crate::error::{Error, Result};
 use crate::formats::claims::{self, Statement};
 use crate::report::Report;
-use crate::report::select::select;
 use printed::{Printed, Verdict};
 
 /// Whether a number was printed rightly: the fact `verdict` is `correct`, `truncated` or `wrong`, and

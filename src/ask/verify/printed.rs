@@ -254,7 +254,7 @@ impl Printed {
         let alike = |count, rounding| {
             printed
                 .rounded(count, rounding)
-                .is_some_and(|own| Some(own) == truth.rounded(count, rounding))
+                .is_some_and(|printed| Some(printed) == truth.rounded(count, rounding))
         };
         // Digits that differ early cannot agree again much later, so long numbers need no full search.
         let cut_alike = (1..=digits).take_while(|&count| alike(count, Down)).last().unwrap_or(0);

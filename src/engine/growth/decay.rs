@@ -48,7 +48,7 @@ impl<S: Rounded> Floats<'_, S> {
         let power = loop {
             let (next, error) = powers.apply(&vector, *period)?;
             if let Some(ratios) =
-                self.ratios(&next, &vector, |_| true).filter(|own| self.is_settled(own))
+                self.ratios(&next, &vector, |_| true).filter(|ratio| self.is_settled(ratio))
             {
                 break ratios.mul(&error, bits);
             }
@@ -143,14 +143,15 @@ impl<S: Rounded> Floats<'_, S> {
             let leg = steps.max(FIRST_STEPS);
             let (later, error) = powers.apply(&vector, leg)?;
             (vector, steps, drift) = (later, steps + leg, drift.mul(&error, bits));
-            let own: Vec<_> = vector
+            let leading: Vec<_> = vector
                 .iter()
                 .zip(&leads)
                 .map(|(entry, &leads)| if leads { entry.clone() } else { s.zero() })
                 .collect();
-            let (next, error) = powers.apply(&own, 1)?;
-            let Some(ratios) =
-                self.ratios(&next, &own, |state| leads[state]).filter(|own| self.is_settled(own))
+            let (next, error) = powers.apply(&leading, 1)?;
+            let Some(ratios) = self
+                .ratios(&next, &leading, |state| leads[state])
+                .filter(|ratio| self.is_settled(ratio))
             else {
                 continue;
             };
@@ -162,14 +163,14 @@ impl<S: Rounded> Floats<'_, S> {
                 continue;
             };
             // From every state, at least this share of the paths is at the pivot after so many steps.
-            let pivot = self.pivot(graph, class, &own, steps)?.0;
+            let pivot = self.pivot(graph, class, &leading, steps)?.0;
             let power = rate.pow(steps, bits);
             let mut column = vec![s.zero(); graph.states];
-            column[pivot] = own[pivot].clone();
+            column[pivot] = leading[pivot].clone();
             let (column, error) = powers.apply(&column, steps)?;
             let share = self
-                .ratios(&column, &own, |state| leads[state])
-                .and_then(|own| own.mul(&error, bits).div(&power, bits));
+                .ratios(&column, &leading, |state| leads[state])
+                .and_then(|ratio| ratio.mul(&error, bits).div(&power, bits));
             let excess = power
                 .upper()
                 .div(power.lower(), bits, Up)
@@ -188,7 +189,7 @@ impl<S: Rounded> Floats<'_, S> {
                     bits,
                 );
                 sum = sum.add(
-                    &weight.mul(&Enclosure::point(self.value(&own[*state as usize])), bits),
+                    &weight.mul(&Enclosure::point(self.value(&leading[*state as usize])), bits),
                     bits,
                 );
             }

@@ -97,7 +97,7 @@ impl<S: Rounded> Powers<'_, S> {
             .weights
             .iter()
             .filter_map(Weight::as_rational)
-            .map(|own| own.denom().bits());
+            .map(|denominator| denominator.denom().bits());
         if steps.saturating_mul(depths.max().unwrap_or(1)) > 1 << 56 {
             return Err(Error::too_large("the automaton takes too many steps to forget its start"));
         }

@@ -61,7 +61,7 @@ impl Solver {
                 .mul(&error, 53);
             let tries = Dyadic::new(1, 0)
                 .div(share.lower(), 53, Rounding::Up)
-                .filter(|own| own.magnitude() < 62);
+                .filter(|tries_needed| tries_needed.magnitude() < 62);
             if let Some(tries) = tries.filter(|_| share.lower().scaled(3) >= usual) {
                 return Ok(tries
                     .to_integer(Rounding::Up)
@@ -93,7 +93,7 @@ impl Solver {
         let line = |near: &Number, far: &Number| -> Result<Line> {
             let slope = (far - near).divide(&(n as i64).into())?;
             let offset = &(near + near) - far;
-            Ok([slope, offset].map(|own| Some(&own + &error)))
+            Ok([slope, offset].map(|coefficient| Some(&coefficient + &error)))
         };
         Ok([line(&near.mean, &far.mean)?, line(&near.variance, &far.variance)?])
     }

@@ -110,8 +110,8 @@ impl<S: Real, const N: usize> Balls<S, N> {
             0 => s.add(&high.parts[i], &low.parts[i]),
             _ => s.add(&high.parts[i], &s.scaled(&low.parts[i], shift)),
         };
-        let [own, other] = [high, low].map(|ball| ball.error + 1.01 * ball.size);
-        let error = own + times_two_to(other, shift) + 1e-200;
+        let [first, other] = [high, low].map(|ball| ball.error + 1.01 * ball.size);
+        let error = first + times_two_to(other, shift) + 1e-200;
         self.finished(std::array::from_fn(part), error, high.exponent)
     }
 

@@ -56,15 +56,19 @@ fn automata(shape: Shape) -> impl Strategy<Value = Rows> {
     (2u32..7, prop::collection::vec(row, 18)).prop_map(move |(size, mut rows)| {
         rows.truncate((blocks * size) as usize);
         for (state, row) in (0..).zip(&mut rows) {
-            let own = state / size;
-            let next = if matches!(shape, Shape::Periodic) { (own + 1) % 3 } else { own };
+            let block_number = state / size;
+            let next = if matches!(shape, Shape::Periodic) {
+                (block_number + 1) % 3
+            } else {
+                block_number
+            };
             row.push((0, 0, 3));
             for edge in row.iter_mut() {
                 (edge.0, edge.2) = (next * size + edge.0 % size, edge.2 * 200);
             }
             match shape {
-                Shape::Slow => row.push(((1 - own) * size, 0, 1)),
-                Shape::Reducible if own == 0 => row.push((size, 0, 1)),
+                Shape::Slow => row.push(((1 - block_number) * size, 0, 1)),
+                Shape::Reducible if block_number == 0 => row.push((size, 0, 1)),
                 _ => {}
             }
         }
@@ -202,7 +206,7 @@ let roots = Roots::new(Pairs, 256);
             let turn = |k: usize| (k as u64 * index % 256) as f64 * std::f64::consts::TAU / 256.0;
             let parts = [f64::cos, f64::sin]
                 .map(|part| terms.iter().enumerate().map(|(k, term)| term * part(turn(k))).sum::<f64>());
-            let Some((_, found)) = samples.values.iter().find(|own| own.0 == index) else {
+            let Some((_, found)) = samples.values.iter().find(|value| value.0 == index) else {
                 prop_assert!(parts[0].hypot(parts[1]).log2() <= samples.floor as f64);
                 continue;
             };
@@ -258,10 +262,10 @@ let terms = tilted(&rows, 900, 1.0);
 
 #[test]
 fn periods_and_slow_changes_take_more_directions() {
-    let block = |own: u32, next: u32, rare: i64| {
+    let block = |this_block: u32, next: u32, rare: i64| {
         [
             vec![(2 * next, 0, 3000), (2 * next + 1, 0, 1000)],
-            vec![(2 * next, 0, 4000 - rare), (2 * next + 1, 1, rare + 100 * i64::from(own))],
+            vec![(2 * next, 0, 4000 - rare), (2 * next + 1, 1, rare + 100 * i64::from(this_block))],
         ]
     };
     let periodic = [block(0, 1, 300), block(1, 2, 900), block(2, 0, 50)].concat();

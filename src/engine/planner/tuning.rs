@@ -1,7 +1,7 @@
 //! The constants of the cost model, in multiply-adds of doubles in vector registers.
 //!
-//! `cargo bench --bench tune` measures each of them, and docs/performance.md has its figures. They
-//! steer only the choice of a method, and never change a result.
+//! `cargo bench --bench tune` measures the chief ones, and times the automatic method against the forced
+//! ones. They steer only the choice of a method, and never change a result.
 
 /// What a step of push costs beside its terms.
 pub const STEP_OVERHEAD: f64 = 500.0;

@@ -47,7 +47,7 @@ fn chain(parts: &Parts, openings: &[usize], layers: &Layers, steps: u64) -> Run 
     };
     let unit = parts.weights.len();
     let mut spills = unit + 1..;
-    let mut own = unit + 1 + beyond * parts.states..;
+    let mut fresh = unit + 1 + beyond * parts.states..;
     for from in 0..beyond {
         let length = from % ages + 1;
         if length < ages {
@@ -60,7 +60,7 @@ fn chain(parts: &Parts, openings: &[usize], layers: &Layers, steps: u64) -> Run 
         }
         let targets =
             (1..openings.len()).map(|opening| opening * ages).chain([miss, hit, pending, closing]);
-        targets.zip(&mut own).for_each(|(to, weight)| link(from, to, weight));
+        targets.zip(&mut fresh).for_each(|(to, weight)| link(from, to, weight));
     }
     for edge in &parts.moves {
         let from = beyond + edge.from as usize;
@@ -120,7 +120,7 @@ impl Occurrence {
                     s.add_product(&mut rest[3], &inside, &weights[parts.leaving_last[state]]);
                 }
             }
-            own.iter_mut().zip(rest).for_each(|(own, rest)| own.extend(rest));
+            own.iter_mut().zip(rest).for_each(|(row, rest)| row.extend(rest));
         })
     }
 }
@@ -176,7 +176,7 @@ impl Computation for Occurrence {
         plan: &Plan,
     ) -> Result<Outcome<S::Elem>> {
         let mut shared = [&input.weights[..], &[s.one()]].concat();
-        let mut own = vec![Vec::new(); self.windows.count];
+        let mut sums = vec![Vec::new(); self.windows.count];
         let openings = self.openings.len() as f64;
         let windows = self.windows.count as f64;
         let tables = openings * self.layers.work(1.0);
@@ -185,13 +185,13 @@ impl Computation for Occurrence {
         let for_table = plan.part(tables / (tables + chains) / openings);
         let for_chain = Plan { parallel: false, ..plan.part(chains / (tables + chains) / windows) };
         for &opening in &self.openings {
-            self.tabulate(s, &input.weights, opening, &for_table, (&mut shared, &mut own))?;
+            self.tabulate(s, &input.weights, opening, &for_table, (&mut shared, &mut sums))?;
         }
         let run = |own: Vec<S::Elem>| {
             let input = Input { weights: [&shared[..], &own].concat(), start: input.start.clone() };
             self.chain.compute(s, &input, &for_chain)
         };
-        let outcomes = parallel::map(plan.parallel, own, &run);
+        let outcomes = parallel::map(plan.parallel, sums, &run);
         let outcomes: Vec<_> = outcomes.into_iter().collect::<Result<_>>()?;
         // Each step may be a whole stretch.
         let reading = self.windows.roundings() + self.parts.states as f64 + 3.0;

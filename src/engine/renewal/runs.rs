@@ -128,7 +128,7 @@ impl Runs {
         let mut above = Vec::new();
         for (number, stem) in self.stems.iter().enumerate().rev() {
             let count = self.up_to[self.top - stem.total];
-            let own =
+            let previous =
                 if number == 0 { empty } else { &now[stem.newest][self.stems[stem.prefix].rank] };
             older.clear();
             match (stem.children, self.stems[stem.prefix].children) {
@@ -136,7 +136,7 @@ impl Runs {
                 (None, Some(first)) => older.extend(
                     self.stems[first..first + count]
                         .iter()
-                        .map(|own| now[stem.newest][own.rank].clone()),
+                        .map(|branch| now[stem.newest][branch.rank].clone()),
                 ),
                 (None, None) => older.extend(now[..count].iter().map(|row| row[0].clone())),
             }
@@ -144,7 +144,7 @@ impl Runs {
             below.push(s.zero());
             older.iter().for_each(|weight| below.push(s.add(&below[below.len() - 1], weight)));
             above.clear();
-            above.resize(count + 1, own.clone());
+            above.resize(count + 1, previous.clone());
             (0..count)
                 .rev()
                 .for_each(|index| above[index] = s.add(&above[index + 1], &older[index]));
@@ -160,7 +160,7 @@ impl Runs {
                     missed = s.add(&missed, &below[begin]);
                     *hit = s.add(
                         hit,
-                        &older[begin..end].iter().fold(s.zero(), |all, own| s.add(&all, own)),
+                        &older[begin..end].iter().fold(s.zero(), |all, mass| s.add(&all, mass)),
                     );
                 }
                 // If a shorter run is in the window, so is the whole stem, which fits the table.
@@ -201,7 +201,7 @@ impl Computation for Runs {
 
     fn plan(&self, costs: &Costs, _: Method, quota: &Quota) -> Result<Plan> {
         let openings = self.openings.len() as f64;
-        let own = (self.openings.len() - 1).max(1) as f64;
+        let count_of_openings = (self.openings.len() - 1).max(1) as f64;
         let weighted = |factor: &dyn Fn(&RangeInclusive<usize>) -> f64| -> f64 {
             self.sizes
                 .iter()
@@ -210,11 +210,13 @@ impl Computation for Runs {
                 .sum()
         };
         let tables = openings * (openings + 1.0) * (self.layers.count * self.sums.len()) as f64;
-        let cells =
-            weighted(&|lengths| own * *lengths.end() as f64 + 1.0) + tables + self.layers.cells();
-        let step = own
-            * (weighted(&|lengths| VISIT + 4.0 * own * lengths.clone().count() as f64)
-                + 20.0 * tables / openings);
+        let cells = weighted(&|lengths| count_of_openings * *lengths.end() as f64 + 1.0)
+            + tables
+            + self.layers.cells();
+        let step = count_of_openings
+            * (weighted(&|lengths| {
+                VISIT + 4.0 * count_of_openings * lengths.clone().count() as f64
+            }) + 20.0 * tables / openings);
         let work = openings * self.layers.work(costs.scale)
             + self.steps as f64 * step * costs.product.max(1.0).sqrt();
         pushed(work, costs.copies, cells * costs.bytes, self.layers.cells()).check(quota)
@@ -233,7 +235,7 @@ impl Computation for Runs {
         let stretches: Vec<_> = self
             .openings
             .iter()
-            .map(|&own| self.stretches(s, weights, own, &quiet))
+            .map(|&opening| self.stretches(s, weights, opening, &quiet))
             .collect::<Result<_>>()?;
         let rows = |times: &dyn Fn(usize) -> usize| {
             Vec::from_iter(
@@ -245,7 +247,7 @@ impl Computation for Runs {
         };
         // Nothing returns to the start, so its histories stay empty.
         let mut ring: Ring<_> = (0..count)
-            .map(|own| rows(&|sum| if own == 0 { 1 } else { *self.lengths[sum].end() }))
+            .map(|hit_count| rows(&|sum| if hit_count == 0 { 1 } else { *self.lengths[sum].end() }))
             .collect();
         let mut onward: Vec<_> = self.sizes.iter().map(|&size| vec![s.zero(); size]).collect();
         // By time: the stretches beyond the table, by state; and the hits, with their cuts made.
@@ -273,24 +275,25 @@ impl Computation for Runs {
             );
             // All openings are read before any writes to the slots of this time.
             let mut saved = Vec::new();
-            for own in (0..count).filter(|&own| (own == 0) == (time == 0)) {
+            for hit_count in (0..count).filter(|&hit_count| (hit_count == 0) == (time == 0)) {
                 let now: Vec<_> =
-                    ring[own].iter().map(|times| &times[time % times.len()]).collect();
-                let (hits, total) = self.split(s, &spilled[self.openings[own]], &now, &mut onward);
-                ring[own].iter_mut().for_each(|times| {
+                    ring[hit_count].iter().map(|times| &times[time % times.len()]).collect();
+                let (hits, total) =
+                    self.split(s, &spilled[self.openings[hit_count]], &now, &mut onward);
+                ring[hit_count].iter_mut().for_each(|times| {
                     let slot = time % times.len();
                     times[slot].fill(s.zero());
                 });
                 saved.push((
-                    own,
+                    hit_count,
                     hits,
                     total,
-                    (own + 1 < count && time > 0).then(|| onward.clone()),
+                    (hit_count + 1 < count && time > 0).then(|| onward.clone()),
                 ));
             }
-            for (own, hits, total, kept) in saved {
+            for (hit_count, hits, total, kept) in saved {
                 let onward = kept.as_ref().unwrap_or(&onward);
-                let Stretches { within, spilled } = &stretches[own];
+                let Stretches { within, spilled } = &stretches[hit_count];
                 for (length, spilled) in (1..=steps - time).zip(spilled) {
                     s.add_scaled(&mut beyond[(time + length) % round], &total, spilled);
                 }
@@ -304,7 +307,7 @@ impl Computation for Runs {
                             s.add_product(&mut hit, &hits[sum], &within[count][sum]);
                             s.add_product(
                                 &mut miss,
-                                &row.iter().fold(s.zero(), |all, own| s.add(&all, own)),
+                                &row.iter().fold(s.zero(), |all, mass| s.add(&all, mass)),
                                 &within[count][sum],
                             );
                             continue;
@@ -326,8 +329,9 @@ impl Computation for Runs {
             }
             plan.task.advance(1.0 / steps as f64)?;
         }
-        miss =
-            beyond[steps % round][parts.first_end..].iter().fold(miss, |all, own| s.add(&all, own));
+        miss = beyond[steps % round][parts.first_end..]
+            .iter()
+            .fold(miss, |all, mass| s.add(&all, mass));
         // Each step may be a whole stretch; a product then passes every sum above at most once.
         let sums = self.sums.len() as f64;
         let depth = self.stems.last().map_or(0, |stem| stem.depth) as f64;
@@ -377,7 +381,7 @@ impl Solver {
                     .filter(|&cell| (0..parts.states).any(|state| layer.row(state)[cell]))
                 {
                     lengths[cell] = Some(
-                        lengths[cell].as_ref().map_or(layer.length, |own| *own.start())
+                        lengths[cell].as_ref().map_or(layer.length, |span| *span.start())
                             ..=layer.length,
                     );
                 }
@@ -385,12 +389,16 @@ impl Solver {
         )?;
         let up_to = lengths
             .iter()
-            .scan(0, |count, own| {
-                Some(*count + usize::from(own.is_some())).inspect(|own| *count = *own)
+            .scan(0, |count, length| {
+                Some(*count + usize::from(length.is_some()))
+                    .inspect(|total_count| *count = *total_count)
             })
             .collect();
-        let (sums, lengths): (Vec<_>, Vec<_>) =
-            lengths.into_iter().enumerate().filter_map(|(sum, own)| Some((sum, own?))).unzip();
+        let (sums, lengths): (Vec<_>, Vec<_>) = lengths
+            .into_iter()
+            .enumerate()
+            .filter_map(|(sum, length)| Some((sum, length?)))
+            .unzip();
         let stems = stems(&sums, top, joined, quota)?;
         let mut totals: Vec<_> = stems.iter().map(|stem| stem.total).collect();
         totals.sort_unstable();

@@ -480,12 +480,15 @@ impl Computation for Stopping {
         let mut widest = 0.0_f64;
         for Block { states, openings, .. } in &self.blocks {
             let size = states.len() as f64;
-            let own = openings.len() as f64;
+            let count_of_openings = openings.len() as f64;
             let terms: usize = states.clone().map(|state| self.incoming[state].len() + 4).sum();
-            passes += own;
-            work += (passes + own) * (terms as f64 * stride + own * split);
-            work += 10.0 * (size.powi(3) + count * own * (own * own + 100.0));
-            widest = widest.max(own);
+            passes += count_of_openings;
+            work +=
+                (passes + count_of_openings) * (terms as f64 * stride + count_of_openings * split);
+            work += 10.0
+                * (size.powi(3)
+                    + count * count_of_openings * (count_of_openings * count_of_openings + 100.0));
+            widest = widest.max(count_of_openings);
         }
         let cells = (self.ring + 2) as f64 * stride;
         let kept = count * (passes + 2.0 * widest * widest + 10.0);

@@ -70,7 +70,8 @@ impl Computation for Sums<'_> {
     /// The start values are visits, which can be far above 1.
     fn headroom(&self) -> u32 {
         let starts = self.start.iter().filter_map(|entry| entry.1.as_rational());
-        let bits = starts.map(|own| (own.numer().bits() + 1).saturating_sub(own.denom().bits()));
+        let bits =
+            starts.map(|start| (start.numer().bits() + 1).saturating_sub(start.denom().bits()));
         bits.max().unwrap_or(0).min(1100) as u32
     }
 

@@ -55,12 +55,14 @@ impl Series {
         let task = solver.quota().task("computing", n as f64);
         let mut terms = std::collections::VecDeque::<Weight>::new();
         for k in 0..=n {
-            let own = match self.above.get(k as usize) {
+            let constant = match self.above.get(k as usize) {
                 Some(own) => (&Weight::from(own.clone()) * &power(&scale, k)).divide(&first)?,
                 None => Weight::zero(),
             };
-            let term =
-                factors.iter().zip(&terms).fold(own, |sum, (factor, term)| &sum + &(factor * term));
+            let term = factors
+                .iter()
+                .zip(&terms)
+                .fold(constant, |sum, (factor, term)| &sum + &(factor * term));
             terms.truncate(factors.len());
             terms.push_front(term);
             task.advance(1.0)?;
@@ -77,12 +79,15 @@ impl Series {
         solver.quota().check_work(WHAT, products * (20_000.0 + 100.0 * words * words))?;
         let first = self.below[0].as_constant().unwrap_or_default();
         let [mut above, mut below] = [&self.above, &self.below].map(|part| {
-            let ratio = |own: &Polynomial| {
-                Enclosure::from_rational(&(own.as_constant().unwrap_or_default() / &first), bits)
+            let ratio = |polynomial: &Polynomial| {
+                Enclosure::from_rational(
+                    &(polynomial.as_constant().unwrap_or_default() / &first),
+                    bits,
+                )
             };
             part.iter().map(ratio).collect::<Vec<_>>()
         });
-        let ends = above.iter().chain(&below).flat_map(|own| [own.lower(), own.upper()]);
+        let ends = above.iter().chain(&below).flat_map(|bound| [bound.lower(), bound.upper()]);
         let size =
             ends.filter(|end| !end.is_zero()).map(|end| end.magnitude().unsigned_abs()).max();
         if n as f64 * (size.unwrap_or(0) + 2 * self.below.len() as u64) as f64 > EXPONENTS {
@@ -92,7 +97,11 @@ impl Series {
             let mirrored: Vec<_> = below
                 .iter()
                 .enumerate()
-                .map(|(k, own)| if k % 2 == 1 { own.neg() } else { own.clone() })
+                .map(
+                    |(k, coefficient)| {
+                        if k % 2 == 1 { coefficient.neg() } else { coefficient.clone() }
+                    },
+                )
                 .collect();
             let halved = |part: &[Enclosure], parity: usize| {
                 let coefficient = |k: usize| {
@@ -117,15 +126,18 @@ impl Series {
 
     /// The term at `n`, with the digits that the solver promises.
     pub fn coefficient(&self, n: u64, solver: &Solver) -> Result<Number> {
-        let is_formula =
-            self.above.iter().chain(&self.below).any(|own| !own.variables().is_empty());
+        let is_formula = self
+            .above
+            .iter()
+            .chain(&self.below)
+            .any(|coefficient| !coefficient.variables().is_empty());
         if !is_formula && solver.arithmetic() != Arithmetic::Exact && self.cost(n)[0] > CHEAP {
             let wanted = if let Level::Bounded(bits) = solver.level()? { bits } else { 53 };
             // Terms of both signs cancel, by as much as only a trial tells.
             for bits in [128, 512, 2048, 8192].map(|spare| wanted + spare) {
                 let found =
                     self.enclosed(n, bits, solver)?.map(|bounds| Number::enclosed(bounds, wanted));
-                if let Some(found) = found.filter(|own| own.bits_held() > f64::from(wanted)) {
+                if let Some(found) = found.filter(|found| found.bits_held() > f64::from(wanted)) {
                     return Ok(found);
                 }
             }

@@ -33,7 +33,8 @@ fn term(
     while n > 0 && !above.is_empty() {
         plan.task.check()?;
         // The denominator at -z, from its last coefficient on.
-        let signed = |(k, &own): (usize, &u64)| if k % 2 == 1 { ring.sub(0, own) } else { own };
+        let signed =
+            |(k, &residue): (usize, &u64)| if k % 2 == 1 { ring.sub(0, residue) } else { residue };
         let mirrored: Vec<_> = below.iter().enumerate().rev().map(signed).collect();
         let last = below.len() - 1;
         let wanted = usize::try_from(n / 2 + 1).unwrap_or(usize::MAX);

@@ -96,7 +96,7 @@ impl Grid {
                 let scale = ring.inverse(others.iter().scan(0, horner).last().unwrap_or(0));
                 rows.iter_mut()
                     .zip(others.iter().rev())
-                    .for_each(|(row, own)| row.push(ring.mul(own, &scale)));
+                    .for_each(|(row, factor)| row.push(ring.mul(factor, &scale)));
             }
             rows
         };

@@ -95,8 +95,10 @@ impl<'a> Integral<'a> {
             for edge in self.edges.iter().filter(|edge| vector[edge.from as usize] > 0) {
                 raise(edge.to, vector[edge.from as usize] + degrees[edge.weight as usize]);
             }
-            for (own, (state, terms)) in
-                factor.get(step).iter().flat_map(|&own| std::iter::repeat(own).zip(&self.start))
+            for (own, (state, terms)) in factor
+                .get(step)
+                .iter()
+                .flat_map(|&factor| std::iter::repeat(factor).zip(&self.start))
             {
                 raise(*state, 1 + own + degree(terms, variable));
             }
@@ -124,7 +126,7 @@ impl<'a> Integral<'a> {
         let mut size = BigInt::ZERO;
         let mut most = BigInt::ZERO;
         for step in 0..=steps {
-            size = size * &growth + factor.get(step).map_or(BigInt::ZERO, |own| own * &start);
+            size = size * &growth + factor.get(step).map_or(BigInt::ZERO, |factor| factor * &start);
             most = most.max(size.clone());
         }
         most * self.ends.iter().map(|entry| norm(&entry.1)).fold(1.into(), BigInt::max)
@@ -136,7 +138,7 @@ impl<'a> Integral<'a> {
                 let factors = point.iter().zip(powers).map(|(&x, &k)| ring.pow(x, k.into()));
                 ring.add(
                     &sum,
-                    &factors.fold(ring.integer(coefficient), |all, own| ring.mul(&all, &own)),
+                    &factors.fold(ring.integer(coefficient), |all, factor| ring.mul(&all, &factor)),
                 )
             })
         };
@@ -223,7 +225,7 @@ impl Image<'_> {
             below[gap..]
                 .iter_mut()
                 .zip(&earlier)
-                .for_each(|(own, other)| ring.add_product(own, &factor, other));
+                .for_each(|(entry, other)| ring.add_product(entry, &factor, other));
             if let Some(old) = old {
                 (order, earlier, gap, scale) = (index + 1 - order, old, 0, ring.inverse(miss));
             }

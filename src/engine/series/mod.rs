@@ -39,7 +39,10 @@ impl Solver {
         let mut scale = Polynomial::from(1);
         for power in (0..below.len()).rev() {
             self.quota().check()?;
-            above.get_mut(power).into_iter().for_each(|own| *own = &*own * &scale);
+            above
+                .get_mut(power)
+                .into_iter()
+                .for_each(|coefficient| *coefficient = &*coefficient * &scale);
             below[power] = &below[power] * &(&scale * outer);
             scale = &scale * step;
         }
@@ -47,17 +50,16 @@ impl Solver {
             self.quota().check()?;
             let all = below.iter().rev().chain(&above);
             let common =
-                all.fold((step * outer).primitive(), |common, own| match common.is_one() {
+                all.fold((step * outer).primitive(), |common, coefficient| match common.is_one() {
                     true => common,
-                    false => common.gcd(own),
+                    false => common.gcd(coefficient),
                 });
             if common.is_one() {
                 return Ok(Series::new(above, below));
             }
-            above
-                .iter_mut()
-                .chain(&mut below)
-                .for_each(|own| *own = own.divide_exactly(&common).unwrap_or_default());
+            above.iter_mut().chain(&mut below).for_each(|coefficient| {
+                *coefficient = coefficient.divide_exactly(&common).unwrap_or_default()
+            });
         }
     }
 }
@@ -86,7 +88,9 @@ impl Series {
     /// At a solver's values of parameters. It need no longer be in lowest terms.
     pub fn at(&self, solver: &Solver) -> Result<Self> {
         let [above, below] = [&self.above, &self.below].map(|part| {
-            let value = |own: &Polynomial| Ok(solver.substitute(&own.clone().into())?.numerator());
+            let value = |polynomial: &Polynomial| {
+                Ok(solver.substitute(&polynomial.clone().into())?.numerator())
+            };
             part.iter().map(value).collect::<Result<Vec<_>>>()
         });
         match (above?, below?) {
@@ -106,7 +110,9 @@ impl Series {
     /// The factors of the terms before one that give it, and the first `n` for which they do.
     pub fn recurrence(&self) -> Result<(Vec<Weight>, usize)> {
         let first = Weight::from(-&self.below[0]);
-        let factors = self.below[1..].iter().map(|own| Weight::from(own.clone()).divide(&first));
+        let factors = self.below[1..]
+            .iter()
+            .map(|coefficient| Weight::from(coefficient.clone()).divide(&first));
         Ok((factors.collect::<Result<_>>()?, self.above.len().max(self.below.len() - 1)))
     }
 
@@ -124,7 +130,7 @@ impl Series {
                 &Weight::from(value) * &Weight::from(sign)
             })
         });
-        let order = below.iter().take(3).take_while(|own| own.is_zero()).count();
+        let order = below.iter().take(3).take_while(|coefficient| coefficient.is_zero()).count();
         let mut poles = Vec::<Weight>::new();
         for k in 0..order {
             let known =

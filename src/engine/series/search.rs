@@ -44,8 +44,9 @@ fn points(sizes: &[usize]) -> f64 {
 impl<'a> Search<'a> {
     /// Refuses a fraction of this shape, if it is likely to pass a limit.
     fn new(chain: &'a Integral, shape: Shape, quota: &'a Quota) -> Result<Self> {
-        let sizes =
-            (0..chain.variables.len()).map(|own| chain.most_degree(own, shape.order) + 1).collect();
+        let sizes = (0..chain.variables.len())
+            .map(|variable| chain.most_degree(variable, shape.order) + 1)
+            .collect();
         let search = Self { chain, quota, shape, sizes };
         let bits = (shape.last as u64 * (chain.growth().bits() + 1)) as f64;
         let values = points(&search.sizes) * (2 * shape.order + 1) as f64;
@@ -93,10 +94,10 @@ impl<'a> Search<'a> {
         let Shape { order, last } = self.shape;
         let size = |variable: usize| {
             let stride = points(&self.sizes[variable + 1..]) as usize;
-            let own = self.sizes[variable];
+            let extent = self.sizes[variable];
             let degree = |block: &Vec<BigInt>| {
                 let used = block.iter().enumerate().filter(|entry| !entry.1.is_zero());
-                used.map(|entry| entry.0 / stride % own).max().unwrap_or(0)
+                used.map(|entry| entry.0 / stride % extent).max().unwrap_or(0)
             };
             let degrees: Vec<_> = blocks.iter().map(degree).collect();
             let product = chain.product_degree(variable, &degrees[order..], last);
@@ -114,8 +115,9 @@ impl<'a> Search<'a> {
         let task = quota.task("proving", count as f64);
         let is_shared = count as f64 * products > SHARED;
         let holds_modulo = |ring: Modular| {
-            let reduced =
-                blocks.iter().map(|block| block.iter().map(|own| ring.integer(own)).collect());
+            let reduced = blocks
+                .iter()
+                .map(|block| block.iter().map(|coefficient| ring.integer(coefficient)).collect());
             let grid = Grid::new(ring, &sizes);
             let values = grid.evaluated(reduced.collect(), &self.sizes);
             let holds_at = |index: usize| {
@@ -131,11 +133,11 @@ impl<'a> Search<'a> {
             let verdicts =
                 parallel::map(is_shared, (0..points(&sizes) as usize).collect(), &holds_at);
             task.advance(1.0)?;
-            verdicts.into_iter().try_fold(true, |all, own: Result<bool>| Ok(all & own?))
+            verdicts.into_iter().try_fold(true, |all, verdict: Result<bool>| Ok(all & verdict?))
         };
         let verdicts =
             parallel::map(is_shared && sizes.is_empty(), Modular::primes(count), &holds_modulo);
-        verdicts.into_iter().try_fold(true, |all, own: Result<bool>| Ok(all & own?))
+        verdicts.into_iter().try_fold(true, |all, verdict: Result<bool>| Ok(all & verdict?))
     }
 
     /// Joins images until their integers stop growing, and gives them if they can be proved.
@@ -171,7 +173,7 @@ impl<'a> Search<'a> {
                 modulus *= ring.prime();
             }
             task.reach(modulus.bits() as f64)?;
-            if blocks.iter().flatten().all(|own| own.bits() + SPARE_BITS < modulus.bits())
+            if blocks.iter().flatten().all(|block| block.bits() + SPARE_BITS < modulus.bits())
                 && self.proves(&blocks)?
             {
                 return Ok(Some(blocks));
@@ -214,10 +216,10 @@ pub(super) fn fraction(chain: &Integral, quota: &Quota) -> Result<[Vec<Polynomia
         let Some(blocks) = search.run()? else { continue };
         let polynomial = |block: Vec<BigInt>| {
             let terms = block.into_iter().enumerate().filter(|entry| !entry.1.is_zero()).map(
-                |(index, own)| {
+                |(index, coefficient)| {
                     let powers =
                         coordinates(index, &search.sizes).into_iter().map(|power| power as u32);
-                    (powers.collect(), BigRational::from_integer(own))
+                    (powers.collect(), BigRational::from_integer(coefficient))
                 },
             );
             Polynomial::from_terms(chain.variables.clone(), terms)

@@ -26,12 +26,12 @@ const WORD: f64 = 12.0;
 fn add_multiple(sum: &mut [u64], words: &[u64], factor: u64) {
     let (low, high) = sum.split_at_mut(words.len());
     let mut carry = 0;
-    for (own, word) in low.iter_mut().zip(words) {
-        (*own, carry) = word.carrying_mul_add(factor, *own, carry);
+    for (limb, word) in low.iter_mut().zip(words) {
+        (*limb, carry) = word.carrying_mul_add(factor, *limb, carry);
     }
-    for own in high {
+    for limb in high {
         let overflowed;
-        (*own, overflowed) = own.overflowing_add(carry);
+        (*limb, overflowed) = limb.overflowing_add(carry);
         carry = overflowed.into();
     }
 }
@@ -41,16 +41,16 @@ fn exact_quotient([mut above, below]: [Vec<u64>; 2], divisor: u64) -> Vec<u64> {
     let twos = divisor.trailing_zeros();
     let odd = divisor >> divisor.trailing_zeros();
     // Newton's step doubles the right bits of the inverse modulo 2^64, of which `odd` itself has three.
-    let inverse =
-        (0..5).fold(odd, |own, _| own.wrapping_mul(2u64.wrapping_sub(own.wrapping_mul(odd))));
+    let inverse = (0..5)
+        .fold(odd, |inverse, _| inverse.wrapping_mul(2u64.wrapping_sub(inverse.wrapping_mul(odd))));
     let mut borrow = false;
     let mut carry = 0;
-    for (own, other) in above.iter_mut().zip(below) {
+    for (term, other) in above.iter_mut().zip(below) {
         let difference;
-        (difference, borrow) = own.borrowing_sub(other, borrow);
+        (difference, borrow) = term.borrowing_sub(other, borrow);
         let (rest, is_short) = difference.overflowing_sub(carry);
-        *own = rest.wrapping_mul(inverse);
-        carry = own.carrying_mul(odd, 0).1 + u64::from(is_short);
+        *term = rest.wrapping_mul(inverse);
+        carry = term.carrying_mul(odd, 0).1 + u64::from(is_short);
     }
     for index in 1..above.len() {
         above[index - 1] =
@@ -97,7 +97,7 @@ impl Coefficients {
         let Self { ratio, n, next: k, recent } = self;
         let first = ratio[0].1[0] as u64;
         let earlier = || ratio[1..].iter().filter_map(|term| Some((term, recent.get(term.0 - 1)?)));
-        let size = earlier().map(|own| own.1.len()).max().unwrap_or(0) + 2;
+        let size = earlier().map(|earlier_step| earlier_step.1.len()).max().unwrap_or(0) + 2;
         let mut sums = [vec![0; size], vec![0; size]];
         for ((back, [below, above]), words) in earlier() {
             let factor = i128::from(*n) * above - (*k - back) as i128 * below;
@@ -196,7 +196,7 @@ impl<'a> Draws<'a> {
             sums.push(integer(&sum));
         }
         let before =
-            |place: usize| &sums[places.partition_point(|&own| own < place.min(run.width))];
+            |place: usize| &sums[places.partition_point(|&cut| cut < place.min(run.width))];
         let start = cleared.input.start.iter().sum::<BigInt>();
         let mut outputs = vec![BigInt::ZERO; run.last.outputs];
         for part in parts().filter(|part| !part.cells.is_empty()) {

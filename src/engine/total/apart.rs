@@ -12,6 +12,9 @@ use crate::quota::Quota;
 use crate::semiring::Semiring;
 use std::collections::BTreeMap;
 
+/// What gives the chances of some ranges at one length.
+type Chances<'a> = dyn Fn(u64, &[Span]) -> Result<Vec<Number>> + 'a;
+
 /// Sums of cells, of which each is read at a stop of its own.
 struct Apart {
     all: Convolved,
@@ -181,11 +184,7 @@ impl Solver {
     }
 
     /// The chances of `asked`, where `within` gives those of all ranges at one length.
-    pub(crate) fn by_length(
-        &self,
-        asked: &[Asked],
-        within: &dyn Fn(u64, &[Span]) -> Result<Vec<Number>>,
-    ) -> Result<Vec<Number>> {
+    pub(crate) fn by_length(&self, asked: &[Asked], within: &Chances) -> Result<Vec<Number>> {
         let mut places = BTreeMap::<u64, Vec<usize>>::new();
         for (place, (length, _)) in asked.iter().enumerate() {
             places.entry(*length).or_default().push(place);

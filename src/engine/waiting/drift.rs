@@ -47,9 +47,9 @@ impl Chernoff {
                 let spread = MARGIN - h.iter().copied().fold(1.0, f64::min).ln();
                 best = Some(Self { tilt, decay, spread });
             }
-            h.iter_mut().zip(next).for_each(|(own, next)| *own += next / ratio);
+            h.iter_mut().zip(next).for_each(|(height, next)| *height += next / ratio);
             let top = h.iter().copied().fold(0.0, f64::max);
-            h.iter_mut().for_each(|own| *own = (*own / top).max(1e-50));
+            h.iter_mut().for_each(|height| *height = (*height / top).max(1e-50));
         }
         best
     }

@@ -9,6 +9,9 @@ use crate::engine::unfold::{Unfolded, unfold};
 use crate::engine::{Graph, Paa, Solver, Span, StateId, Value, Values};
 use crate::error::{Error, Result};
 
+/// Some masses, and the factor with which an edge of an increment carries them on.
+type Carried<'a> = (&'a [Number], &'a dyn Fn(i64) -> i64);
+
 /// Where a run ends, as far as it was followed.
 #[derive(Clone, Debug)]
 pub(crate) struct Ending {
@@ -160,8 +163,8 @@ impl Solver {
         let moments = self.refine(|solver| {
             let weights: Vec<_> =
                 graph.weights.iter().map(|weight| solver.number(weight)).collect::<Result<_>>()?;
-            // Each term is some masses, and the factor with which an edge of an increment carries them on.
-            let carried = |terms: &[(&[Number], &dyn Fn(i64) -> i64)]| {
+
+            let carried = |terms: &[Carried]| {
                 let mut inflow = vec![Number::from(0); graph.states];
                 for edge in &graph.edges {
                     for (masses, factor) in

@@ -518,7 +518,7 @@ impl Reader<'_> {
         };
         let written = [("e: ", emit), ("op: ", op)].into_iter();
         let label: Vec<_> =
-            written.filter_map(|(key, own)| Some(key.to_owned() + &brief(own?))).collect();
+            written.filter_map(|(key, node)| Some(key.to_owned() + &brief(node?))).collect();
         let next = self.next(node.require("next")?, name, scope)?;
         Ok(State {
             name: name.to_owned(),
@@ -549,7 +549,11 @@ fn operation(node: Node, scope: Scope) -> Result<Expression> {
     if node.is_table() {
         for (name, item) in node.entries()? {
             let unknown = || item.error(format!("the value has no component {}", quoted(name)));
-            let index = scope.components.iter().position(|own| own == name).ok_or_else(unknown)?;
+            let index = scope
+                .components
+                .iter()
+                .position(|component| component == name)
+                .ok_or_else(unknown)?;
             parts[index] = parse(item, 1)?;
         }
     } else if node.is_array() {

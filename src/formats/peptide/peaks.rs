@@ -41,7 +41,7 @@ fn meaning(heading: &str) -> Option<Column> {
     let terms = terms(heading);
     let whole = plain(heading);
     let has = |words: &[&str]| terms.iter().any(|term| words.contains(&term.as_str()));
-    let has_pair = |pair: [&str; 2]| terms.windows(2).any(|own| own == pair);
+    let has_pair = |pair: [&str; 2]| terms.windows(2).any(|neighbours| neighbours == pair);
     Some(match () {
         () if has(&OTHER) || whole.contains(['δ', '∆']) => return None,
         () if has(&["mz", "moverz", "thomson"]) || has_pair(["m", "z"]) => Column::OverCharge,
@@ -91,12 +91,12 @@ impl Heading {
             return None;
         }
         let meanings: Vec<_> = line.fields().into_iter().map(meaning).collect();
-        let find = |wanted| meanings.iter().position(|own| *own == Some(wanted));
+        let find = |wanted| meanings.iter().position(|meaning| *meaning == Some(wanted));
         let masses = [Column::OverCharge, Column::Protonated, Column::Mass];
         let mass = masses
             .into_iter()
             .filter_map(|kind| Some((find(kind)?, kind)))
-            .min_by_key(|own| own.0)?;
+            .min_by_key(|found| found.0)?;
         Some(Self { columns: meanings.len(), mass, charge: find(Column::Charge) })
     }
 
@@ -143,7 +143,8 @@ impl Heading {
 fn check_unit(line: Line, title: &str) -> Result<()> {
     if plain(title).ends_with("kda") {
         return Err(line.error(format!("{} is in kDa; give the masses in Da", quoted(title))));
-    } else if title.replace(' ', "").split_once("z=").is_some_and(|own| !own.1.starts_with('1')) {
+    } else if title.replace(' ', "").split_once("z=").is_some_and(|parts| !parts.1.starts_with('1'))
+    {
         return Err(line.error(format!(
             "{} has a charge in it; give the charges a column of their own",
             quoted(title)
@@ -268,7 +269,7 @@ pub(crate) fn peaks_of(source: &Source) -> Result<(Vec<BigRational>, bool)> {
     };
     let first = found
         .as_ref()
-        .map_or_else(|| all.iter().position(begins).unwrap_or(all.len()), |own| own.0 + 1);
+        .map_or_else(|| all.iter().position(begins).unwrap_or(all.len()), |found| found.0 + 1);
     let (above, rows) = all.split_at(first);
     let Some(&row) = rows.first() else {
         return Err(Error::input(format!("{} holds no masses", source.name())));
@@ -293,7 +294,8 @@ pub(crate) fn peaks_of(source: &Source) -> Result<(Vec<BigRational>, bool)> {
     if let Some((line, title)) = column.or(above.last().map(|line| (*line, line.text))) {
         check_unit(line, title)?;
     }
-    let is_title = |line: &&Line| found.as_ref().is_none_or(|own| own.0.place() != line.place());
+    let is_title =
+        |line: &&Line| found.as_ref().is_none_or(|found| found.0.place() != line.place());
     above.iter().filter(is_title).try_for_each(|line| line.skip_title("a mass"))?;
     let Some((line, heading)) = found else {
         return Ok((unheaded(rows)?, false));

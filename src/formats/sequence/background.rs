@@ -17,7 +17,9 @@ const UNLISTED: f64 = 0.002;
 pub(super) fn is_background(source: &Source) -> bool {
     let is_entry = |line: crate::formats::table::Line| matches!(line.words()[..], [_, figure] if is_figure(figure));
     let has_key = |line: &str| {
-        line.split('#').next().is_some_and(|own| own.contains('=') && !own.starts_with("sep="))
+        line.split('#').next().is_some_and(|text_of_line| {
+            text_of_line.contains('=') && !text_of_line.starts_with("sep=")
+        })
     };
     !source.text().lines().any(has_key)
         && Table::read(source, Content::NUMBERS).is_ok_and(|table| table.lines().any(is_entry))

@@ -82,7 +82,7 @@ impl<R: BufRead> Read for Flat<R> {
             }
             // Old Macs end a line with a return alone.
             let lines = String::from_utf8_lossy(&line).replace("\r\n", "\n").replace('\r', "\n");
-            let converted = lines.split_inclusive('\n').map(|own| self.converted(own));
+            let converted = lines.split_inclusive('\n').map(|piece| self.converted(piece));
             self.line = io::Cursor::new(converted.collect::<io::Result<String>>()?.into());
         }
         self.line.read(buffer)

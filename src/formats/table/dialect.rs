@@ -133,12 +133,12 @@ fn trimmed(line: &str) -> &str {
 pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Record<'_>>)> {
     let cut = |(number, line): (usize, _)| {
         let line = str::trim_start_matches(line, ['\u{feff}', '\u{200b}']);
-        let own = (content.comment)(line).map_or(line, |at| line[..at].trim_end());
+        let uncommented = (content.comment)(line).map_or(line, |at| line[..at].trim_end());
         // A spreadsheet may have put a comment in quotes, or into a later column.
         let is_alone = !trimmed(line).contains('"') && (content.comment)(trimmed(line)) == Some(0);
-        match trimmed(own).is_empty() || is_alone {
+        match trimmed(uncommented).is_empty() || is_alone {
             true => (number, line, true),
-            false => (number, own, false),
+            false => (number, uncommented, false),
         }
     };
     let mut lines: Vec<_> = (1..).zip(source.text().lines()).map(cut).collect();
@@ -168,16 +168,16 @@ pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Re
         }
         let mut whole = line.to_owned();
         let first = next;
-        let mut own = parted(line, separator, content);
-        while own.1 && !is_comment && is_table && next < lines.len().min(first + MOST_LINES) {
+        let mut split = parted(line, separator, content);
+        while split.1 && !is_comment && is_table && next < lines.len().min(first + MOST_LINES) {
             whole = whole + " " + lines[next].1;
-            (own, next) = (parted(&whole, separator, content), next + 1);
+            (split, next) = (parted(&whole, separator, content), next + 1);
         }
-        if own.1 && !is_comment && is_table {
+        if split.1 && !is_comment && is_table {
             return Err(Error::input("a quote is opened and not closed")
                 .at(Place::new(source.name(), number)));
         }
-        text += &if own.1 { own.0.replace('"', "'") } else { own.0 };
+        text += &if split.1 { split.0.replace('"', "'") } else { split.0 };
         text.push('\n');
         let after_blank = std::mem::take(&mut after_blank);
         records.push(Record {

@@ -58,11 +58,12 @@ fn mark(cell: &str) -> Option<usize> {
         [Some(point), Some(comma)] => Some(usize::from(comma > point)),
         [None, None] => None,
         [point, _] => {
-            let own = usize::from(point.is_none());
-            match (is_grouped(cell, &MARKS[own..=own]), cell.matches(MARKS).count()) {
-                (false, _) => Some(own),
+            let mark_number = usize::from(point.is_none());
+            match (is_grouped(cell, &MARKS[mark_number..=mark_number]), cell.matches(MARKS).count())
+            {
+                (false, _) => Some(mark_number),
                 (true, 1) => None,
-                (true, _) => Some(1 - own),
+                (true, _) => Some(1 - mark_number),
             }
         }
     }

@@ -134,8 +134,8 @@ impl<'a> Line<'a> {
         let others = headings
             .iter()
             .enumerate()
-            .filter(|own| !used.contains(&Some(own.0)) && !own.1.is_empty());
-        let others: Vec<_> = others.map(|own| quoted(own.1)).collect();
+            .filter(|column| !used.contains(&Some(column.0)) && !column.1.is_empty());
+        let others: Vec<_> = others.map(|other| quoted(other.1)).collect();
         if !others.is_empty() {
             self.note(format!("these columns are not used: {}", others.join(", ")));
         }

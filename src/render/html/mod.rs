@@ -100,7 +100,8 @@ fn table(report: &Report, rows: &[Report], style: Style) -> String {
                 .iter()
                 .map(|(key, _)| format!("<td>{}</td>", cell(row, key, style).unwrap_or_default())),
         );
-        let places = is_pictured.then(|| pictures::places(&row.figures.places)).unwrap_or_default();
+        let places =
+            if is_pictured { pictures::places(&row.figures.places) } else { String::new() };
         _ = writeln!(text, "<td class=text>{places}</td></tr>");
     }
     text + "</tbody></table>"

@@ -230,7 +230,7 @@ impl Chart {
             let rate = row
                 .result("per_position")
                 .and_then(|rate| point(0.0, rate))
-                .filter(|own| own.log.is_finite());
+                .filter(|candidate| candidate.log.is_finite());
             if let Some((rate, hit)) = rate.zip(row.result("sensitivity")) {
                 self.add(String::new(), point(rate.log, hit));
                 (self.x_label, self.y_label) =

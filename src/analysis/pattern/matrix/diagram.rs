@@ -93,7 +93,7 @@ impl ScoreMatrix {
             let column = self.column(slacks.len());
             let mut passed = vec![0; letters];
             let mut rows = Vec::new();
-            let mut own = Vec::with_capacity(layer.len());
+            let mut reached = Vec::with_capacity(layer.len());
             for slack in &layer {
                 for (deficit, passed) in column.iter().zip(&mut passed) {
                     while below.get(*passed).is_some_and(|&next| next <= slack - deficit) {
@@ -106,9 +106,9 @@ impl ScoreMatrix {
                 if earlier.ends_with(row) {
                     rows.truncate(rows.len() - letters);
                 }
-                own.push((rows.len() / letters - 1) as u32);
+                reached.push((rows.len() / letters - 1) as u32);
             }
-            (below, names) = (layer, own);
+            (below, names) = (layer, reached);
             layers.push(rows);
         }
         layers.reverse();

@@ -29,7 +29,7 @@ fn completions(prefixes: &[Point], suffixes: &[(Point, f64)], slack: Point) -> V
     let mut heights: Vec<_> = suffixes.iter().map(|suffix| suffix.0.1).collect();
     heights.sort_unstable();
     heights.dedup();
-    let rank = |height: i64| heights.partition_point(|&own| own <= height);
+    let rank = |height: i64| heights.partition_point(|&level| level <= height);
     // Fenwick's tree over the second deficit, of the suffixes whose first deficit fits.
     let mut tree = vec![0.0; heights.len() + 1];
     let mut rest = suffixes.iter().peekable();
@@ -63,8 +63,8 @@ pub(super) fn chances(
     // The least that the columns up to each place add to both deficits together.
     let mut least = vec![0i64];
     for column in columns {
-        let own = column.iter().map(|point| point.0 + point.1).min().unwrap_or(0);
-        least.push(least[least.len() - 1].saturating_add(own));
+        let deficits = column.iter().map(|point| point.0 + point.1).min().unwrap_or(0);
+        least.push(least[least.len() - 1].saturating_add(deficits));
     }
     let fits = |point: Point, others: i64| {
         point.0 <= slack.0 && point.1 <= slack.1 && others <= slack.0 + slack.1 - point.0 - point.1
@@ -131,11 +131,11 @@ pub(super) fn chances(
     let mut values: Vec<_> = later.iter().zip(&suffixes).map(join).collect();
     while let Some(layer) = layers.pop() {
         quota.check()?;
-        let mut own: Vec<_> = layer.iter().map(|list| vec![0.0; list.len()]).collect();
+        let mut masses: Vec<_> = layer.iter().map(|list| vec![0.0; list.len()]).collect();
         for &(from, letter, to, chance) in &model.transitions {
             let added = columns[layers.len()][letter];
             let mut index = 0;
-            for (&point, value) in layer[from].iter().zip(&mut own[from]) {
+            for (&point, value) in layer[from].iter().zip(&mut masses[from]) {
                 let point = plus(point, added);
                 while later[to].get(index).is_some_and(|&next| next < point) {
                     index += 1;
@@ -145,10 +145,10 @@ pub(super) fn chances(
                 }
             }
         }
-        (later, values) = (layer, own);
+        (later, values) = (layer, masses);
     }
     let longest = suffixes.iter().map(Vec::len).max().unwrap_or(0);
     let roundings = longest + 64 + columns.len() * (model.transitions.len() + 2);
-    let values: Vec<_> = values.iter().map(|own| own[0]).collect();
+    let values: Vec<_> = values.iter().map(|value| value[0]).collect();
     Ok(Some(Chances::between(&values, &values, roundings)))
 }

@@ -102,7 +102,7 @@ impl Chances {
 
     /// The gap at which more letters would hardly narrow the range.
     fn gap(&self, model: &ModelInDoubles) -> usize {
-        let steps = std::iter::successors(Some(self.clone()), |own| Some(own.later(model)));
+        let steps = std::iter::successors(Some(self.clone()), |later| Some(later.later(model)));
         let cost = |(gap, chances): (usize, Self)| {
             let [low, high] = chances.range();
             (gap, 1.0 - low / high + 2e-4 * gap as f64)
@@ -133,12 +133,13 @@ impl Setting<'_> {
         let mut cells = 32;
         let mut best = None;
         loop {
-            let grids: Vec<_> = strands.iter().map(|own| own.0.grid(own.1, cells)).collect();
+            let grids: Vec<_> =
+                strands.iter().map(|strand| strand.0.grid(strand.1, cells)).collect();
             let sum = |windows: Vec<_>| {
                 let earlier = windows.get(1).map(|&window| (window, 0));
                 table::joint(earlier, windows[0], (self.model, self.letters), self.quota)
             };
-            let strict = grids.iter().zip(strands).map(|(grid, own)| grid.strict(own.1));
+            let strict = grids.iter().zip(strands).map(|(grid, strand)| grid.strict(strand.1));
             let high = sum(grids.iter().map(|grid| grid.generous()).collect());
             let (low, high) = match (high, best) {
                 (Err(Error::Limit { .. }), Some(best)) => return Ok((best, false)),
@@ -161,7 +162,9 @@ fn points(strands: &[Strand]) -> Option<(Vec<Vec<halves::Point>>, halves::Point)
     let slack = |strand: &Strand| i64::try_from(strand.1).ok().filter(|&slack| slack < 1 << 60);
     let slack = (slack(&strands[0])?, strands.get(1).map_or(Some(0), slack)?);
     let deficit = |strand: usize, place, letter: usize| {
-        strands.get(strand).map_or(0, |own| own.0.column(place)[letter].min(own.1 + 1) as i64)
+        strands
+            .get(strand)
+            .map_or(0, |strand| strand.0.column(place)[letter].min(strand.1 + 1) as i64)
     };
     let column = |place| {
         let letters = 0..strands[0].0.alphabet().size();
@@ -200,7 +203,7 @@ impl Overlaps {
             strands.dedup();
         }
         let width = strands.first()?.0.width();
-        let alike = strands.len() <= 2 && strands.iter().all(|own| own.0.width() == width);
+        let alike = strands.len() <= 2 && strands.iter().all(|strand| strand.0.width() == width);
         (alike && width <= MOST_COLUMNS).then_some(strands)
     }
 
@@ -237,7 +240,7 @@ impl Overlaps {
         // Where few matches are expected, pairs matter less.
         setting.work *= (highest * length as f64 / 50.0).clamp(0.02, 1.0);
         let gap = single.gap(doubles);
-        let grids = strands.iter().map(|own| own.0.grid(own.1, 1 << 20));
+        let grids = strands.iter().map(|strand| strand.0.grid(strand.1, 1 << 20));
         let span = strands[0].0.width() + gap;
         let crowd = crowd::most_matches(&Vec::from_iter(grids), letters, span, setting.work / 4.0);
         task.advance(1.0)?;
@@ -285,7 +288,7 @@ impl Overlaps {
             return Ok(0.into());
         } else if is_linear && self.is_unrounded && solver.arithmetic() != Arithmetic::Float {
             let exact = |solver: &Solver| {
-                let chance = |own: &Strand| own.0.exact_chance(own.1, &self.model, solver);
+                let chance = |strand: &Strand| strand.0.exact_chance(strand.1, &self.model, solver);
                 let chances: Vec<_> = self.strands.iter().map(chance).collect::<Result<_>>()?;
                 Ok(vec![&chances.iter().sum::<Number>() * &all.clone().into()])
             };

@@ -36,7 +36,8 @@ struct Pair {
 impl Pair {
     fn refine(&mut self, setting: &Setting, strands: &[Strand], gap: usize) -> Result<()> {
         let cells = (2 * self.cells).max(FIRST_CELLS);
-        let [later, earlier] = self.strands.map(|own| strands[own].0.grid(strands[own].1, cells));
+        let [later, earlier] =
+            self.strands.map(|strand| strands[strand].0.grid(strands[strand].1, cells));
         let windows = Some((earlier.generous(), self.shift));
         let sum =
             match joint(windows, later.generous(), (setting.model, setting.letters), setting.quota)

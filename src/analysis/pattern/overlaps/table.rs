@@ -59,10 +59,10 @@ impl Table<'_> {
         let height = height.min(last[0].min(last[2]) + 1);
         let mut size = 0;
         let mut next = vec![Vec::new(); self.rows.len()];
-        for own in self.model.transitions.chunk_by(|a, b| a.0 == b.0) {
+        for transitions in self.model.transitions.chunk_by(|a, b| a.0 == b.0) {
             let row = |x: usize| {
                 let end = last[1].min(last[2] - x) + 1;
-                let terms = own.iter().filter_map(|&(_, letter, to, chance)| {
+                let terms = transitions.iter().filter_map(|&(_, letter, to, chance)| {
                     let source = self.rows[to].get(x.checked_sub(adds[0][letter])?)?;
                     let first = source.first + adds[1][letter];
                     let cells = &source.cells[..source.cells.len().min(end.checked_sub(first)?)];
@@ -79,9 +79,9 @@ impl Table<'_> {
             let rows: Vec<_> = (0..height).map(row).collect();
             let cells: usize = rows.iter().map(|row| row.cells.len()).sum();
             size += cells + 8 * height;
-            self.work += own.len() as f64 * (cells as f64 + ROW * height as f64);
+            self.work += transitions.len() as f64 * (cells as f64 + ROW * height as f64);
             self.quota.check_memory("a table of scores", 16.0 * size as f64)?;
-            next[own[0].0] = rows;
+            next[transitions[0].0] = rows;
         }
         self.rows = next;
         Ok(())
@@ -120,8 +120,8 @@ pub(super) fn joint(
         return Ok(Summed { chances: vec![0.0; contexts], roundings: 0, work: 0.0 });
     };
     let columns = |place: usize| {
-        let own = first.cells.chunks(letters).nth(place + shift).unwrap_or(&zeros);
-        [own, &later.cells[place * letters..][..letters]]
+        let cells = first.cells.chunks(letters).nth(place + shift).unwrap_or(&zeros);
+        [cells, &later.cells[place * letters..][..letters]]
     };
     let least = |place| {
         let [a, b] = columns(place);

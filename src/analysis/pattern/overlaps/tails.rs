@@ -74,12 +74,16 @@ fn exponential(log: f64, side: f64) -> Number {
 
 impl Known<'_> {
     fn sum(&self, of: impl Fn(&Positions) -> f64) -> f64 {
-        self.positions.iter().filter(|own| own.count > 0.0).map(|own| own.count * of(own)).sum()
+        self.positions
+            .iter()
+            .filter(|position| position.count > 0.0)
+            .map(|position| position.count * of(position))
+            .sum()
     }
 
     /// `p`: no position has a greater chance.
     fn highest(&self) -> f64 {
-        self.positions.iter().map(|own| own.high).fold(0.0, f64::max)
+        self.positions.iter().map(|position| position.high).fold(0.0, f64::max)
     }
 
     fn all_pairs(&self) -> f64 {
@@ -98,15 +102,15 @@ impl Known<'_> {
         if t < 0.0 {
             let Some(decline) = self.decline(-t) else { return 0.0 };
             let pairs = self.all_pairs() * decline;
-            let each = |own: &Positions| {
-                let k = (pairs / own.low).min(100.0).floor();
-                let tangent = difference(own.low * (1.0 - t * k), -t * pairs, -1.0);
+            let each = |positions: &Positions| {
+                let k = (pairs / positions.low).min(100.0).floor();
+                let tangent = difference(positions.low * (1.0 - t * k), -t * pairs, -1.0);
                 tangent.max(0.0) * (tilt * k).exp()
             };
             return t * self.sum(each) * (1.0 - MARGIN);
         }
         let others = self.crowd - 1;
-        let mean = self.sum(|own| own.high);
+        let mean = self.sum(|overlap| overlap.high);
         // The power is exact up to some rank, and a chord from there to the most matches.
         let ranked = |chances: &Vec<f64>| {
             let mut exact = 0.0;
@@ -136,7 +140,7 @@ impl Known<'_> {
         let t = tilt.exp_m1();
         if t < 0.0 {
             let Some(decline) = self.decline(-t) else { return f64::NEG_INFINITY };
-            return self.sum(|own| (t * own.high * decline).ln_1p()) * (1.0 + MARGIN);
+            return self.sum(|overlap| (t * overlap.high * decline).ln_1p()) * (1.0 + MARGIN);
         }
         let late = self.positions[self.positions.len() - 1];
         let x = (t * late.low).min(1.0 / self.span);
@@ -158,7 +162,7 @@ impl Known<'_> {
             true => (moment / (k * if order > 1.0 { k - 1.0 } else { 1.0 }) * (1.0 + MARGIN)).ln(),
             false => 0.0,
         };
-        let mean = self.sum(|own| own.high);
+        let mean = self.sum(|overlap| overlap.high);
         let second = mean * mean + 2.0 * self.all_pairs() * self.sum(|_| 1.0);
         [bound(best), bound(low), moment(1.0, mean), moment(2.0, second)]
             .into_iter()

@@ -186,13 +186,13 @@ impl Search<'_> {
             if !run.seen.contains(&fingerprint(&child.seeds)) {
                 break;
             }
-            let own = below(self.count, random);
-            mutate(&mut child.seeds[own], &self.space, random);
+            let changed = below(self.count, random);
+            mutate(&mut child.seeds[changed], &self.space, random);
             match below(4, random) {
                 0 if states < 2000 => self.normalise(&mut child.seeds),
                 _ => {
                     let moves = (0.03 * effort * factor(3.0, random)) as usize;
-                    self.anneal(&mut child, &[own], moves, COOL, random);
+                    self.anneal(&mut child, &[changed], moves, COOL, random);
                 }
             }
         }
@@ -246,8 +246,9 @@ impl Design {
         }
         let scorer = Scorer::new(self, &space.firsts(*space.spans.start())[0], solver)?;
         let search = Search { design: self, space, scorer, count, quota: solver.quota().clone() };
-        let own = (0..budget.runs).filter(|number| number % self.shard.1 == self.shard.0);
-        let mut runs: Vec<_> = own.map(|number| Lineage { number, ..Lineage::default() }).collect();
+        let share = (0..budget.runs).filter(|number| number % self.shard.1 == self.shard.0);
+        let mut runs: Vec<_> =
+            share.map(|number| Lineage { number, ..Lineage::default() }).collect();
         let stop = AtomicBool::new(false);
         let mut refusal = None;
         let mut first = 0;

@@ -45,8 +45,8 @@ impl Search<'_> {
         let first = open.trailing_zeros();
         let mut rest = shape;
         while rest != 0 {
-            let own = rest.trailing_zeros();
-            if self.can_spoil(shape, open & !(u128::from(shape >> own) << first), left - 1) {
+            let lowest_bit = rest.trailing_zeros();
+            if self.can_spoil(shape, open & !(u128::from(shape >> lowest_bit) << first), left - 1) {
                 return true;
             }
             rest &= rest - 1;

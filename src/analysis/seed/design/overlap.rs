@@ -248,10 +248,10 @@ pub(super) fn anneal(run: &Annealing, seeds: &mut Vec<Vec<u8>>, random: &mut Ran
     let mut row = vec![0.0; count];
     let mut overlaps = 0.0;
     let mut places = 1e-9;
-    for (own, cells) in table.chunks_mut(count).enumerate() {
-        cost.row(&shapes, own, cells);
-        overlaps += cells[..=own].iter().sum::<f64>();
-        places += cost.places(shapes[own].span);
+    for (residue, cells) in table.chunks_mut(count).enumerate() {
+        cost.row(&shapes, residue, cells);
+        overlaps += cells[..=residue].iter().sum::<f64>();
+        places += cost.places(shapes[residue].span);
     }
     let value = |overlaps: f64, places: f64| overlaps.ln() - run.taste.reward * places.ln();
     let mut now = value(overlaps, places);
@@ -264,36 +264,36 @@ pub(super) fn anneal(run: &Annealing, seeds: &mut Vec<Vec<u8>>, random: &mut Ran
     let mut heat = run.heat;
     let cooling = (COLD / run.heat).powf(1.0 / run.moves as f64);
     for step in 0..probes + run.moves {
-        let own = run.free[below(run.free.len(), random)];
+        let place = run.free[below(run.free.len(), random)];
         heat *= cooling;
         // Weighing all columns for one match costs about as much as trying one change.
         let is_drawn = cost.plain && step >= probes && step % DRAWN != 0;
         if is_drawn {
-            let Some([from, to]) = cost.redraw(&shapes, own, heat * typical * overlaps, random)
+            let Some([from, to]) = cost.redraw(&shapes, place, heat * typical * overlaps, random)
             else {
                 continue;
             };
-            trial.clone_from(&seeds[own]);
+            trial.clone_from(&seeds[place]);
             trial.swap(from, to);
         } else {
-            trial.clone_from(&seeds[own]);
+            trial.clone_from(&seeds[place]);
             mutate(&mut trial, run.space, random);
-            if trial == seeds[own] {
+            if trial == seeds[place] {
                 continue;
             }
         }
-        let old = std::mem::replace(&mut shapes[own], Shape::of(&trial));
-        let before: f64 = table[own * count..][..count].iter().sum();
-        let new_overlaps = overlaps - before + cost.row(&shapes, own, &mut row);
-        let gained = cost.places(shapes[own].span) - cost.places(old.span);
+        let old = std::mem::replace(&mut shapes[place], Shape::of(&trial));
+        let before: f64 = table[place * count..][..count].iter().sum();
+        let new_overlaps = overlaps - before + cost.row(&shapes, place, &mut row);
+        let gained = cost.places(shapes[place].span) - cost.places(old.span);
         let change = value(new_overlaps, places + gained) - now;
         if step < probes {
             typical += change.abs() / probes as f64;
         } else if is_drawn || change < -heat * typical * random.rand_float().ln() {
-            std::mem::swap(&mut seeds[own], &mut trial);
+            std::mem::swap(&mut seeds[place], &mut trial);
             (overlaps, places, now) = (new_overlaps, places + gained, now + change);
             for (other, &cell) in row.iter().enumerate() {
-                (table[own * count + other], table[other * count + own]) = (cell, cell);
+                (table[place * count + other], table[other * count + place]) = (cell, cell);
             }
             if now < best.0 && 2 * step > run.moves {
                 best.0 = now;
@@ -301,7 +301,7 @@ pub(super) fn anneal(run: &Annealing, seeds: &mut Vec<Vec<u8>>, random: &mut Ran
             }
             continue;
         }
-        shapes[own] = old;
+        shapes[place] = old;
     }
     if best.0 < now {
         *seeds = best.1;
@@ -326,7 +326,7 @@ mod tests {
                 cost.row(&shapes, 0, &mut vec![0.0; shapes.len()]) - f64::from(gains[column])
             };
             let free: Vec<_> = seeds[0].match_indices('*').map(|found| with(found.0)).collect();
-            prop_assert!(free.iter().all(|own| (own / free[0] - 1.0).abs() < 1e-5), "{free:?}");
+            prop_assert!(free.iter().all(|share| (share / free[0] - 1.0).abs() < 1e-5), "{free:?}");
         }
     }
 }

@@ -18,9 +18,9 @@ const BLOCK: usize = 4;
 /// choices that a string leaves early on. With independent columns, the sensitivity stays.
 fn orient(strings: &mut [Vec<Column>]) {
     let grow = |size: f64, column: &Column| (1.0 + size) * f64::from(column.letters.count_ones());
-    let forwards: f64 = strings.iter().map(|own| own.iter().rev().fold(0.0, grow)).sum();
-    if strings.iter().map(|own| own.iter().fold(0.0, grow)).sum::<f64>() < forwards {
-        strings.iter_mut().for_each(|own| own.reverse());
+    let forwards: f64 = strings.iter().map(|string| string.iter().rev().fold(0.0, grow)).sum();
+    if strings.iter().map(|string| string.iter().fold(0.0, grow)).sum::<f64>() < forwards {
+        strings.iter_mut().for_each(|string| string.reverse());
     }
 }
 

@@ -27,6 +27,9 @@ const PROFILE_PARTS: usize = 21;
 /// In the logo of a pattern, a letter that does not match falls by e to this power.
 const MISMATCH_STEEPNESS: f64 = 50.0;
 
+/// Numbers by their names.
+type Results = Vec<(&'static str, Number)>;
+
 /// What orders chances, the least first. Bounds rank by their upper end, and formulas last.
 fn rank(chance: &Number) -> i128 {
     let log = chance.enclose(64).map_or(f64::INFINITY, |bounds| bounds.upper().log2());
@@ -106,7 +109,7 @@ struct Tests<'a> {
 
 impl Tests<'_> {
     /// The results of a row, whose tails allow for the thresholds that were tried.
-    fn results(&self, tails: Tails, observed: usize, tried: usize) -> Vec<(&'static str, Number)> {
+    fn results(&self, tails: Tails, observed: usize, tried: usize) -> Results {
         let allowed = |tail: Number| bonferroni(&tail, tried).unwrap_or(tail);
         let over = allowed(tails.over);
         let under = allowed(tails.under);
@@ -123,10 +126,7 @@ impl Tests<'_> {
     }
 
     /// What `compute` gives, at a precision that decides the digits of all its results.
-    fn refined(
-        &self,
-        compute: impl Fn(&Solver) -> Result<Vec<(&'static str, Number)>>,
-    ) -> Result<Vec<(&'static str, Number)>> {
+    fn refined(&self, compute: impl Fn(&Solver) -> Result<Results>) -> Result<Results> {
         let names = std::cell::RefCell::new(Vec::new());
         let numbers = self.solver.refine(|solver| {
             let numbers;
@@ -156,7 +156,7 @@ impl Tests<'_> {
         patterns: &[Pattern],
         observed: usize,
         round: Round,
-    ) -> Result<(Vec<(&'static str, Number)>, Option<Error>)> {
+    ) -> Result<(Results, Option<Error>)> {
         let (texts, counts) = alike(self.comparison);
         let longest = texts.iter().flatten().map(|piece| piece.length()).max().unwrap_or(0);
         let patterns = Vec::from_iter(patterns.iter().map(|pattern| pattern.within(longest)));

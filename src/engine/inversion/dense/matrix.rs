@@ -381,10 +381,10 @@ impl<D: Digits> Matrix<D> {
         let largest = v.iter().copied().fold(0.0, f64::max);
         let error = self.error * unit(self.digits.bits()) * largest;
         let moduli = self.digits.moduli(&self.parts[0], &self.parts[1]);
-        let entry = |(row, own): (usize, &f64)| {
+        let entry = |(row, weight_of_row): (usize, &f64)| {
             let product: f64 =
                 moduli.iter().skip(row * self.stride()).zip(v).map(|(a, b)| a * b).sum();
-            (product + error + self.size() * own) * 1.000_001 + TINY * largest
+            (product + error + self.size() * weight_of_row) * 1.000_001 + TINY * largest
         };
         (self.exponent, v.iter().enumerate().map(entry).collect())
     }

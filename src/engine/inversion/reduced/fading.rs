@@ -80,11 +80,11 @@ impl Fading {
             let terms = Vec::from_iter((0..width).map(|k| least(k) * kept - 1e-200));
             let floor = 1e-3 * terms.iter().copied().fold(0.0, f64::max);
             let first = terms.iter().position(|&term| term > floor).unwrap_or(width);
-            let terms = terms[first..].iter().map(|&own| if own > floor { own } else { 0.0 });
+            let terms = terms[first..].iter().map(|&term| if term > floor { term } else { 0.0 });
             // A power of `w` changes no modulus, and this one keeps the derivatives small.
             shared.push(Polynomial::new(Doubles, first as i64 - mean as i64, terms.collect()));
         }
-        let share = shared.iter().map(|own| own.sum(Doubles)).sum::<f64>()
+        let share = shared.iter().map(|polynomial| polynomial.sum(Doubles)).sum::<f64>()
             * (1.0 - (width + ENDS + 2) as f64 * f64::EPSILON);
         let blocks = real.long.runs.iter().map(|(steps, count)| steps / block as u64 * count).sum();
         Ok(Self { shared, share, blocks, roots: Roots::new(Doubles, order) })
@@ -102,8 +102,9 @@ impl Fading {
     pub fn over(&self, middle: u64, reach: u64) -> f64 {
         let roots = &self.roots;
         let angle = self.roots.angle(reach);
-        let modulus =
-            |own: &Polynomial<_>| roots.balls.size(&own.moduli_over(roots, middle, angle), 0);
+        let modulus = |polynomial: &Polynomial<_>| {
+            roots.balls.size(&polynomial.moduli_over(roots, middle, angle), 0)
+        };
         self.factor(self.shared.iter().map(modulus).sum())
     }
 }

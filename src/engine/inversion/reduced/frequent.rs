@@ -29,7 +29,7 @@ impl<S: Real> Reduced<'_, S> {
         let logarithm = |which: usize| {
             let [real, turned]: [&Complex<S>; 2] = [0, 1].map(|point| &values[point][which]);
             let real = roots.balls.part(real, 0);
-            let part = |own: &Dyadic| own.scaled(-real.magnitude()).to_f64();
+            let part = |value: &Dyadic| value.scaled(-real.magnitude()).to_f64();
             let [x, y] = [0, 1].map(|index| part(&roots.balls.part(turned, index)) / part(&real));
             (x.hypot(y).ln(), y.atan2(x))
         };

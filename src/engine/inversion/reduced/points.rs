@@ -91,11 +91,12 @@ impl<'a, S: Real> Columns<'a, S> {
         };
         let turns: Vec<_> = (0..=closings.fold(step.shift, usize::max)).map(&mut turn).collect();
         let turned = |weight: &S::Elem, power: usize| {
-            turns[power].each_ref().map(|part| part.each_ref().map(|own| s.mul(weight, own)))
+            turns[power].each_ref().map(|part| part.each_ref().map(|entry| s.mul(weight, entry)))
         };
         let mut powers = vec![0; step.weights.len()];
         step.edges.iter().for_each(|edge| powers[edge.weight as usize] = edge.action as usize);
-        let weights = step.weights.iter().zip(powers).map(|(own, k)| turned(own, k)).collect();
+        let weights =
+            step.weights.iter().zip(powers).map(|(weight, k)| turned(weight, k)).collect();
         let now = step.closing.iter().map(|(_, power, weight)| turned(weight, *power)).collect();
         let rounding = (3 * step.largest_degree() + 10) as f64 * two_to(-i64::from(s.accuracy()));
         let later = vec![zeros(s); step.states];
@@ -137,8 +138,8 @@ impl<'a, S: Real> Columns<'a, S> {
         let size = |x: &S::Elem, y: &S::Elem| s.approximate(x).abs() + s.approximate(y).abs();
         for ([x, y], [real, imaginary]) in self.now.iter().zip(&self.later) {
             for i in 0..LANES {
-                let rest = |own: &S::Elem, first: S::Elem, second: S::Elem| {
-                    s.add(own, &s.neg(&s.add(&first, &second)))
+                let rest = |value: &S::Elem, first: S::Elem, second: S::Elem| {
+                    s.add(value, &s.neg(&s.add(&first, &second)))
                 };
                 let seen = size(
                     &rest(&real[i], s.mul(&a[i], &x[i]), s.neg(&s.mul(&b[i], &y[i]))),
@@ -170,19 +171,19 @@ impl<'a, S: Real> Columns<'a, S> {
         let pair = |cell: &Cell<_>, lane: usize| {
             balls.exactly(cell.each_ref().map(|part| S::Elem::clone(&part[lane])))
         };
-        let starts = || start.iter().map(|(q, own)| (&self.now[*q as usize], own));
+        let starts = || start.iter().map(|(q, amount)| (&self.now[*q as usize], amount));
         let at = |lane| {
-            let head = starts().fold(balls.zero(), |sum, (cell, own)| {
-                balls.add(&sum, &balls.mul(&pair(cell, lane), &balls.real(own)))
+            let head = starts().fold(balls.zero(), |sum, (cell, amount)| {
+                balls.add(&sum, &balls.mul(&pair(cell, lane), &balls.real(amount)))
             });
             [balls.scaled(head, self.exponent), pair(factors, lane)]
         };
         let mass =
-            starts().fold(s.zero(), |sum, (cell, own)| s.add(&sum, &s.mul(&cell[0][0], own)));
+            starts().fold(s.zero(), |sum, (cell, amount)| s.add(&sum, &s.mul(&cell[0][0], amount)));
         let rounding = (start.len() + 4) as f64 * two_to(-i64::from(s.accuracy()));
         let head = Polynomial::new(s, 0, vec![mass]).off_by(1.01 * rounding);
         let small = vec![Polynomial::new(s, 0, vec![factors[0][0].clone()])];
-        let left = total.lengths.iter().map(|own| own - steps);
+        let left = total.lengths.iter().map(|length| length - steps);
         let long = Long {
             heads: vec![head.scaled(self.exponent)],
             growth: (growth(s, &small, &[1.0]) + residual) * (1.0 + 2.0 * f64::EPSILON),
@@ -207,7 +208,11 @@ impl<'a, S: Real> Columns<'a, S> {
         let mass = self.masses().next().unwrap_or(1.0);
         if mass.is_normal() && !(1e-9..1e9).contains(&mass) {
             let shift = exponent_of(mass);
-            self.now.iter_mut().flatten().flatten().for_each(|own| *own = s.scaled(own, -shift));
+            self.now
+                .iter_mut()
+                .flatten()
+                .flatten()
+                .for_each(|entry| *entry = s.scaled(entry, -shift));
             self.exponent += shift;
         }
     }

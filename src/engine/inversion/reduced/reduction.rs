@@ -90,7 +90,8 @@ impl<S: Real> Long<S> {
         balls: Balls<S, N>,
         value: &dyn Fn(&Polynomial<S>) -> Value<S, N>,
     ) -> Value<S, N> {
-        let [heads, step] = [&self.heads, &self.step].map(|own| own.iter().map(value).collect());
+        let [heads, step] =
+            [&self.heads, &self.step].map(|polynomials| polynomials.iter().map(value).collect());
         self.given(balls, heads, step)
     }
 
@@ -169,8 +170,11 @@ impl<S: Real> Long<S> {
         let d = heads.len();
         let longest = self.runs.last().map_or(1, |run| run.0);
         let norm = |square: &[Value<S, N>]| {
-            let row = |(row, own): (&[Value<S, N>], &f64)| {
-                row.iter().zip(&self.scales).map(|(a, y)| balls.size(a, 0) * y / own).sum::<f64>()
+            let row = |(row, weight_of_row): (&[Value<S, N>], &f64)| {
+                row.iter()
+                    .zip(&self.scales)
+                    .map(|(a, y)| balls.size(a, 0) * y / weight_of_row)
+                    .sum::<f64>()
             };
             square.chunks(d).zip(&self.scales).map(row).fold(0.0, f64::max)
         };

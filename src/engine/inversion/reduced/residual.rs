@@ -49,13 +49,13 @@ pub(super) fn scales<S: Real>(s: S, step: &[Polynomial<S>], floor: f64) -> Vec<f
 pub(super) fn growth<S: Real>(s: S, step: &[Polynomial<S>], scales: &[f64]) -> f64 {
     let d = scales.len();
     let unit = two_to(-i64::from(s.accuracy()));
-    let row = |(row, own): (&[Polynomial<S>], &f64)| {
+    let row = |(row, weight_of_row): (&[Polynomial<S>], &f64)| {
         let term = |(entry, scale): (&Polynomial<S>, &f64)| {
             let sum = entry.sum(s);
             let rounding = (d + 4) as f64 * f64::EPSILON * sum.abs();
             (sum + rounding + 1.01 * entry.terms.len() as f64 * unit * entry.size) * scale
         };
-        row.iter().zip(scales).map(term).sum::<f64>() / own
+        row.iter().zip(scales).map(term).sum::<f64>() / weight_of_row
     };
     step.chunks(d).zip(scales).map(row).fold(0.0, f64::max)
 }

@@ -118,8 +118,8 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>
                         && block.heading.is_none()
                         && letter(words[0]).is_none()
                     {
-                        let is_full = |own: &Heading| {
-                            own.letters.iter().flatten().count() >= words.len().max(5) - 1
+                        let is_full = |heading: &Heading| {
+                            heading.letters.iter().flatten().count() >= words.len().max(5) - 1
                         };
                         block.heading = line.comment().and_then(Heading::of).filter(is_full);
                     }
@@ -160,9 +160,9 @@ pub(super) fn transfac(table: &Table) -> Vec<Entry> {
     let mut open = None::<Block>;
     let mut close = |block: Option<Block>, names: [&str; 4]| {
         let Some(mut block) = block else { return };
-        let mut own = names[..3].iter().filter(|name| !name.is_empty());
-        block.motif.name = own.next().unwrap_or(&names[3]).to_string();
-        block.motif.description = own.next().unwrap_or(&"").to_string();
+        let mut given_names = names[..3].iter().filter(|name| !name.is_empty());
+        block.motif.name = given_names.next().unwrap_or(&names[3]).to_string();
+        block.motif.description = given_names.next().unwrap_or(&"").to_string();
         motifs.extend(block.motifs(None));
     };
     for line in table.lines() {

@@ -144,9 +144,9 @@ pub(super) fn on_fimo_grid(
     odds: &[Vec<BigRational>],
 ) -> Result<(ScoreMatrix, BigRational)> {
     const STEPS: i64 = 1000;
-    let finite = || odds.iter().flatten().filter(|own| !own.is_zero());
+    let finite = || odds.iter().flatten().filter(|odd| !odd.is_zero());
     let offset = finite()
-        .map(|own| logarithm::rounded(own, Base::Two, 1, Rounding::Down))
+        .map(|odds| logarithm::rounded(odds, Base::Two, 1, Rounding::Down))
         .min()
         .unwrap_or(0);
     let top = finite().max_by(|a, b| rational::compare(a, b));
@@ -164,9 +164,9 @@ pub(super) fn on_fimo_grid(
     } else {
         STEPS as u32
     };
-    let score = |own: &BigRational| {
-        let units = (!own.is_zero())
-            .then(|| logarithm::rounded(own, Base::Two, scale, Rounding::Nearest))?;
+    let score = |value: &BigRational| {
+        let units = (!value.is_zero())
+            .then(|| logarithm::rounded(value, Base::Two, scale, Rounding::Nearest))?;
         Some(BigRational::new(units.into(), scale.into()))
     };
     let scores: Vec<_> = odds.iter().map(|column| column.iter().map(score).collect()).collect();

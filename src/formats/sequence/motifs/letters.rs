@@ -62,7 +62,7 @@ pub(super) fn letter(cell: &str) -> Option<char> {
         terms.remove(amount);
     }
     let [term] = &terms[..] else { return None };
-    let named = NAMES.iter().find(|own| own.1.contains(&term.as_str())).map(|own| own.0);
+    let named = NAMES.iter().find(|named| named.1.contains(&term.as_str())).map(|named| named.0);
     let single = term.parse::<char>().ok().filter(|letter| letter.is_alphabetic());
     named.or(single.map(|letter| letter.to_ascii_uppercase()))
 }
@@ -88,8 +88,8 @@ impl<'a> Heading<'a> {
         let cells: Vec<_> = cells.filter(|cell| !["", "#", "|"].contains(cell)).collect();
         let mut letters: Vec<_> = cells.iter().map(|cell| letter(cell)).collect();
         // Before the four bases, `i` or `n` heads the positions.
-        let is_base = |letter: &Option<char>| letter.is_some_and(|own| "ACGTU".contains(own));
-        if letters.iter().filter(|own| is_base(own)).count() == 4
+        let is_base = |letter: &Option<char>| letter.is_some_and(|letter| "ACGTU".contains(letter));
+        if letters.iter().filter(|letter| is_base(letter)).count() == 4
             && letters.iter().flatten().count() == 5
             && !is_base(&letters[0])
         {

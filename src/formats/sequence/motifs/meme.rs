@@ -52,8 +52,8 @@ fn declared(line: Line, later: &[Line]) -> Result<Option<Alphabet>> {
     let Some(rest) = text.map(|rest| rest.trim_matches([' ', '\t', ',', ';'])) else {
         return Ok(None);
     };
-    let is_end = |own: &Line| {
-        own.text.to_ascii_uppercase().starts_with("END ALPHABET") || own.text.starts_with("****")
+    let is_end = |line: &Line| {
+        line.text.to_ascii_uppercase().starts_with("END ALPHABET") || line.text.starts_with("****")
     };
     let body = later.iter().take(200).position(is_end).map(|end| defined(&later[..end]));
     let like = ["DNA", "RNA", "PROTEIN"]

@@ -68,9 +68,9 @@ impl Motif {
 
     /// DNA, RNA or protein in its usual order, if those are the letters.
     pub(crate) fn usual_alphabet(&self) -> Option<Alphabet> {
-        let own = &self.alphabet;
+        let letters = &self.alphabet;
         let same = |usual: &Alphabet| {
-            usual.size() == own.size() && own.set(&usual.to_string()) == own.all()
+            usual.size() == letters.size() && letters.set(&usual.to_string()) == letters.all()
         };
         [Alphabet::dna(), Alphabet::rna(), Alphabet::protein()].into_iter().find(same)
     }

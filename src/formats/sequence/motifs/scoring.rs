@@ -153,9 +153,8 @@ impl Motif {
             ));
         }
         let scores = |odds: Vec<Vec<BigRational>>| match convention {
-            Some(Convention::Fimo) => {
-                conventions::on_fimo_grid(alphabet, &odds).map(|own| (own.0, Some(own.1)))
-            }
+            Some(Convention::Fimo) => conventions::on_fimo_grid(alphabet, &odds)
+                .map(|gridded| (gridded.0, Some(gridded.1))),
             Some(Convention::Homer) => {
                 let shares = |row: &Vec<BigRational>| {
                     row.iter().zip(background).map(|(odds, usual)| odds * usual).collect()

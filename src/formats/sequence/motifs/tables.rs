@@ -45,9 +45,9 @@ fn counts_up<'a>(
     let is_start = first.is_integer()
         && (!from_start || first.is_zero() || *first == BigRational::from_integer(1.into()));
     is_start
-        && (1..)
-            .zip(numbers)
-            .all(|(step, own)| *own == Some(first + BigRational::from_integer(step.into())))
+        && (1..).zip(numbers).all(|(step, position)| {
+            *position == Some(first + BigRational::from_integer(step.into()))
+        })
 }
 
 /// Takes away a first column that counts the rows from 0 or 1.
@@ -61,19 +61,19 @@ fn drop_numbering(rows: &mut [Row]) -> bool {
 
 /// The entries of lines. The line at fault is one whose length is not the usual one.
 fn rectangle(lines: &[Words]) -> Result<Vec<Row>> {
-    let mut lengths: Vec<_> = lines.iter().map(|own| own.1.len()).collect();
+    let mut lengths: Vec<_> = lines.iter().map(|line| line.1.len()).collect();
     lengths.sort_unstable();
     let usual = lengths.chunk_by(usize::eq).max_by_key(|same| same.len()).map_or(0, |same| same[0]);
     let first = lines[0].0;
     // Tabs that only pad a table make lines of unequal numbers of cells.
     let is_padded = first.table.separator == '\t'
-        && lines.iter().any(|own| own.0.filled().len() != first.filled().len());
+        && lines.iter().any(|line| line.0.filled().len() != first.filled().len());
     let mut rows = Vec::new();
     for (index, (line, words)) in lines.iter().enumerate() {
         let hole = line.filled().iter().skip(usize::from(index == 0)).any(|cell| cell.is_empty());
         let is_hollow = hole
-            && !lines.iter().all(|own| {
-                own.0
+            && !lines.iter().all(|row| {
+                row.0
                     .filled()
                     .iter()
                     .map(|c| c.is_empty())
@@ -100,9 +100,10 @@ fn thousands(lines: &[Words], rows: &mut [Row]) -> Result<()> {
     let cells =
         || lines.iter().flat_map(|(line, words)| words.iter().map(move |word| (*line, *word)));
     let doubtful = || cells().filter(|(line, word)| line.has_doubtful_point(word));
-    let is_mixed = || cells().any(|own| own.1.parse::<u64>().is_ok_and(|whole| whole >= 10));
-    let Some((line, word)) =
-        doubtful().next().filter(|own| matches!(own.0.table.separator, ';' | '\t') && is_mixed())
+    let is_mixed = || cells().any(|cell| cell.1.parse::<u64>().is_ok_and(|whole| whole >= 10));
+    let Some((line, word)) = doubtful()
+        .next()
+        .filter(|doubt| matches!(doubt.0.table.separator, ';' | '\t') && is_mixed())
     else {
         return Ok(());
     };
@@ -111,7 +112,7 @@ fn thousands(lines: &[Words], rows: &mut [Row]) -> Result<()> {
         return Ok(());
     }
     // No program writes both 1.200 for 1.2 and 300 for 300.
-    if !doubtful().any(|own| own.1.ends_with('0')) {
+    if !doubtful().any(|doubt| doubt.1.ends_with('0')) {
         let cause = format!("{} may have a decimal point or a thousands separator", quoted(word));
         return Err(line.error(cause).suggest("write thousands without one"));
     }
@@ -174,7 +175,7 @@ impl<'a> Block<'a> {
         let labels: Option<Vec<_>> = rows.iter().map(|row| letter(row.1[0])).collect();
         if let Some(labels) = labels.filter(|labels| labels.len() > 4 && self.heading.is_none()) {
             let size = given.map_or(if labels[4] == labels[0] { 4 } else { 20 }, Alphabet::size);
-            let repeats = labels.chunks(size).all(|own| labels.starts_with(own))
+            let repeats = labels.chunks(size).all(|chunk| labels.starts_with(chunk))
                 && (1..size.min(labels.len())).all(|k| !labels[..k].contains(&labels[k]));
             let is_turned = self.is_named && rows[0].1.len() == size + 1;
             return Ok(rows
@@ -215,14 +216,14 @@ impl<'a> Block<'a> {
             let has_consensus =
                 words.len() > columns && words.last().is_some_and(|word| letter(word).is_some());
             let extra = words.len().checked_sub(columns + usize::from(has_consensus));
-            let own: Vec<_> = match extra {
+            let cells: Vec<_> = match extra {
                 Some(skipped @ (0 | 1)) if skipped == 0 || before == 0 => {
                     places.extend((skipped == 1).then(|| line.figure(words[0], "").ok()));
                     words[skipped..]
                         .iter()
                         .zip(&heading.letters)
-                        .filter(|own| own.1.is_some())
-                        .map(|own| *own.0)
+                        .filter(|column| column.1.is_some())
+                        .map(|column| *column.0)
                         .collect()
                 }
                 None if self.is_quiet && words.len() == before + letters => {
@@ -240,25 +241,25 @@ impl<'a> Block<'a> {
                     )));
                 }
             };
-            Ok((*line, own))
+            Ok((*line, cells))
         };
         let picked: Vec<_> = lines.iter().map(&mut pick).collect::<Result<_>>()?;
         if !places.is_empty()
             && places.iter().any(Option::is_some)
             && (places.len() != lines.len() || !counts_up(places.iter(), false))
         {
-            let odd = lines.iter().find(|own| own.1.len() > columns).unwrap_or(&lines[0]);
+            let odd = lines.iter().find(|line| line.1.len() > columns).unwrap_or(&lines[0]);
             return Err(odd
                 .0
                 .error(format!("the row has {} cells, and the heading {columns}", odd.1.len())));
         }
         let first = plain(heading.cells[0]);
         if before == 1 && !self.is_quiet && (first.starts_with("pos") || first.is_empty()) {
-            let place = |own: &Words| own.0.figure(own.1[0], "").ok();
+            let place = |words: &Words| words.0.figure(words.1[0], "").ok();
             let places: Vec<_> = lines.iter().map(place).collect();
             // Positions around a site, such as -1 and +1, leave out the 0.
             let follows = |pair: &[Option<BigRational>]| {
-                counts_up(pair.iter(), false) || pair[0] == pair[1].as_ref().map(|own| -own)
+                counts_up(pair.iter(), false) || pair[0] == pair[1].as_ref().map(|place| -place)
             };
             if let Some(odd) =
                 places.windows(2).position(|pair| pair[0].is_some() && !follows(pair))
@@ -347,17 +348,19 @@ impl<'a> Block<'a> {
 
         if !labels.is_empty() {
             if labels.len() != height {
-                let odd = lines.iter().find(|own| letter(own.1[0]).is_none()).unwrap_or(&lines[0]);
+                let odd =
+                    lines.iter().find(|line| letter(line.1[0]).is_none()).unwrap_or(&lines[0]);
                 return Err(odd
                     .0
                     .error("some rows of the matrix have a letter and some have none"));
             }
             let letters = named(&String::from_iter(&labels));
             let turned = transposed(&rows);
-            if let Some(alphabet) =
-                candidates(given).into_iter().find(|own| is_consensus(&labels, &rows, own))
+            if let Some(alphabet) = candidates(given)
+                .into_iter()
+                .find(|candidate| is_consensus(&labels, &rows, candidate))
             {
-                let is_complete = letters.as_ref().is_ok_and(|own| own.size() == width);
+                let is_complete = letters.as_ref().is_ok_and(|letter| letter.size() == width);
                 // Rows of letters come in the order of the alphabet as a rule.
                 if !is_complete
                     || is_balanced(&rows) && (!is_balanced(&turned) || !labels.is_sorted())

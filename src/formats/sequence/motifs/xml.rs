@@ -17,7 +17,7 @@ struct Reader<'a> {
 }
 
 fn named<'a, 'b>(node: Node<'a, 'b>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'b>> {
-    node.descendants().filter(move |own| own.has_tag_name(tag))
+    node.descendants().filter(move |descendant| descendant.has_tag_name(tag))
 }
 
 fn parse(source: &Source) -> Result<(Document<'_>, Reader<'_>)> {
@@ -29,7 +29,7 @@ fn parse(source: &Source) -> Result<(Document<'_>, Reader<'_>)> {
         } else {
             i32::from(
                 tag.starts_with(char::is_alphabetic)
-                    && !tag.split('>').next().is_some_and(|own| own.ends_with('/')),
+                    && !tag.split('>').next().is_some_and(|attributes| attributes.ends_with('/')),
             )
         }
     };
@@ -37,7 +37,7 @@ fn parse(source: &Source) -> Result<(Document<'_>, Reader<'_>)> {
         .text()
         .split('<')
         .skip(1)
-        .scan(0, |depth, tag| Some(*depth + change(tag)).inspect(|own| *depth = *own));
+        .scan(0, |depth, tag| Some(*depth + change(tag)).inspect(|level| *depth = *level));
     if depths.any(|depth| depth > 100) {
         return Err(Error::input(format!(
             "{} is not the XML of MEME, STREME or DREME",
@@ -48,10 +48,10 @@ fn parse(source: &Source) -> Result<(Document<'_>, Reader<'_>)> {
         Error::input(format!("the XML is malformed: {cause}"))
             .at(crate::Place::new(source.name(), cause.pos().row as usize))
     })?;
-    let own =
+    let alphabet_node =
         named(document.root(), "alphabet").next().into_iter().flat_map(|all| named(all, "letter"));
-    let own = own.filter(|letter| letter.attribute("equals").is_none());
-    let (ids, letters): (Vec<_>, String) = own
+    let alphabet_node = alphabet_node.filter(|letter| letter.attribute("equals").is_none());
+    let (ids, letters): (Vec<_>, String) = alphabet_node
         .filter_map(|letter| {
             Some((letter.attribute("id")?.to_owned(), letter.attribute("symbol")?))
         })
@@ -83,8 +83,9 @@ impl Reader<'_> {
     /// The numbers of the letters, from attributes or from `<value letter_id=...>`.
     fn row(&self, node: Node) -> Result<Vec<BigRational>> {
         let entry = |id: &String| {
-            let value =
-                || named(node, "value").find(|own| own.attribute("letter_id") == Some(id))?.text();
+            let value = || {
+                named(node, "value").find(|entry| entry.attribute("letter_id") == Some(id))?.text()
+            };
             let text = node.attribute(id.as_str()).or_else(value);
             values::rational(
                 text.ok_or_else(|| {
@@ -104,10 +105,10 @@ impl Reader<'_> {
         let first = |keys: &[&str]| keys.iter().find_map(|key| node.attribute(*key));
         let names = [first(&["name", "id"]), first(&["alt", "seq"])].map(Option::unwrap_or_default);
         let motif = Motif::new(&names, self.source.place(node.range().start));
-        let arrays = named(node, "probabilities").flat_map(|own| named(own, "alphabet_array"));
+        let arrays = named(node, "probabilities").flat_map(|array| named(array, "alphabet_array"));
         let rows = arrays
             .chain(named(node, "pos"))
-            .map(|own| Ok(self.row(own)?.into_iter().map(Some).collect()));
+            .map(|array| Ok(self.row(array)?.into_iter().map(Some).collect()));
         let rows = rows.collect::<Result<_>>().map_err(|error| motif.damaged(error))?;
         let sites = first(&["sites", "nsites"])
             .and_then(|text| values::rational(text).ok())
