@@ -2,7 +2,7 @@
 From Coq Require Import Arith Lia.
 From Coq Require Lqa QArith.
 From Paa Require Import Paths Transfer.
-From Paa Require Rounding.
+From Paa Require Reduction Rounding.
 
 Print Assumptions push_is_the_sum_over_paths.
 Print Assumptions doubling_is_push.
@@ -16,6 +16,8 @@ Print Assumptions Rounding.count_bounds_the_error.
 Print Assumptions Rounding.the_ends_enclose.
 Print Assumptions Rounding.printed_digits_hold.
 Print Assumptions Rounding.count_of_push.
+Print Assumptions Reduction.a_step_keeps_the_bound.
+Print Assumptions Reduction.the_reduction_stays_near.
 
 Definition naturals : operations := {| carrier := nat; zero := 0; one := 1; add := plus; mul := mult |}.
 
