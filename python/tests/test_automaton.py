@@ -79,3 +79,31 @@ def test_faulty_automata():
     with pytest.warns(paa.Note, match="rounding"):
         die = paa.Automaton(0, lambda _, face: (0, face), dict.fromkeys(range(3), 1 / 3))
     assert die.total(n=1, exact=True).mean == 1
+
+
+def test_the_total_when_a_game_ends():
+    exploding = paa.Automaton("on", lambda _, face: ("on" if face == 6 else "over", face), range(1, 7))
+    report = exploding.total(until=lambda state: state == "over", exact=True)
+    assert (report.mean.exact, report.arrival.exact) == (Fraction(21, 5), 1)
+    walk = paa.Automaton(1, lambda place, move: (min(max(place + move, 0), 3), 0), [1, -1])
+    assert walk.value(int, until=lambda place: place in (0, 3), exact=True).distribution[3].exact == Fraction(1, 3)
+    with pytest.raises(TypeError):
+        exploding.total(until="v >= 3")
+
+
+def test_a_total_given_the_last_state():
+    coin = paa.Automaton(0, lambda _, side: (side, side), [0, 1])
+    assert coin.total(3, given=lambda side: side == 1, exact=True).mean.exact == 2
+
+
+def test_a_chain_from_a_matrix():
+    import numpy
+    import scipy.sparse
+
+    matrix = numpy.array([[0.5, 0.5, 0], [0, 0.75, 0.25], [0, 0, 1]])
+    for given in (matrix, scipy.sparse.csr_array(matrix), matrix.tolist()):
+        chain = paa.Automaton.from_matrix(given, start=[0.5, 0.5, 0], rewards=[0, 1, 10])
+        assert chain.until(lambda state: state == 2, exact=True).mean.exact == 5
+        assert chain.total(until=lambda state: state == 2, exact=True).mean.exact == Fraction(27, 2)
+    with pytest.raises(paa.InputError, match="square"):
+        paa.Automaton.from_matrix(matrix[:2])

@@ -1,6 +1,7 @@
 """The manual, the docstrings, the examples and the keywords."""
 
 import doctest
+import functools
 import inspect
 import re
 import subprocess
@@ -37,7 +38,7 @@ def test_the_manual():
 @pytest.mark.parametrize(
     "own",
     [*map(function, commands()), paa, _number.Number, _report.Report, _automaton.Automaton]
-    + [getattr(paa.Automaton, name) for name in ("total", "value", "until", "return_to", "equilibrium")],
+    + [getattr(paa.Automaton, name) for name in ("total", "value", "until", "return_to", "equilibrium", "from_matrix")],
     ids=lambda own: getattr(own, "__qualname__", "paa"),
 )
 def test_each_docstring_has_an_example_that_holds(own):
@@ -69,3 +70,11 @@ def test_the_command():
     done = subprocess.run([PROGRAM, "count", "A", "-n", "-1"], capture_output=True, check=False)
     assert done.returncode == 2
     assert b"= 7/64" in subprocess.check_output([PROGRAM, *["count", "AA", "-n", "3", "--at-least", "1", "--exact"]])
+
+
+def test_every_released_keyword_is_still_taken():
+    lines = Path("tests/released/python.txt").read_text().splitlines()[1:]
+    assert len(lines) > 50
+    for name, _, keywords in (line.partition("\t") for line in lines):
+        found = functools.reduce(getattr, name.split("."), paa)
+        assert not keywords or set(keywords.split()) <= set(inspect.signature(found).parameters), name

@@ -206,17 +206,17 @@ fn inversion_agrees_with_push_at_the_edges_of_the_support() {
         let ends = [support[0], support[support.len() - 1]];
         let ranges =
             Vec::from_iter(ends.into_iter().flat_map(|end| end - 1..=end + 1).flat_map(ranges));
-        let inversion = Solver::new(Arithmetic::Float)
-            .with_method(Method::Inversion)
-            .with_limits(limits.with_work(300_000_000));
-        let Ok(found) = inversion.within(&paa, steps, &ranges) else { continue };
-        inverted += usize::from(inversion.methods_used().contains(&Method::Inversion));
-        for ((found, expected), range) in
-            found.iter().zip(push.within(&paa, steps, &ranges).unwrap()).zip(&ranges)
-        {
-            let are_apart = found.compare(&expected).is_some_and(|order| order.is_ne());
-            assert!(!are_apart, "round {round}, {range:?}: {found} is not {expected}");
+        for (range, expected) in ranges.iter().zip(push.within(&paa, steps, &ranges).unwrap()) {
+            let inversion = Solver::new(Arithmetic::Interval(53))
+                .with_method(Method::Inversion)
+                .with_limits(limits.with_work(300_000_000));
+            let Ok(found) = inversion.within(&paa, steps, std::slice::from_ref(range)) else {
+                continue;
+            };
+            inverted += usize::from(inversion.methods_used().contains(&Method::Inversion));
+            let are_apart = found[0].compare(&expected).is_some_and(|order| order.is_ne());
+            assert!(!are_apart, "round {round}, {range:?}: {} is not {expected}", found[0]);
         }
     }
-    assert!(inverted >= 12, "only {inverted} were inverted");
+    assert!(inverted >= 200, "only {inverted} were inverted");
 }
