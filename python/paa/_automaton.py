@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import numbers
 import operator
 import sys
@@ -72,7 +73,7 @@ def _rows(matrix: Any) -> list[dict[int, Any]]:
         packed = matrix.tocsr(copy=True)
         packed.sum_duplicates()
         ends, columns, entries = packed.indptr.tolist(), packed.indices.tolist(), packed.data.tolist()
-        return [dict(zip(columns[first:last], entries[first:last])) for first, last in zip(ends, ends[1:])]
+        return [dict(zip(columns[first:last], entries[first:last])) for first, last in itertools.pairwise(ends)]
     dense = matrix.tolist() if hasattr(matrix, "tolist") else matrix
     listed = (row.tolist() if hasattr(row, "tolist") else row for row in dense)
     return [{column: entry for column, entry in enumerate(row) if entry != 0} for row in listed]

@@ -82,6 +82,7 @@ class Patterns(Matrices, total=False):
     column: str | int
     syntax: str
     mismatches: int
+    mismatches_in: Ends
     abelian: bool
     both_strands: bool
     scheme: str
@@ -111,6 +112,8 @@ class ScanOptions(Common, Patterns, Regions, total=False):
     bed6: bool
     genome_coordinates: bool
     circular: bool
+    words: int
+    conditional: bool
 
 
 class WaitOptions(Part, Patterns, total=False):

@@ -1,5 +1,7 @@
 //! The kinds of pattern.
 
+use std::ops::RangeInclusive;
+
 use super::{ScoreMatrix, Syntax, iupac, prosite, regex};
 use crate::algebra::BigRational;
 use crate::automata::{Expression, LetterSet, Nfa};
@@ -118,6 +120,35 @@ impl Pattern {
             Error::input("mismatches need a pattern of one length, with no anchor or alternative")
         };
         Ok(self.of_kind(Kind::Near(self.positions().ok_or_else(refusal)?, mismatches)))
+    }
+
+    /// As [`Self::with_mismatches`], where only some positions, from 1, may differ.
+    pub(crate) fn with_mismatches_in(
+        &self,
+        mismatches: u64,
+        places: &RangeInclusive<u64>,
+    ) -> Result<Self> {
+        let Kind::Near(sets, _) = self.with_mismatches(0)?.kind else { return Ok(self.clone()) };
+        if places.is_empty() || *places.start() == 0 || *places.end() > sets.len() as u64 {
+            return Err(Error::input(format!(
+                "⟦mismatches-in⟧ takes positions from 1 to {}, the first no later than the last",
+                sets.len()
+            )));
+        }
+        let whole = |score: i128| BigRational::from_integer(score.into());
+        let column = |(place, set): (u64, &LetterSet)| {
+            let score = |letter: usize| {
+                if set >> letter & 1 == 1 {
+                    Some(whole(0))
+                } else {
+                    places.contains(&place).then(|| whole(-1))
+                }
+            };
+            (0..self.alphabet.size()).map(score).collect()
+        };
+        let matrix =
+            ScoreMatrix::new(&self.alphabet, &Vec::from_iter((1..).zip(&sets).map(column)))?;
+        Ok(Self::matrix(&matrix, &whole(-i128::from(mismatches))))
     }
 
     /// The words that have the letters of this one in any order.

@@ -5,6 +5,7 @@
 
 mod automaton;
 mod clumps;
+mod conditional;
 mod counts;
 mod finder;
 mod iupac;
@@ -25,6 +26,7 @@ mod waiting;
 pub use crate::automata::Scheme;
 #[doc(hidden)]
 pub use clumps::Clumps;
+pub(crate) use conditional::WordGraph;
 #[doc(hidden)]
 pub use counts::Counts;
 pub(crate) use counts::Effort;

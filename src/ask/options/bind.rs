@@ -187,7 +187,11 @@ fn stand_in<'a>(spec: &Spec, taken: impl Iterator<Item = &'a str>) -> String {
 }
 
 fn missing(spec: &Spec, excuses: &[&str]) -> Error {
-    let others = Vec::from_iter(excuses.iter().map(|name| format!("⟦{name}⟧"))).join(" or ");
+    // Only `scan` has the option `words`, so a message for all commands leaves it out.
+    let others = Vec::from_iter(
+        excuses.iter().filter(|name| **name != "words").map(|name| format!("⟦{name}⟧")),
+    )
+    .join(" or ");
     let unless = if others.is_empty() { others } else { format!(", unless {others} is given") };
     Error::input(format!("{} is required{unless}", spec.mark()))
 }

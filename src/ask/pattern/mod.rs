@@ -2,6 +2,7 @@
 
 mod batch;
 mod clump;
+mod conditional;
 mod count;
 mod enrich;
 mod fit;

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use super::batch::{self, Round};
+use super::conditional;
 use super::matches::{Form, Listing};
 use super::misfit::note_misfit;
 use super::multiple::{add_q_values, two_sided};
 use super::selection::{Patterns, Selection};
+use crate::analysis::pattern::Syntax;
 use crate::analysis::pattern::{Null, Pattern, can_cross, count_crossings, observed_in};
 use crate::ask::call::Call;
 use crate::ask::command::require;
@@ -17,10 +19,15 @@ use crate::ask::options::{Sort, Unset, options};
 use crate::ask::regions::Regions;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::formats::values;
 use crate::parallel;
 use crate::report::Picture;
 use crate::report::Report;
+use crate::text::Alphabet;
 use crate::text::{Piece, Sequences};
+
+/// The bytes of a word, on its way to a row of the output.
+const WORD_BYTES: f64 = 4000.0;
 
 /// The path that stands for sequences in memory.
 pub(super) const IN_MEMORY: &str = "<sequences>";
@@ -57,6 +64,11 @@ options! {
         pub bed6: bool = flag("bed6").excludes(&["per-record"]),
         /// For records that are named like chr1:100-300, give the places of matches in the chromosome.
         pub genome_coordinates: bool = flag("genome-coordinates").excludes(&["per-record"]),
+        /// Take all words of H letters as the patterns.
+        pub words: Option<u64> = optional("words", "H", values::count).excludes(&["pattern", "patterns", "motifs"]),
+        /// Compare each word with all sequences that have the same counts of the words that are one letter
+        /// shorter. Its length is two more than `order`, which need not be given.
+        pub conditional: bool = flag("conditional").excludes(&["per-record", "matches", "bed", "bed6", "circular", "motifs", "mismatches", "abelian", "both-strands", "model", "fit", "pseudocount", "stationary"]),
         /// Take records as rings. GenBank and EMBL say so themselves.
         pub circular: bool = flag("circular"),
         /// The genome, if the input has regions.
@@ -92,6 +104,23 @@ impl Scan {
     ) -> Self {
         Self { records: Some(Input::records(records)), ..Self::new(patterns, IN_MEMORY) }
     }
+}
+
+fn all_words(alphabet: &Alphabet, length: u64, call: &Call) -> Result<Vec<String>> {
+    const LONGEST: u64 = 64;
+    require(
+        (1..=LONGEST).contains(&length),
+        &format!("⟦words⟧ takes a length from 1 to {LONGEST}"),
+    )?;
+    let count = (alphabet.size() as f64).powf(length as f64);
+    call.quota().check_memory(format_args!("a table of {count} words"), WORD_BYTES * count)?;
+    let longer = |words: Vec<String>, _| {
+        words
+            .iter()
+            .flat_map(|word| alphabet.letters().iter().map(move |letter| format!("{word}{letter}")))
+            .collect()
+    };
+    Ok((0..length).fold(vec![String::new()], longer))
 }
 
 /// A pattern with its matches in each text.
@@ -225,7 +254,17 @@ question!(Scan {
 impl Command for Scan {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         let call = &call.with_input(IN_MEMORY, &self.records);
-        let (written, alphabet) = self.patterns.read(&self.model, call)?;
+        require(
+            !self.conditional || self.patterns.scheme == Default::default(),
+            "⟦conditional⟧ counts overlapping matches",
+        )?;
+        let mut patterns = self.patterns.clone();
+        if let Some(length) = self.words {
+            patterns.patterns =
+                all_words(self.model.alphabet.as_ref().unwrap_or(&Alphabet::dna()), length, call)?;
+            patterns.syntax = Some(Syntax::Literal);
+        }
+        let (written, alphabet) = patterns.read(&self.model, call)?;
         let model = self.patterns.matrices.model(&self.model, &alphabet, &written.file);
         let is_own = model.is_fitted_to(&self.input);
         let given = (!is_own).then(|| model.load(&alphabet, call)).transpose()?;
@@ -243,6 +282,8 @@ impl Command for Scan {
         if self.circular {
             sequences.close_all_rings();
         }
+        // The conditional null has no model, so none of a high order is fitted.
+        let model = if self.conditional { Model { order: None, ..model } } else { model };
         let named = given.map_or_else(|| model.fitted(&sequences, &self.input, call), Ok)?;
         let is_listed = self.matches || self.bed || self.bed6;
         require(
@@ -258,11 +299,21 @@ impl Command for Scan {
         };
         let listing =
             Listing { form, is_in_genome: self.genome_coordinates, sink: call.sink.clone() };
-        let selection = self.patterns.select(written, named, call)?;
+        let selection = patterns.select(written, named, call)?;
         let per_record = self.per_record;
         let facts = (selection.facts().field("records", sequences.records().len()))
             .field("pieces", sequences.pieces().len())
             .field("letters", sequences.length());
+        if self.conditional {
+            let facts = facts.without("model").field("conditional", true);
+            let order = self.model.order;
+            return Ok(Prepared::job(move |solver| {
+                Ok(Report {
+                    rows: conditional::rows(&selection, &sequences, order, solver)?,
+                    ..facts.clone()
+                })
+            }));
+        }
         Ok(Prepared::job(move |solver| {
             if is_listed {
                 return listing.report(facts.clone(), &selection, &sequences, solver);

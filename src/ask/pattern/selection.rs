@@ -1,5 +1,6 @@
 //! The options that choose patterns, and the patterns that they choose.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::motifs::{self, Matrices, MotifFile};
@@ -10,7 +11,7 @@ use crate::ask::call::Call;
 use crate::ask::command::require;
 use crate::ask::inputs::Input;
 use crate::ask::model::{Model, NamedModel};
-use crate::ask::options::options;
+use crate::ask::options::{Sort, options};
 use crate::ask::share::Sharing;
 use crate::engine::Solver;
 use crate::error::{Error, ErrorKind, Result, quoted};
@@ -30,7 +31,7 @@ options! {
         /// Such as `GATC`, `TATAWAW`, `C-x(2,4)-[DE]` or `ATG(...){2,5}TAA`.
         pub patterns: Vec<String> = list("pattern", "PATTERN", text)
             .positional()
-            .required_unless(&["patterns", "motifs"]),
+            .required_unless(&["patterns", "motifs", "words"]),
         /// A file of patterns: one a line, after a name if you like; FASTA; or prosite.dat.
         pub list: Option<PathBuf> = optional("patterns", "FILE", AnyPath),
         /// iupac, prosite, regex or literal. The default is by the punctuation.
@@ -38,6 +39,8 @@ options! {
         /// Also match words that differ in up to D positions.
         pub mismatches: Option<u64> =
             optional("mismatches", "D", values::count).excludes(&["abelian", "motifs"]),
+        /// Let only the positions from A to B of a pattern differ, counted from 1.
+        pub mismatches_in: Option<RangeInclusive<u64>> = optional("mismatches-in", "A..B", positions).sort(Sort::Ends).needs("mismatches"),
         /// Match the letters of a word in any order.
         pub abelian: bool = flag("abelian").excludes(&["motifs"]),
         /// Also match the reverse complement.
@@ -140,6 +143,12 @@ pub struct Selection {
     pub(in crate::ask) sharing: Sharing,
     /// What a report says of all this.
     facts: Report,
+}
+
+fn positions(text: &str) -> Result<RangeInclusive<u64>> {
+    let (first, last) =
+        text.split_once("..").ok_or_else(|| Error::input("expected two positions, as in 1..20"))?;
+    Ok(values::count(first)?..=values::count(last.trim_start_matches('='))?)
 }
 
 fn looks_like_dna(text: &str) -> bool {
@@ -250,6 +259,9 @@ impl Patterns {
             }
         })?;
         match self.mismatches {
+            Some(most) if let Some(places) = &self.mismatches_in => {
+                pattern.with_mismatches_in(most, places)
+            }
             Some(most) => pattern.with_mismatches(most.try_into().unwrap_or(usize::MAX)),
             None if self.abelian => pattern.abelian(),
             None => Ok(pattern),
@@ -313,7 +325,12 @@ impl Patterns {
                 kind: Kind::Matrix(Box::new(scored)),
             }));
         }
-        facts = facts.optional("mismatches", self.mismatches);
+        facts = facts.optional("mismatches", self.mismatches).optional(
+            "mismatches_in",
+            self.mismatches_in
+                .as_ref()
+                .map(|places| format!("{}..{}", places.start(), places.end())),
+        );
         for (key, _) in [("abelian", self.abelian), ("both_strands", both_strands)]
             .into_iter()
             .filter(|flag| flag.1)

@@ -26,7 +26,7 @@ const STYLE: &str = "
 .paa p { max-width: 70em; }
 .paa table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 .paa th { position: sticky; top: 0; background: #eef1f5; }
-.paa th, .paa td { padding: 3px 9px; border-bottom: 1px solid #e1e5ea; text-align: right; white-space: nowrap; }
+.paa th, .paa td { padding: 3px 7px; border-bottom: 1px solid #e1e5ea; text-align: right; white-space: nowrap; }
 .paa .text { text-align: left; white-space: normal; overflow-wrap: anywhere; min-width: 7em; max-width: 20em; }
 .paa .quiet { color: #6b7684; } .paa svg { vertical-align: middle; }
 ";

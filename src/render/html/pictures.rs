@@ -15,7 +15,7 @@ const BASES: [(char, &str, &str); 5] = [
 const LETTER_WIDTH: usize = 13;
 const HEIGHT: f64 = 38.0;
 /// A wider logo is drawn smaller.
-const WIDEST_LOGO: usize = 330;
+const WIDEST_LOGO: usize = 250;
 /// A letter that is lower than this is not drawn.
 const LOWEST_LETTER: f64 = 0.4;
 const BAR_WIDTH: usize = 5;

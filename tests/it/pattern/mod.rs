@@ -1,6 +1,7 @@
 //! Patterns, text models and their files.
 
 mod bounds;
+mod conditional;
 mod conventions;
 mod count;
 mod dialects;

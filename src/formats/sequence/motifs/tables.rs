@@ -440,8 +440,10 @@ pub(super) fn oriented(
         }
         return Ok(Motif { alphabet: alphabet.clone(), rows, ..motif });
     }
+    let remark =
+        if height == 16 || width == 16 { "; matrices of dinucleotides are not read" } else { "" };
     Err(Error::input(format!(
-        "the matrix has {height} rows of {width} entries, which does not fit the letters {}",
+        "the matrix has {height} rows of {width} entries, which does not fit the letters {}{remark}",
         candidates[0]
     )))
 }
