@@ -117,7 +117,7 @@ def test_errors_name_keywords():
     error = pickle.loads(pickle.dumps(caught.value))
     assert error.needed > error.limit == 50 and "--" not in str(error)
     for keywords, named in [
-        ({"at_least": 1, "at_most": 2}, "`at_most`"),
+        ({"at_least": 3, "at_most": 2}, "`at_most`"),
         ({"n": None}, "`n`"),
         ({"order": 2}, "`fit`"),
         ({"digits": "x"}, "`digits`"),

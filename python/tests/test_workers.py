@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import paa
 import pytest
 from dask.distributed import Client, LocalCluster
-from paa._call import Request
+from paa._call import with_patterns
 from paa._progress import Progress
 
 pytestmark = pytest.mark.filterwarnings("ignore::paa.Note")
@@ -83,7 +83,9 @@ def test_executors_give_the_answer_of_one_machine(kind):
 
 def test_rows_come_from_the_workers():
     """The shares of another question stand out, if they are used."""
-    mine, theirs = (Request("count", ["--length=1", "--each", "--exact"], own) for own in (["A", "C"], ["R", "N"]))
+    mine, theirs = (with_patterns("count", patterns) for patterns in (["A", "C"], ["R", "N"]))
+    for request in (mine, theirs):
+        request.add({"n": 1, "each": True, "exact": True})
     shares = [theirs.call().share(index, 2, print) for index in range(2)]
     assert [row.mean for row in mine.answer(Progress(False), shares).rows] == [0.5, 1]
 

@@ -73,7 +73,16 @@ impl Columns {
 /// The probability and the weight of each draw.
 pub(crate) fn read(source: &Source) -> Result<Vec<(Weight, i64)>> {
     let table = Table::read(source, Content::NUMBERS)?;
-    let mut lines = table.lines().peekable();
+    let is_heading = |line: Line| {
+        line.filled().iter().any(|cell| PROBABILITY_HEADINGS.contains(&plain(cell).as_str()))
+    };
+    let titles = table
+        .lines()
+        .take_while(|line| !line.filled().iter().any(|cell| is_figure(cell)))
+        .position(is_heading)
+        .unwrap_or(0);
+    table.lines().take(titles).try_for_each(|line| line.skip_title("a probability"))?;
+    let mut lines = table.lines().skip(titles).peekable();
     let empty = || Error::input(format!("{} has no draws", source.name()));
     let first = *lines.peek().ok_or_else(empty)?;
     let count = first.filled().len();

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::overview::{CELL_BYTES, Cells, Overview, Summary, usual_range};
 use super::{Statistic, Support};
 use crate::algebra::{Number, Weight};
-use crate::engine::waiting::Ending;
+use crate::engine::waiting::{Ending, Target};
 use crate::engine::{Arithmetic, Distribution, Paa, Solver, Span, StateId, Value};
 use crate::error::{Error, Result};
 
@@ -16,6 +16,8 @@ const FIRST_STEPS: u64 = 64;
 const MOST_STEPS: u64 = 1 << 20;
 /// That ends at so many pairs too, which take some seconds.
 const MOST_STATES: usize = 500_000;
+/// The bits that a difference from the chance of arrival may lose.
+const CANCELLED_BITS: u32 = 20;
 const EVERYTHING: Span = i64::MIN..=i64::MAX;
 
 type Outcome<'a, V> = Box<dyn Fn(StateId, &V) -> Result<Option<i64>> + 'a>;
@@ -29,6 +31,8 @@ pub struct Ended<'a, V> {
     pub targets: Option<Vec<bool>>,
     /// The same automaton, if the value is just its sum.
     pub sum: Option<Arc<Paa>>,
+    /// The same automaton and a range, if the condition is that its value lies in that.
+    pub goal: Option<(Arc<Paa>, Span)>,
     /// Whether a distribution is given if nobody chose.
     pub is_listed: bool,
 }
@@ -79,10 +83,37 @@ impl<V: Value> Ended<'_, V> {
         }
     }
 
+    /// The chance of arrival, if it is known without following all runs, as for a sum that drifts.
+    fn known_arrival(&self, solver: &Solver) -> Result<Option<Number>> {
+        if let Some(targets) = self.targets.as_ref().filter(|_| self.paa.is_additive()) {
+            return Ok(Some(solver.passage(&self.paa.graph, targets)?.arrival));
+        }
+        let Some((paa, range)) = self.goal.as_ref().filter(|(paa, _)| paa.is_additive()) else {
+            return Ok(None);
+        };
+        let limits = solver.limits().with_states(solver.quota().states().min(MOST_STATES));
+        match solver.clone().with_limits(limits).wait(paa, &Target::within(range.clone())) {
+            Err(Error::Limit { .. }) => Ok(None),
+            wait => Ok(Some(wait?.arrival)),
+        }
+    }
+
     /// Follows ever longer runs, until all have ended or the chances of some ranges have their digits.
     fn followed(&self, ranges: &[Span], solver: &Solver) -> Result<Ending> {
         let bits = solver.number(&Weight::one())?.bits().unwrap_or(f64::MANTISSA_DIGITS);
-        let mut ending = self.ending(FIRST_STEPS, MOST_STATES, solver)?;
+        // Where runs can escape for good, only what the chance of arrival leaves over is open.
+        let arrival = self.known_arrival(solver)?.filter(|arrival| *arrival != 1.into());
+        let bits = if arrival.is_some() { bits.saturating_sub(CANCELLED_BITS) } else { bits };
+        let follow = |steps| {
+            let mut ending = self.ending(steps, MOST_STATES, solver)?;
+            let found: Number = ending.masses.iter().map(|(_, mass)| mass).sum();
+            let rest = arrival
+                .as_ref()
+                .and_then(|arrival| (arrival - &found).into_probability().smaller(&ending.open));
+            ending.open = rest.filter(|_| !ending.open.is_zero()).unwrap_or(ending.open);
+            Ok::<_, Error>(ending)
+        };
+        let mut ending = follow(FIRST_STEPS)?;
         let mut steps = FIRST_STEPS;
         while !ending.open.is_zero() {
             if ending.open.is_formula() {
@@ -91,7 +122,7 @@ impl<V: Value> Ended<'_, V> {
             steps *= 2;
             let is_enough =
                 ranges.iter().all(|range| ending.settles(range, bits)) || steps > MOST_STEPS;
-            match (!is_enough).then(|| self.ending(steps, MOST_STATES, solver)) {
+            match (!is_enough).then(|| follow(steps)) {
                 None | Some(Err(Error::Limit { .. })) => {
                     solver.warn(format!(
                         "runs were followed for {} steps; the bounds cover those that go on",
@@ -124,10 +155,8 @@ impl<V: Value> Ended<'_, V> {
 
     /// The chance that the condition ever holds.
     pub fn arrival(&self, solver: &Solver) -> Result<Number> {
-        match self.as_sum() {
-            Some((paa, targets)) => Ok(solver.passage(&paa.graph, targets)?.arrival),
-            None => Ok(self.chances(&[EVERYTHING], solver)?.swap_remove(0)),
-        }
+        self.known_arrival(solver)?
+            .map_or_else(|| Ok(self.chances(&[EVERYTHING], solver)?.swap_remove(0)), Ok)
     }
 
     fn moments(&self, solver: &Solver) -> Result<Vec<Number>> {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::lattice::Lattice;
 use super::{Extend, RunStudy, Subject, entry};
 use crate::algebra::Number;
+use crate::ask::command::require;
 use crate::ask::forms::listed_quantiles;
 use crate::engine::waiting::Target;
 use crate::engine::{self, Distribution, Paa, Solver, StateId};
@@ -57,6 +58,11 @@ pub(super) fn subject<'a>(
             Subject::Other(Box::new(move |_, _, _| Ok(drawing.clone()))),
         ));
     }
+    let is_long_run = study.run.equilibrium || study.run.return_to.is_some() || study.is_view;
+    require(
+        !is_long_run || !file.uses_step(),
+        "the automaton depends on `step`, so it has no equilibrium, return time or form for every length",
+    )?;
     let facts =
         Report::default().field("automaton", source.name()).field("states", file.states().len());
     let (asked, subject) = match file.automaton().clone() {
@@ -183,6 +189,7 @@ impl<'a, V: Components> Loaded<'a, V> {
                 outcome: Box::new(outcome),
                 targets: targets.clone(),
                 sum: sum.clone(),
+                goal: self.numbers.clone().zip(condition.range()),
                 is_listed,
             }
         };

@@ -160,6 +160,7 @@ impl Moves {
                     outcome,
                     targets,
                     sum: Some(self.paa.clone()),
+                    goal: None,
                     is_listed,
                 }
             };

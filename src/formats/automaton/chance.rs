@@ -68,7 +68,7 @@ impl Present<'_> {
             };
             let (word, after) = rest.split_at(length);
             let found = self.piece(word, after).map_err(|error| node.locate(error))?;
-            if found.is_none() && first.is_alphabetic() && !after.starts_with('(') {
+            if found.is_none() && first.is_alphabetic() && !after.trim_start().starts_with('(') {
                 names.push(word);
             }
             let (piece, more) = found.unwrap_or_else(|| (Piece::Text(word.to_owned()), 0));
@@ -86,34 +86,46 @@ impl Present<'_> {
     }
 }
 
-/// A formula in which `min` and `max` may stand too. The innermost is replaced by its value, until none is left.
-fn evaluate(mut text: String, parameters: &Parameters) -> Result<Weight> {
-    while let Some(start) = ["min(", "max("].iter().filter_map(|call| text.rfind(call)).max() {
-        let inner = start + "min(".len();
-        let mut depth = 0;
-        let mut cuts = vec![inner];
-        for (offset, sign) in text[inner..].char_indices() {
-            cuts.extend((depth == 0 && ",)".contains(sign)).then_some(inner + offset + 1));
-            depth += i32::from(sign == '(') - i32::from(sign == ')');
-            if depth < 0 {
-                break;
-            }
+/// Where each item of a list in brackets begins, and where the text after the list does.
+fn cuts(text: &str, first: usize) -> Result<Vec<usize>> {
+    let mut depth = 0;
+    let mut cuts = vec![first];
+    for (offset, sign) in text[first..].char_indices() {
+        cuts.extend((depth == 0 && ",)".contains(sign)).then_some(first + offset + 1));
+        depth += i32::from(sign == '(') - i32::from(sign == ')');
+        if depth < 0 {
+            return Ok(cuts);
         }
+    }
+    Err(Error::input("a bracket is not closed"))
+}
+
+/// A formula in which `min`, `max` and computed exponents may stand too. Each is replaced by its value,
+/// from the last to the first, and so inner ones before outer ones.
+fn evaluate(mut text: String, parameters: &Parameters) -> Result<Weight> {
+    let brackets = Vec::from_iter(text.rmatch_indices('(').map(|(place, _)| place));
+    for bracket in brackets {
+        let before = text[..bracket].trim_end();
+        let Some(sign) = ["min", "max", "^", "**"].into_iter().find(|sign| before.ends_with(sign))
+        else {
+            continue;
+        };
+        let start = before.len() - sign.len();
+        let cuts = cuts(&text, bracket + 1)?;
         let number = |ends: &[usize]| {
             let value = parameters.put_in(&text[ends[0]..ends[1] - 1].parse()?)?;
-            value
-                .as_rational()
-                .cloned()
-                .ok_or_else(|| Error::input("min and max need parameters that have values"))
+            value.as_rational().cloned().ok_or_else(|| {
+                Error::input(format!("{} needs parameters that have values", quoted(sign)))
+            })
         };
         let mut arguments: Vec<_> = cuts.windows(2).map(number).collect::<Result<_>>()?;
         arguments.sort_by(rational::compare);
-        let chosen =
-            if text[start..].starts_with("min") { arguments.first() } else { arguments.last() };
-        let chosen = chosen
-            .filter(|_| depth < 0)
-            .ok_or_else(|| Error::input(format!("a bracket of {} is not closed", quoted(&text))))?;
-        text.replace_range(start..cuts[cuts.len() - 1], &format!("({chosen})"));
+        let value = match (sign, &arguments[..]) {
+            ("min", [value, ..]) | ("max", [.., value]) => format!("({value})"),
+            (_, [exponent]) => format!("^({exponent})"),
+            _ => return Err(Error::input("a power has one exponent")),
+        };
+        text.replace_range(start..cuts[cuts.len() - 1], &value);
     }
     parameters.put_in(&text.parse()?)
 }

@@ -66,7 +66,11 @@ impl AutomatonFile {
         self.rules.as_ref().is_some_and(|rules| rules.is_sum())
     }
 
-    /// Those draws.
+    pub(crate) fn uses_step(&self) -> bool {
+        self.rules.as_ref().is_some_and(|rules| rules.uses_step())
+    }
+
+    /// The draws of such a sum.
     pub(crate) fn increments(&self, steps: u64, quota: &Quota) -> Result<Increments> {
         self.rules
             .as_ref()

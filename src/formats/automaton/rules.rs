@@ -125,7 +125,11 @@ impl Rules {
                 .map(|(state, value, weight)| (state, of_components(value), weight))
                 .collect())
         };
-        Rule { moves: Arc::new(moves), uses_step: self.states.iter().any(State::uses_step) }
+        Rule { moves: Arc::new(moves), uses_step: self.uses_step() }
+    }
+
+    pub fn uses_step(&self) -> bool {
+        self.states.iter().any(State::uses_step)
     }
 
     /// Whether the value is a sum of independent draws.

@@ -67,6 +67,10 @@ fn a_rare_arrival_has_digits_of_its_own() {
     // With nothing to stop it below, it rises by 39 with the chance (1/9)^39.
     let free = walk.replace("if v == 0 then 0 else v + e", "v + e");
     encloses(&run(&free, "--until 'v >= 40'")["results"]["arrival"], &weight("1/9^39"));
+    let overshoot = run(&free, "--until 'v >= 4' --value v --at-least 4");
+    ["p_value", "arrival"]
+        .iter()
+        .for_each(|name| encloses(&overshoot["results"][name], &weight("1/729")));
 }
 
 #[test]

@@ -161,3 +161,11 @@ fn a_binomial_emission_is_so_many_trials() {
     };
     assert_eq!(law("'binomial(4, 0.3)'", 2), law("{ 1 = 0.3, 0 = 0.7 }", 8));
 }
+
+#[test]
+fn an_exponent_may_depend_on_the_step() {
+    let halving = "start = 'a'\nstates.a = { emit = { 1 = '(1/2)^(step + 1)', 0 = '1 - 2^(-step - 1)' }, next = 'a' }";
+    assert_eq!(run(halving, "-n 3 --exact")["results"]["mean"]["exact"], "7/16");
+    let (_file, path) = file(format!("format = 1\n{halving}"));
+    refused(&format!("run {path} --equilibrium"), 2, &["`step`"]);
+}

@@ -219,6 +219,7 @@ fn under_a_model_each_record_has_its_own_chance() {
         assert!(has_note(&report, "prove little"));
     }
     refused(&format!("{line} --control {cases}"), 2, &["in place of controls"]);
+    refused(&format!("enrich A --in {cases} --model A=p,C=1-p"), 2, &["--at"]);
 }
 
 #[test]

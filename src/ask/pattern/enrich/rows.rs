@@ -225,6 +225,7 @@ pub fn ranked(
     comparison: &Comparison,
     solver: &Solver,
 ) -> Result<Vec<Report>> {
+    let solver = &solver.clone().on_numbers("an enrichment");
     let tests = Tests { selection, comparison, solver };
     let lot = selection.sharing.lot(solver);
     let mut rows = batch::rows((&selection.items, &lot), solver, Item::row, |item, round| {
