@@ -160,13 +160,14 @@ fn a_count_that_only_the_end_of_the_text_completes_is_not_called_impossible() {
 
     let (_file, model) = alternating("999/1000", "1/1000");
     let line = format!(
-        "count M V 'A$' 'T$' 'K$' TNNNNT --scheme per-pattern --model {model} -n 101 --max 204 --method inversion"
+        "count M V 'A$' 'T$' 'K$' TNNNNT --scheme per-pattern --model {model} -n 101 --method inversion"
     );
-    let cells = json(&line)["distribution"].as_array().unwrap().clone();
-    let chance =
-        |count: i64| &cells.iter().find(|cell| cell["value"] == count).unwrap()["probability"];
-    rounds_to(chance(202), "9.04792e-4");
-    rounds_to(chance(203), "0.903887");
+    for (count, expected) in [(202, "9.04792e-4"), (203, "0.903887")] {
+        rounds_to(
+            &json(&format!("{line} --at-least {count} --at-most {count}"))["results"]["p_value"],
+            expected,
+        );
+    }
 }
 
 #[test]

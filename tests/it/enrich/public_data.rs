@@ -68,18 +68,20 @@ fn windows_against_windows_make_next_to_no_calls() {
     {
         let (_cases, cases) = file(fasta("", &cases));
         let (_controls, controls) = file(fasta("", &controls));
-        let table = rows(&format!(
+        let line = format!(
             "enrich --motifs {} --in {cases} --control {controls}",
             data("motifs/JASPAR2024.meme")
-        ));
-        let below =
-            |name: &str| table.iter().filter(|row| double(&row["results"][name]) < 0.05).count();
-        println!(
-            "{kind}: {} calls, and {} of {} with p_over below 0.05",
-            below("p_adjusted"),
-            below("p_over"),
-            table.len()
         );
-        assert!(below("p_adjusted") <= 1 && 20 * below("p_over") <= table.len(), "{kind}");
+        let below = |table: &[serde_json::Value], name: &str| {
+            table.iter().filter(|row| double(&row["results"][name]) < 0.05).count()
+        };
+        let table = rows(&line);
+        let [calls, small] = ["p_adjusted", "p_over"].map(|name| below(&table, name));
+        let by_fisher = below(&rows(&format!("{line} --strata none")), "p_adjusted");
+        println!(
+            "{kind}: {calls} calls, and {small} with p_over below 0.05; {by_fisher} calls in one class"
+        );
+        assert!(calls <= 1 && 20 * small <= table.len(), "{kind}");
+        assert!(kind == "at random" || by_fisher > 100, "{kind}");
     }
 }
