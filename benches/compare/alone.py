@@ -18,7 +18,6 @@ WORK = [
     "count A -n 1",
     "count ACACAC -n 10000 --at-least 1..1000",
     f"seed sensitivity {PH} -p 0.7 -n 1..3000",
-    "run examples/automata/ranks.toml -n 200 --value sum --given 'size == 100' --at-most 8050",
     "count GATC -n 4,641,652 --at-least 19,124",
     "count GATC -n 4,641,652 --at-least 19,124 --model $ORDER_2",
     "count GATC -n 3.1e9 --at-least 12,150,000",

@@ -142,6 +142,15 @@ fn homers_weakest_site_reaches_its_threshold() {
 }
 
 #[test]
+fn homer_takes_counts_in_its_files_as_they_are() {
+    let (_file, motifs) = file(">A\tshares\t1\n0.7\t0.1\t0.1\t0.05\n>M2\tcounts\t3\n1\t0\t0\t16\n");
+    let table = rows(&format!("score --motifs {motifs} --like homer"));
+    // ln(4 * 0.7) is 1.03 and ln(4 * 16) is 4.16, so each has one letter that reaches its threshold.
+    table.iter().for_each(|row| rounds_to(&row["results"]["p_value"], "0.250000"));
+    assert_eq!(table.len(), 2);
+}
+
+#[test]
 fn fimo_reads_the_strands_that_an_alphabet_has() {
     let sites = |alphabet: &str, rows_of_matrix: &str, sequence: &str, p: &str| {
         let (_file, motifs) = file(format!(

@@ -233,6 +233,8 @@ pub(crate) fn motifs_of(source: &Source, alphabet: Option<&Alphabet>) -> Result<
         }
     };
     let count = motifs.len();
+    let is_homers =
+        motifs.iter().flatten().any(|motif| motif.threshold.is_some() && motif.entries.is_some());
     let file = std::path::Path::new(source.name().trim_end_matches(".gz"))
         .file_stem()
         .unwrap_or_default()
@@ -243,8 +245,8 @@ pub(crate) fn motifs_of(source: &Source, alphabet: Option<&Alphabet>) -> Result<
             *name = if count == 1 { file.to_string() } else { format!("{file}.{number}") };
         }
         let Ok(motif) = entry else { continue };
-        // A number in a header is HOMER's threshold only above probabilities.
-        if motif.kind() != Entries::Probabilities {
+        // A number in a header is a threshold only above probabilities, or in a file of HOMER's.
+        if motif.kind() != Entries::Probabilities && !is_homers {
             motif.threshold = None;
         }
         let letters = &motif.alphabet;

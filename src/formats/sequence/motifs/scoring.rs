@@ -142,10 +142,9 @@ impl Motif {
             }
             counts.push(row);
         }
-        if convention == Some(Convention::Homer)
-            && kind == Entries::Probabilities
-            && pseudocount.is_zero()
-        {
+        // HOMER takes the entries of its own files as they are, even where those are counts.
+        let is_as_written = kind == Entries::Probabilities || self.threshold.is_some();
+        if convention == Some(Convention::Homer) && is_as_written && pseudocount.is_zero() {
             return Ok((
                 conventions::as_homer(alphabet, &counts, background)
                     .map_err(|error| self.locate(error))?,
