@@ -38,7 +38,7 @@ fn worded(phrases: &[Phrase]) -> Vec<String> {
 
 fn exception(py: Python, error: &paa::Error) -> PyErr {
     let message = error.phrase().worded(&named);
-let place = error.place();
+    let place = error.place();
     let made = py.import("paa._errors").and_then(|errors| match error.kind() {
         ErrorKind::Limit(resource) => {
             let resource = format!("{resource:?}").to_lowercase();
@@ -158,8 +158,8 @@ impl Call {
         work: impl FnOnce(&Context, Question) -> paa::Result<T> + Send + 'static,
     ) -> PyResult<(paa::Result<T>, Option<PyErr>)> {
         let py = watch.py();
-let monitor = context.monitor().clone();
-let question = self.question.clone();
+        let monitor = context.monitor().clone();
+        let question = self.question.clone();
         let tell = || {
             py.check_signals()?;
             let all = monitor.progress().into_iter();

@@ -25,7 +25,7 @@ static IDLE: Mutex<Vec<(u32, usize, ThreadPool)>> = Mutex::new(Vec::new());
 
 fn take(threads: usize) -> PyResult<ThreadPool> {
     let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
-let process = std::process::id();
+    let process = std::process::id();
     idle.extract_if(.., |own| own.0 != process).for_each(std::mem::forget);
     if let Some(index) = idle.iter().rposition(|own| own.1 == threads) {
         return Ok(idle.swap_remove(index).2);
@@ -55,12 +55,12 @@ pub fn run<T: Send + 'static>(
     cancel: &dyn Fn(),
 ) -> PyResult<(T, Option<PyErr>)> {
     let pool = take(threads)?;
-let (sender, mut answers) = mpsc::channel();
+    let (sender, mut answers) = mpsc::channel();
     pool.spawn(move || drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
     let mut interrupt = None;
     let outcome = loop {
         let answers = &mut answers;
-let time = if interrupt.is_some() { GRACE } else { TICK };
+        let time = if interrupt.is_some() { GRACE } else { TICK };
         match (py.detach(move || wait(answers, time)), interrupt.take()) {
             (Some(outcome), error) => break (outcome, error),
             (None, Some(error)) => return Err(error),
