@@ -59,7 +59,7 @@ impl Statistic for Given<'_> {
                     true => 1.into(),
                     false => law
                         .iter()
-                        .filter(|(value, _)| range.contains(value))
+                        .filter(|(value, _)| range.contains(*value))
                         .map(|(_, chance)| chance)
                         .sum::<Number>()
                         .into_probability(),

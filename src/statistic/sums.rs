@@ -58,7 +58,7 @@ impl Statistic for Sums<'_> {
             _ => (least, most),
         };
         let count = (high - low) / unit + 1;
-        if max.is_none() && count > MOST_LISTED.into() {
+        if max.is_none() && count > i128::from(MOST_LISTED) {
             solver.warn(format!("the distribution is left out, as it spreads over {count} values; ⟦at-least⟧ and ⟦at-most⟧ give its tails"));
             return Ok(Overview { cells: None, summary });
         }

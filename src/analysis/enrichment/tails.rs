@@ -73,7 +73,7 @@ impl Tails {
             (cases * marked.iter().sum::<u64>()) as f64 / (cases + controls) as f64
         };
         let observed: i64 = with_site.iter().map(|[cases, _]| *cases as i64).sum();
-        let is_above = observed as f64 >= sizes.iter().zip(with_site).map(mean).sum();
+        let is_above = observed as f64 >= sizes.iter().zip(with_site).map(mean).sum::<f64>();
         let tail = if is_above { observed..=i64::MAX } else { i64::MIN..=observed };
         Ok(solver.draws_within(&hypergeometric(sizes, with_site), &[tail])?.swap_remove(0))
     }

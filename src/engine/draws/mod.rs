@@ -149,7 +149,10 @@ impl Draws {
             |(shape, count): &(Shape, u64)| i128::from(shape.top()).saturating_mul((*count).into());
         let top = shapes.iter().map(reach).fold(0, i128::saturating_add);
         let highest = floor.saturating_add(top.saturating_mul(unit.into()));
-        if floor <= i64::MIN.into() || highest >= i64::MAX.into() || top >= i64::MAX.into() {
+        if floor <= i128::from(i64::MIN)
+            || highest >= i128::from(i64::MAX)
+            || top >= i128::from(i64::MAX)
+        {
             return Err(Error::input("the value overflows 64 bits"));
         }
         Ok(Self { shapes, floor, unit: unit.into(), top, is_symbolic })
