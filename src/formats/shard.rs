@@ -11,7 +11,6 @@ const MOST_SHARDS: u64 = 1_000_000;
 
 /// One of the parts of a search. It parses from `2/8`, the second of eight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[doc(hidden)]
 pub struct Shard {
     pub(crate) number: u64,
     pub(crate) count: u64,
