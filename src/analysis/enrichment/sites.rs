@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::{Sample, scrambled};
-use crate::analysis::pattern::{Pattern, Scheme, Sieve, Strip, observed_in};
+use crate::analysis::pattern::{Pattern, Scheme, Strip, observed_in};
 use crate::error::Result;
 use crate::quota::Quota;
 use crate::text::{Alphabet, Sequences};
@@ -69,10 +69,7 @@ impl Library {
     /// The best site of each sample that has one. Among equal ones the choice is as if by lot, since
     /// taking the first would bias their places.
     pub fn best_sites(&self, patterns: &[Pattern], quota: &Quota) -> Result<Vec<Site>> {
-        let sieve = |pattern: &Pattern| {
-            pattern.as_matrix().map(|(matrix, slack)| Sieve::new(&matrix, slack))
-        };
-        let Some(sieves) = patterns.iter().map(sieve).collect::<Option<Vec<_>>>() else {
+        let Some(sieves) = patterns.iter().map(Pattern::sieve).collect::<Option<Vec<_>>>() else {
             return self.by_counts(patterns, quota);
         };
         let mut best: Vec<Option<(i128, Range<usize>)>> = vec![None; self.starts.len() - 1];

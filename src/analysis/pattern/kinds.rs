@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::Sieve;
 use super::{ScoreMatrix, Syntax, iupac, prosite, regex};
 use crate::algebra::BigRational;
 use crate::automata::{Expression, LetterSet, Nfa};
@@ -264,6 +265,11 @@ impl Pattern {
             }
             _ => None,
         }
+    }
+
+    /// What finds its matches by scoring windows, if it is such a matrix.
+    pub(crate) fn sieve(&self) -> Option<Sieve> {
+        self.as_matrix().map(|(matrix, slack)| Sieve::new(&matrix, slack))
     }
 
     /// Its letters, if it is one word.

@@ -302,11 +302,8 @@ pub(crate) fn observed_in(
     let mut is_counted = Vec::from_iter(is_plain.iter().map(|&is_plain| is_plain && shared));
     let mut scorings = Vec::new();
     for ((set, counts), is_counted) in sets.iter().zip(&mut counts).zip(&mut is_counted) {
-        let sieve = |pattern: &Pattern| {
-            pattern.as_matrix().map(|(matrix, slack)| Sieve::new(&matrix, slack))
-        };
         if let Some(sieves) =
-            (fits(set) && !*is_counted).then(|| set.iter().map(sieve).collect()).flatten()
+            (fits(set) && !*is_counted).then(|| set.iter().map(Pattern::sieve).collect()).flatten()
         {
             scorings.push(Scoring { sieves, tally: Tally::default(), counts });
             *is_counted = true;
