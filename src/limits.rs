@@ -12,7 +12,7 @@ pub struct Limits {
     memory: u64,
     work: u64,
     /// Which of the three were set.
-    own: [bool; 3],
+    is_chosen: [bool; 3],
 }
 
 impl Default for Limits {
@@ -22,7 +22,7 @@ impl Default for Limits {
             states: 10_000_000,
             memory: 1_500_000_000,
             work: 10_000_000_000_000,
-            own: [false; 3],
+            is_chosen: [false; 3],
         }
     }
 }
@@ -31,21 +31,21 @@ impl Limits {
     /// Sets the most states that one automaton may have. States are numbered in 31 bits.
     #[must_use]
     pub fn with_states(mut self, states: usize) -> Self {
-        (self.states, self.own[0]) = (states.min(i32::MAX as usize), true);
+        (self.states, self.is_chosen[0]) = (states.min(i32::MAX as usize), true);
         self
     }
 
     /// Sets the most bytes that the tables of one construction or run may take.
     #[must_use]
     pub fn with_memory(mut self, bytes: u64) -> Self {
-        (self.memory, self.own[1]) = (bytes, true);
+        (self.memory, self.is_chosen[1]) = (bytes, true);
         self
     }
 
     /// Sets the most work that one run may take, in multiply-adds of doubles or their equivalent.
     #[must_use]
     pub fn with_work(mut self, multiply_adds: u64) -> Self {
-        (self.work, self.own[2]) = (multiply_adds, true);
+        (self.work, self.is_chosen[2]) = (multiply_adds, true);
         self
     }
 
@@ -66,14 +66,15 @@ impl Limits {
 
     /// These where they were set, and otherwise `usual`.
     pub(crate) fn or(self, usual: Self) -> Self {
-        let [states, memory, work] = self.own.map(|is_set| if is_set { self } else { usual });
-        let own = std::array::from_fn(|index| self.own[index] || usual.own[index]);
-        Self { states: states.states, memory: memory.memory, work: work.work, own }
+        let [states, memory, work] = self.is_chosen.map(|is_set| if is_set { self } else { usual });
+        let is_chosen =
+            std::array::from_fn(|index| self.is_chosen[index] || usual.is_chosen[index]);
+        Self { states: states.states, memory: memory.memory, work: work.work, is_chosen }
     }
 
     /// Whether the limit on states was set, to whatever value.
     pub(crate) fn has_own_states(&self) -> bool {
-        self.own[0]
+        self.is_chosen[0]
     }
 }
 

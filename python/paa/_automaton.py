@@ -39,14 +39,14 @@ def _chances(draws: Draws) -> list[tuple[Any, str]]:
         outcomes = list(draws)
         return [(outcome, f"1/{len(outcomes)}") for outcome in outcomes]
     shares: list[Any] = list(draws.values())
-    is_numeric = all(isinstance(own, float | int | Fraction) and 0 <= own <= 1 for own in shares)
-    if is_numeric and any(isinstance(own, float) for own in shares):
-        exact = [Fraction(str(own)) for own in shares]
+    is_numeric = all(isinstance(share, float | int | Fraction) and 0 <= share <= 1 for share in shares)
+    if is_numeric and any(isinstance(share, float) for share in shares):
+        exact = [Fraction(str(share)) for share in shares]
         total = sum(exact, Fraction(0))
         if total != 1 and abs(total - 1) < ROUNDING:
             warn("the floats of `draws` miss 1 by rounding, and are divided by their sum")
-            shares = [own / total for own in exact]
-    return [(outcome, _inputs.word(own)) for outcome, own in zip(draws, shares) if own != 0 and own != "0"]
+            shares = [share / total for share in exact]
+    return [(outcome, _inputs.word(share)) for outcome, share in zip(draws, shares) if share != 0 and share != "0"]
 
 
 def _whole(value: Any, what: str) -> int:
@@ -216,11 +216,11 @@ class Automaton:
             (len(self._moves) // 4, MOVES_PER_STATE * most, "moves"),
             (size, BYTES_PER_STATE * most, "bytes of states"),
         ]
-        needed, limit, what = next(own for own in amounts if own[0] > own[1])
+        needed, limit, what = next(amount for amount in amounts if amount[0] > amount[1])
 
         def shown(states: Sequence[Any]) -> str:
-            huge = (isinstance(own, int) and own.bit_length() > 1000 for own in states)
-            return ", ".join("a huge int" if is_huge else f"{own!r:.60}" for own, is_huge in zip(states, huge))
+            huge = (isinstance(state, int) and state.bit_length() > 1000 for state in states)
+            return ", ".join("a huge int" if is_huge else f"{state!r:.60}" for state, is_huge in zip(states, huge))
 
         message = (
             f"the automaton has more than {limit} {what}, and may be endless: its states begin with "
@@ -230,7 +230,7 @@ class Automaton:
         return LimitError(message, needed, limit, "states")
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: own for name, own in vars(self).items() if name != "_core"}
+        return {name: attribute for name, attribute in vars(self).items() if name != "_core"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"_symbols": {}, "_starts": [(0, "1")]} | state)

@@ -51,7 +51,7 @@ class Distribution(Mapping[Any, Number]):
         self.or_less: Any = None
         self.or_more: Any = None
         for entry in entries:
-            key = [_frozen(own) for name, own in entry.items() if name not in ("probability", "or_less", "or_more")]
+            key = [_frozen(part) for name, part in entry.items() if name not in ("probability", "or_less", "or_more")]
             self._cells[key[0] if len(key) == 1 else tuple(key)] = Number(entry["probability"], symbols)
             self.or_less = entry["value"] if "or_less" in entry else self.or_less
             self.or_more = entry["value"] if "or_more" in entry else self.or_more
@@ -135,12 +135,12 @@ class Report:
     @property
     def facts(self) -> dict[str, Any]:
         """What was asked or found, and further reports such as `check`."""
-        return {name: _fact(own) for name, own in self._parts.items() if name not in NOT_FACTS}
+        return {name: _fact(part) for name, part in self._parts.items() if name not in NOT_FACTS}
 
     def _entries(self) -> list[dict[str, Any]]:
         entries: list[dict[str, Any]] = self._parts.get("distribution", [])
         states = self._states
-        return entries if states is None else [own | {"value": states[own["value"]]} for own in entries]
+        return entries if states is None else [entry | {"value": states[entry["value"]]} for entry in entries]
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -230,9 +230,9 @@ class Report:
 
     def _records(self) -> list[dict[str, Any]]:
         entries = self._entries()
-        ends = {end: False for end in ("or_less", "or_more") if any(end in own for own in entries)}
+        ends = {end: False for end in ("or_less", "or_more") if any(end in entry for entry in entries)}
         if entries:
-            return [own | (ends | own) | {"probability": Number(own["probability"])} for own in entries]
+            return [entry | (ends | entry) | {"probability": Number(entry["probability"])} for entry in entries]
         if not self.rows:
             return [self.results or self.facts]
         records: list[dict[str, Any]] = []
@@ -253,21 +253,21 @@ class Report:
         pandas = extra("pandas")
         frame = pandas.DataFrame(self._records(), dtype=object)
         for name in [] if numbers else list(frame.columns):
-            cells = {index: own for index, own in frame[name].items() if isinstance(own, Number)}
-            if not cells or any("symbolic" in own._parts for own in cells.values()):
+            cells = {index: cell for index, cell in frame[name].items() if isinstance(cell, Number)}
+            if not cells or any("symbolic" in cell._parts for cell in cells.values()):
                 continue
             columns: dict[str, Any] = {name: float}
-            if any(own._underflows() for own in cells.values()):
-                columns[f"log10_{name}"] = lambda own: own.log10
+            if any(cell._underflows() for cell in cells.values()):
+                columns[f"log10_{name}"] = lambda cell: cell.log10
             if name in RANKED and self._is_enrichment():
-                columns[f"{name}_log10"] = lambda own: own.log10
-            if any(own._is_rough() for own in cells.values()):
-                columns[f"{name}_lower"] = lambda own: float(own._ends()[0])
-                columns[f"{name}_upper"] = lambda own: float(own._ends()[1])
+                columns[f"{name}_log10"] = lambda cell: cell.log10
+            if any(cell._is_rough() for cell in cells.values()):
+                columns[f"{name}_lower"] = lambda cell: float(cell._ends()[0])
+                columns[f"{name}_upper"] = lambda cell: float(cell._ends()[1])
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", RuntimeWarning)
                 for heading, convert in columns.items():
-                    frame[heading] = pandas.Series({index: convert(own) for index, own in cells.items()}, dtype=float)
+                    frame[heading] = pandas.Series({index: convert(cell) for index, cell in cells.items()}, dtype=float)
         return frame.infer_objects()
 
     def to_numpy(self) -> Any:
@@ -275,7 +275,7 @@ class Report:
         numpy = extra("numpy")
         if self.distribution:
             keys = (key if isinstance(key, tuple) else (key,) for key in self.distribution)
-            return numpy.array([[*key, float(own)] for key, own in zip(keys, self.distribution.values())], dtype=float)
+            return numpy.array([[*key, float(chance)] for key, chance in zip(keys, self.distribution.values())], dtype=float)
         rows = [row.results for row in self.rows or [self]]
         names = {name: None for row in rows for name in row}
         return numpy.array([[float(row.get(name, numpy.nan)) for name in names] for row in rows], dtype=float)
@@ -299,8 +299,8 @@ class Report:
             text = f"{cell:.6g}" if isinstance(cell, Number) and len(str(cell)) > 12 else str(cell)
             return text if len(text) <= 400 else text[:400] + " ..."
 
-        facts = {name: own for name, own in self.facts.items() if not isinstance(own, Report)}
-        parts = [table([own]) for own in (facts, self.results) if own]
+        facts = {name: fact for name, fact in self.facts.items() if not isinstance(fact, Report)}
+        parts = [table([section]) for section in (facts, self.results) if section]
         if self.distribution and self._is_whole():
             try:
                 return "".join(parts) + self.plot() + table(self._records())

@@ -229,7 +229,7 @@ fn check_size(a: &Weight, b: &Weight, product: bool) -> Result<()> {
         return Ok(());
     }
     Err(Error::too_large(format!(
-        "the expression is too large when multiplied out (the quota are {MAX_DIGITS} digits and \
+        "the expression is too large when multiplied out (the limits are {MAX_DIGITS} digits and \
          degree {MAX_DEGREE}, or {MAX_CANCELLED_DEGREE} in a quotient)"
     )))
 }

@@ -198,8 +198,8 @@ impl Polynomial {
         let variables = Self::variables_of(coefficients.iter().chain([&Self::variable(main)]));
         let index = variables.partition_point(|name| name.as_str() < main);
         let mut terms = Terms::new();
-        for (power, own) in (0..).zip(coefficients) {
-            for (mut powers, coefficient) in own.terms_over(&variables).into_owned() {
+        for (power, factor) in (0..).zip(coefficients) {
+            for (mut powers, coefficient) in factor.terms_over(&variables).into_owned() {
                 powers[index] = power;
                 terms.insert(powers, coefficient);
             }

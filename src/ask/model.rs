@@ -79,7 +79,7 @@ impl Model {
             "⟦order⟧ and ⟦pseudocount⟧ need ⟦fit⟧ SEQUENCES",
         )?;
         let (model, name) = match (&self.own, &self.model) {
-            (Some(own), _) => (own.clone(), "given".to_owned()),
+            (Some(model), _) => (model.clone(), "given".to_owned()),
             (_, Some(name)) if name.eq_ignore_ascii_case("swissprot") => {
                 (TextModel::swissprot(), name.clone())
             }

@@ -172,9 +172,9 @@ impl Expression {
                         nfa.nodes[index].edges.iter().find(|edge| edge.1 == again)
                     {
                         nfa.grow(cycle.len())?;
-                        let own = &mut nfa.nodes[index].edges;
-                        own.retain(|edge| edge.1 != again);
-                        own.append(&mut edges(set, &cycle));
+                        let leaving = &mut nfa.nodes[index].edges;
+                        leaving.retain(|edge| edge.1 != again);
+                        leaving.append(&mut edges(set, &cycle));
                     }
                 }
                 nfa.cyclic = true;

@@ -97,8 +97,9 @@ impl<'a> Leaps<'a> {
         let ends = |(low, high): (i64, i64), shift: i64| (low.min(shift), high.max(shift));
         let mut cells = (i64::MAX, i64::MIN);
         for row in rows() {
-            let own = (0..).zip(row).filter_map(|(at, cell)| Some(cell.exponent()? - tilt * at));
-            cells = own.fold(cells, ends);
+            let exponents =
+                (0..).zip(row).filter_map(|(at, cell)| Some(cell.exponent()? - tilt * at));
+            cells = exponents.fold(cells, ends);
         }
         let cells = if cells.0 > cells.1 { (0, 0) } else { cells };
         let weight = |kind: &(u32, i64)| self.weights[kind.0 as usize];

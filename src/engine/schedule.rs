@@ -132,15 +132,15 @@ impl Schedule {
             let most = TASK / (width * degree.max(1));
             while rows > 0 {
                 let taken = if width > PIECE { 1 } else { most.clamp(1, rows) };
-                let (cells, own);
+                let (cells, taken_terms);
                 (cells, target) = target.split_at_mut(taken * stride);
-                (own, terms) = terms.split_at(taken * degree);
+                (taken_terms, terms) = terms.split_at(taken * degree);
                 rows -= taken;
                 let job = |base, width| Gather {
                     weights,
                     source,
                     base,
-                    terms: own,
+                    terms: taken_terms,
                     rows: taken,
                     degree,
                     width,

@@ -222,14 +222,14 @@ pub fn read(source: &Source, symbols: &Symbols) -> Result<Vec<Seed>> {
                     .symbols
                     .with_groups(symbol, &Vec::from_iter(groups.iter().map(String::as_str)))
                     .map_err(|error| error.at(line.place()))?;
-            } else if let Some(own) = cells
+            } else if let Some(seed_column) = cells
                 .iter()
                 .rposition(|cell: &&str| is_heading(cell) && cell.to_lowercase().contains("seed"))
                 .or(cells.iter().position(is_heading))
                 .filter(|_| is_top && cells.len() > 1)
             {
-                line.skip_columns(&cells, &[Some(own)]);
-                column = Some((own, line.cells.len()));
+                line.skip_columns(&cells, &[Some(seed_column)]);
+                column = Some((seed_column, line.cells.len()));
             } else if has_ones && line.text.len() > 2 && line.text.bytes().all(|byte| byte == b'#')
             {
                 return Err(line

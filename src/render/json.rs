@@ -45,7 +45,7 @@ fn value(field: &Field, style: Style) -> Value {
         Field::Integer(value) => (*value).into(),
         Field::Figure(text) => text.parse().map_or_else(|_| text.as_str().into(), Value::Number),
         Field::Flag(value) => (*value).into(),
-        Field::Number(own) => number(own, style),
+        Field::Number(value) => number(value, style),
         Field::List(items) => items.iter().map(|item| value(item, style)).collect(),
         Field::Map(entries) => members(entries, style).into(),
     }

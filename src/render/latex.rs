@@ -90,7 +90,7 @@ fn recurrence(factors: &[Weight], style: Style) -> String {
 fn cell(cell: &Cell, style: Style) -> String {
     match cell {
         Cell::Empty => String::new(),
-        Cell::Field(Field::Number(own)) => format!("${}$", number(own, style)),
+        Cell::Field(Field::Number(value)) => format!("${}$", number(value, style)),
         Cell::Field(Field::Integer(value)) => format!("${value}$"),
         Cell::Field(field) => escaped(&style.line(field)),
         Cell::Open(field, Beyond::Greater) => format!("$\\geq {}$", style.line(field)),
@@ -115,10 +115,9 @@ pub fn render(blocks: &[Block], style: Style) -> String {
                 text += &line(table.header.iter().map(|key| escaped(key)).collect());
                 text += "  \\hline\n";
                 text.extend(
-                    table
-                        .rows
-                        .iter()
-                        .map(|row| line(row.iter().map(|own| self::cell(own, style)).collect())),
+                    table.rows.iter().map(|row| {
+                        line(row.iter().map(|entry| self::cell(entry, style)).collect())
+                    }),
                 );
                 text += "\\end{tabular}\n\n";
             }

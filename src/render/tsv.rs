@@ -98,11 +98,11 @@ pub fn lines(table: &Table, style: Style) -> Vec<Vec<String>> {
         };
         let main = |cell: &Cell| match cell {
             Cell::Empty => None,
-            Cell::Field(own) | Cell::Open(own, _) => Some(field(own, style)),
+            Cell::Field(content) | Cell::Open(content, _) => Some(field(content, style)),
         };
         add(name.clone(), &main, true);
         for beyond in [Beyond::Less, Beyond::Greater] {
-            let is_open = |cell: &Cell| matches!(cell, Cell::Open(_, own) if *own == beyond);
+            let is_open = |cell: &Cell| matches!(cell, Cell::Open(_, side) if *side == beyond);
             add(beyond.key().to_owned(), &|cell| is_open(cell).then(|| "true".to_owned()), false);
         }
         add(

@@ -63,8 +63,10 @@ impl Side<'_> {
             let mut cells = Vec::new();
             for row in self.cells.chunks(self.length * self.columns) {
                 for position in positions.clone() {
-                    let own = row[position * self.columns..][..self.columns].iter();
-                    cells.extend(own.map(|cell| cell.over(exponent + tilt * position as i64)));
+                    let at_position = row[position * self.columns..][..self.columns].iter();
+                    cells.extend(
+                        at_position.map(|cell| cell.over(exponent + tilt * position as i64)),
+                    );
                 }
             }
             Chunk { positions, exponent, cells }

@@ -290,8 +290,8 @@ pub(crate) fn observed_in(
     let mut words = Vec::new();
     let mut is_plain = vec![false; sets.len()];
     for (index, set) in sets.iter().enumerate().filter(|entry| fits(entry.1)) {
-        if let Some(own) = set.iter().map(Pattern::word).collect::<Option<Vec<_>>>() {
-            words.extend(own.into_iter().map(|word| (index, word)));
+        if let Some(spelled) = set.iter().map(Pattern::word).collect::<Option<Vec<_>>>() {
+            words.extend(spelled.into_iter().map(|word| (index, word)));
             is_plain[index] = true;
         }
     }

@@ -116,7 +116,7 @@ impl<'a> Null<'a> {
         solver: &Solver,
     ) -> Result<BTreeMap<usize, Significance>> {
         let anchors = automaton::anchors(self.patterns);
-        let is_whole = |pieces: &[Piece]| matches!(pieces, [own] if ends(*own, anchors) == WHOLE);
+        let is_whole = |pieces: &[Piece]| matches!(pieces, [only] if ends(*only, anchors) == WHOLE);
         let mut whole = Vec::from_iter((0..texts.len()).filter(|&text| is_whole(&texts[text])));
         if whole.len() < FEWEST_SHARING || !self.origins.is_empty() {
             return Ok(BTreeMap::new());

@@ -106,11 +106,15 @@ impl Allowance {
         // Strings that overlap are fewer, and their automaton is built faster.
         let may_overlap = !is_disjoint && soft.min(hard) == 0;
         let forgiving = |column: &Column| match (column.covers, column.letters) {
-            (false, own) => vec![(own, [0, 0])],
-            (_, own) if may_overlap => {
-                vec![(own, [0, 0]), (own | if hard == 0 { near } else { any }, [1, 0])]
+            (false, accepted) => vec![(accepted, [0, 0])],
+            (_, accepted) if may_overlap => {
+                vec![(accepted, [0, 0]), (accepted | if hard == 0 { near } else { any }, [1, 0])]
             }
-            (_, own) => vec![(own, [0, 0]), (near & !own, [1, 0]), (any & !near & !own, [1, 1])],
+            (_, accepted) => vec![
+                (accepted, [0, 0]),
+                (near & !accepted, [1, 0]),
+                (any & !near & !accepted, [1, 1]),
+            ],
         };
         let mut all = Vec::new();
         for string in &plain {
@@ -123,12 +127,12 @@ impl Allowance {
                 )?;
                 continue;
             };
-            if let Some(own) =
+            if let Some(found) =
                 vector.scores.iter().find(|score| reading.alphabet.index(score.1).is_none())
             {
                 return Err(Error::input(format!(
                     "⟦vector⟧ scores the column {}, which the model does not have",
-                    own.1
+                    found.1
                 )));
             }
             let (choices, best): (Vec<_>, Vec<_>) =

@@ -114,7 +114,9 @@ impl Pairs {
         symbols.dedup();
         let all = symbols.iter().flat_map(Symbols::all);
         let grouped: Vec<_> = all
-            .filter_map(|entry| if let Meaning::Groups(own) = &entry.1 { Some(own) } else { None })
+            .filter_map(
+                |entry| if let Meaning::Groups(listed) = &entry.1 { Some(listed) } else { None },
+            )
             .collect();
         if grouped.is_empty() {
             return Ok(None);
@@ -158,7 +160,9 @@ impl Pairs {
         });
         symbols.all().cloned().chain(usual).fold(Symbols::default(), |all, (key, meaning)| {
             let fits = |(column, pair): &(char, _)| match &meaning {
-                Meaning::Columns(own) | Meaning::Pairs(own, _) => own.contains(*column),
+                Meaning::Columns(accepted) | Meaning::Pairs(accepted, _) => {
+                    accepted.contains(*column)
+                }
                 Meaning::Groups(groups) => accepts(groups, &self.alphabet, *pair),
             };
             let letters = self

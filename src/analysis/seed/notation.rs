@@ -119,7 +119,7 @@ impl Symbols {
     pub(super) fn define(self, symbol: char, meaning: Meaning) -> Result<Self> {
         let cause = if !symbol.is_ascii_graphic() || "?,".contains(symbol) {
             "cannot be defined; take a letter, a digit or a sign other than ? and the comma"
-        } else if self.own(symbol as u8).is_some() {
+        } else if self.declared(symbol as u8).is_some() {
             "is defined twice"
         } else if meaning == Meaning::Columns(String::new()) {
             "accepts no letter"
@@ -139,7 +139,7 @@ impl Symbols {
         self.0.iter().flat_map(|all| all.iter())
     }
 
-    pub(super) fn own(&self, symbol: u8) -> Option<&Meaning> {
+    pub(super) fn declared(&self, symbol: u8) -> Option<&Meaning> {
         self.all().find(|entry| entry.0 == symbol).map(|entry| &entry.1)
     }
 
@@ -149,14 +149,15 @@ impl Symbols {
     /// If it has an unknown symbol, or no symbol that takes a column.
     pub fn parse(&self, text: &str) -> Result<Seed> {
         // A sign that is defined as a symbol has no other meaning.
-        let (text, cycle) = match text.split_once(':').filter(|_| self.own(b':').is_none()) {
+        let (text, cycle) = match text.split_once(':').filter(|_| self.declared(b':').is_none()) {
             Some((text, cycle)) => (text, Some(Box::new(cycle.parse()?))),
             None => (text, None),
         };
-        let text = &if self.own(b'{').is_none() { written_out(text)? } else { text.to_owned() };
+        let text =
+            &if self.declared(b'{').is_none() { written_out(text)? } else { text.to_owned() };
         let known = |symbol: char| {
             matches!(symbol, '1' | '#' | '*' | '0' | '-' | '_' | '@' | 'T' | 't' | '?')
-                || (symbol.is_ascii() && self.own(symbol as u8).is_some())
+                || (symbol.is_ascii() && self.declared(symbol as u8).is_some())
         };
         if let Some((place, symbol)) = text.chars().enumerate().find(|entry| !known(entry.1)) {
             let uppercase = self.all().filter(|entry| entry.0.is_ascii_graphic());
@@ -203,7 +204,7 @@ impl Seed {
     pub(crate) fn repeated(&self, span: usize) -> Result<Self> {
         check_columns(span)?;
         let later = |&symbol: &u8| {
-            if self.symbols.own(symbol | LATER).is_some() { symbol | LATER } else { symbol }
+            if self.symbols.declared(symbol | LATER).is_some() { symbol | LATER } else { symbol }
         };
         let text: Vec<_> = self
             .text
@@ -222,7 +223,7 @@ impl Seed {
     pub(crate) fn takes_transitions(&self) -> bool {
         self.text
             .iter()
-            .any(|&symbol| b"@Tt".contains(&symbol) && self.symbols.own(symbol).is_none())
+            .any(|&symbol| b"@Tt".contains(&symbol) && self.symbols.declared(symbol).is_none())
     }
 }
 
@@ -292,11 +293,11 @@ impl<'a> Reading<'a> {
     }
 
     pub fn column(&self, seed: &Seed, symbol: u8) -> Result<Column> {
-        let letters = match (seed.symbols.own(symbol), symbol) {
+        let letters = match (seed.symbols.declared(symbol), symbol) {
             (Some(Meaning::Groups(_)), _) => 0,
-            (Some(Meaning::Columns(own) | Meaning::Pairs(own, _)), _) => {
+            (Some(Meaning::Columns(accepted) | Meaning::Pairs(accepted, _)), _) => {
                 let place = |error: Error| error.at(format!("the symbol {}", char::from(symbol)));
-                self.alphabet.encode(own).map_err(place)?.iter().fold(0, |set, l| set | 1 << l)
+                self.alphabet.encode(accepted).map_err(place)?.iter().fold(0, |set, l| set | 1 << l)
             }
             (None, b'1' | b'#') => self.matches,
             (None, b'@' | b'T' | b't' | TRANSITION) => self.transitions,
@@ -310,7 +311,7 @@ impl<'a> Reading<'a> {
                 self.alphabet
             )));
         }
-        let covers = if let Some(Meaning::Pairs(_, covers)) = seed.symbols.own(symbol) {
+        let covers = if let Some(Meaning::Pairs(_, covers)) = seed.symbols.declared(symbol) {
             *covers
         } else {
             is_match(symbol)

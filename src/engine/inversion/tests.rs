@@ -97,12 +97,12 @@ fn tilted(rows: &Rows, steps: usize, r: f64) -> Vec<f64> {
     table[0][0] = 1.0;
     for step in 0..steps {
         let mut next = zeros.clone();
-        for (row, own) in rows.iter().zip(&table) {
+        for (row, masses) in rows.iter().zip(&table) {
             let whole: i64 = row.iter().map(|edge| edge.2).sum();
             for &(to, action, share) in row {
                 let weight = share as f64 / whole as f64 * r.powi(action);
                 let cells = next[to as usize][action as usize..].iter_mut();
-                cells.zip(&own[..=2 * step]).for_each(|(cell, mass)| *cell += weight * mass);
+                cells.zip(&masses[..=2 * step]).for_each(|(cell, mass)| *cell += weight * mass);
             }
         }
         table = next;

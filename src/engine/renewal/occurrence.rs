@@ -90,7 +90,7 @@ impl Occurrence {
         weights: &[S::Elem],
         opening: usize,
         plan: &Plan,
-        (shared, own): (&mut Vec<S::Elem>, &mut [Vec<S::Elem>]),
+        (shared, by_window): (&mut Vec<S::Elem>, &mut [Vec<S::Elem>]),
     ) -> Result<()> {
         let parts = &self.parts;
         let zero = s.zero();
@@ -98,7 +98,7 @@ impl Occurrence {
         let seeds = parts.cuts[opening].iter().map(|e| (e, weights[e.weight as usize].clone()));
         self.layers.walk(s, weights, seeds.collect(), plan, &mut |layer| {
             shared.extend_from_slice(layer.spilled);
-            let mut rest = vec![[(); OWN].map(|()| s.zero()); own.len()];
+            let mut rest = vec![[(); OWN].map(|()| s.zero()); by_window.len()];
             for (state, closing) in parts.closing.iter().enumerate().skip(1) {
                 let row = (layer.row(state), &zero);
                 let mut split = self.windows.split(s, closing.end, row, &mut buffers);
@@ -114,13 +114,15 @@ impl Occurrence {
                     split = self.windows.split(s, closing.cut, row, &mut buffers);
                 }
                 let sides = split.inside(s).zip(split.outside(s));
-                for ((own, rest), (inside, outside)) in own.iter_mut().zip(&mut rest).zip(sides) {
-                    own.push(s.add(&outside, &layer.spilled[state]));
+                for ((row, rest), (inside, outside)) in
+                    by_window.iter_mut().zip(&mut rest).zip(sides)
+                {
+                    row.push(s.add(&outside, &layer.spilled[state]));
                     s.add_product(&mut rest[2], &inside, &weights[parts.leaving[state]]);
                     s.add_product(&mut rest[3], &inside, &weights[parts.leaving_last[state]]);
                 }
             }
-            own.iter_mut().zip(rest).for_each(|(row, rest)| row.extend(rest));
+            by_window.iter_mut().zip(rest).for_each(|(row, rest)| row.extend(rest));
         })
     }
 }
@@ -187,8 +189,9 @@ impl Computation for Occurrence {
         for &opening in &self.openings {
             self.tabulate(s, &input.weights, opening, &for_table, (&mut shared, &mut sums))?;
         }
-        let run = |own: Vec<S::Elem>| {
-            let input = Input { weights: [&shared[..], &own].concat(), start: input.start.clone() };
+        let run = |of_window: Vec<S::Elem>| {
+            let input =
+                Input { weights: [&shared[..], &of_window].concat(), start: input.start.clone() };
             self.chain.compute(s, &input, &for_chain)
         };
         let outcomes = parallel::map(plan.parallel, sums, &run);

@@ -68,15 +68,23 @@ type Ring<E> = Vec<Vec<Vec<Vec<E>>>>;
 fn stems(sums: &[usize], top: usize, depth: usize, quota: &Quota) -> Result<Vec<Stem>> {
     let mut all = vec![Stem { total: 0, depth: 0, prefix: 0, newest: 0, children: None, rank: 0 }];
     let mut parent = 0;
-    while let Some(&Stem { total, depth: own, prefix, newest, .. }) =
+    while let Some(&Stem { total, depth: stem_depth, prefix, newest, .. }) =
         all.get(parent).filter(|stem| stem.depth + 1 < depth)
     {
         all[parent].children = Some(all.len());
         let older = all[prefix].children.unwrap_or(0);
         all.extend(sums.iter().take_while(|&sum| total + sum <= top).enumerate().map(
             |(index, sum)| {
-                let (prefix, newest) = if own == 0 { (0, index) } else { (older + index, newest) };
-                Stem { total: total + sum, depth: own + 1, prefix, newest, children: None, rank: 0 }
+                let (prefix, newest) =
+                    if stem_depth == 0 { (0, index) } else { (older + index, newest) };
+                Stem {
+                    total: total + sum,
+                    depth: stem_depth + 1,
+                    prefix,
+                    newest,
+                    children: None,
+                    rank: 0,
+                }
             },
         ));
         quota.check_memory(WHAT, 200.0 * all.len() as f64)?;

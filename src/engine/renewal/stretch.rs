@@ -368,16 +368,16 @@ impl Solver {
             return Ok(None);
         }
         // What a visit to a state adds to its own stretch, and what it adds to the next.
-        let [mut own, mut next] = [(); 2].map(|()| vec![Weight::zero(); parts.states]);
+        let [mut present, mut next] = [(); 2].map(|()| vec![Weight::zero(); parts.states]);
         let gain = |sum: &mut Weight, amount: i32, weight: usize| {
             *sum = &*sum + &(&Weight::from(i64::from(amount)) * &parts.weights[weight]);
         };
         parts
             .inner
             .iter()
-            .for_each(|e| gain(&mut own[e.from as usize], e.action, e.weight as usize));
+            .for_each(|e| gain(&mut present[e.from as usize], e.action, e.weight as usize));
         for state in parts.openings() {
-            gain(&mut own[state], parts.closing[state].cut, parts.leaving[state]);
+            gain(&mut present[state], parts.closing[state].cut, parts.leaving[state]);
             parts.cuts[state]
                 .iter()
                 .for_each(|e| gain(&mut next[state], e.action, e.weight as usize));
@@ -387,7 +387,7 @@ impl Solver {
             let before = parts.before(stretch, &guide)?;
             let during = parts.onward(&before, 1, &guide)?;
             let mut mean = Number::from(0);
-            for (visits, gain) in before.iter().zip(&next).chain(during.iter().zip(&own)) {
+            for (visits, gain) in before.iter().zip(&next).chain(during.iter().zip(&present)) {
                 mean = &mean + &(visits * &guide.number(&(gain * &unit.clone().into()))?);
             }
             Ok(vec![mean.exact().map_or_else(|| Ok(mean.clone()), |exact| solver.number(exact))?])

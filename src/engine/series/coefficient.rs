@@ -56,7 +56,9 @@ impl Series {
         let mut terms = std::collections::VecDeque::<Weight>::new();
         for k in 0..=n {
             let constant = match self.above.get(k as usize) {
-                Some(own) => (&Weight::from(own.clone()) * &power(&scale, k)).divide(&first)?,
+                Some(coefficient) => {
+                    (&Weight::from(coefficient.clone()) * &power(&scale, k)).divide(&first)?
+                }
                 None => Weight::zero(),
             };
             let term = factors

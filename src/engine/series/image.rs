@@ -95,12 +95,12 @@ impl<'a> Integral<'a> {
             for edge in self.edges.iter().filter(|edge| vector[edge.from as usize] > 0) {
                 raise(edge.to, vector[edge.from as usize] + degrees[edge.weight as usize]);
             }
-            for (own, (state, terms)) in factor
+            for (power, (state, terms)) in factor
                 .get(step)
                 .iter()
                 .flat_map(|&factor| std::iter::repeat(factor).zip(&self.start))
             {
-                raise(*state, 1 + own + degree(terms, variable));
+                raise(*state, 1 + power + degree(terms, variable));
             }
             vector = next;
             most = vector.iter().copied().fold(most, usize::max);

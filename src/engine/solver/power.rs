@@ -71,12 +71,12 @@ fn integer(words: &[u64]) -> BigUint {
 fn ratio(terms: &[(usize, u64)]) -> Vec<(usize, [i128; 2])> {
     let times = |factor: &[i128]| {
         let mut product = BTreeMap::<usize, [i128; 2]>::new();
-        for (&(power, coefficient), (shift, own)) in
+        for (&(power, coefficient), (shift, multiple)) in
             terms.iter().flat_map(|term| std::iter::repeat(term).zip(factor.iter().enumerate()))
         {
             let [below, above] = product.entry(power + shift).or_default();
-            *below += own * i128::from(coefficient);
-            *above += own * i128::from(coefficient) * power as i128;
+            *below += multiple * i128::from(coefficient);
+            *above += multiple * i128::from(coefficient) * power as i128;
         }
         Vec::from_iter(product.into_iter().filter(|term| term.1 != [0, 0]))
     };

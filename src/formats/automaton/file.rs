@@ -275,7 +275,7 @@ fn of_numbers(start: i64, states: &[State], first: usize, solver: &Solver) -> Re
     let increments: Option<Vec<_>> = states.iter().map(State::increments).collect();
     let mut increments = increments.filter(|all| !is_sparse(all)).into_iter().flatten();
     build(start, states, first, solver, |builder, state| match increments.next() {
-        Some(own) => builder.adding_state(&state.name, own),
+        Some(amounts) => builder.adding_state(&state.name, amounts),
         None => state.add_to(builder, std::slice::from_ref, Expression::number),
     })
 }

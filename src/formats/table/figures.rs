@@ -110,7 +110,7 @@ impl Line<'_> {
         }
         let text = cell.replace(GAPS, "").replace(&SIGNS[2..], "-");
         let decimal = match (mark(&text), self.table.marks) {
-            (Some(own), _) => own,
+            (Some(settled), _) => settled,
             (None, [false, true]) => 1,
             (None, [true, false]) => 0,
             (None, _) if !text.contains(',') => 0,

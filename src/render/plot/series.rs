@@ -207,8 +207,8 @@ impl Chart {
         ranked.sort_by(|a, b| a.1.1.log.total_cmp(&b.1.1.log));
         let is_named = ranked.len() <= MOST_NAMES;
         for side in ["more than expected", "fewer than expected"] {
-            for (rank, (name, (own, tail), (x, y))) in ranked.iter().enumerate() {
-                if *own == side {
+            for (rank, (name, (its_side, tail), (x, y))) in ranked.iter().enumerate() {
+                if *its_side == side {
                     self.add(side.to_owned(), Some(Point { x: *x, y: *y, log: y.log10() }));
                     let x = (rank + usize::from(!is_named)) as f64;
                     below.add(side.to_owned(), Some(Point { x, ..*tail }));

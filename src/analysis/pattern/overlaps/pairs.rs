@@ -128,14 +128,14 @@ impl Pairs {
             slots.iter().flatten().map(|slot| slot[1].min(usual / kinds as f64)).sum();
         let mut bounds = Vec::new();
         for slots in slots {
-            let mut own: Vec<_> = slots.iter().map(|slot| slot[0].min(highest)).collect();
+            let mut chances: Vec<_> = slots.iter().map(|slot| slot[0].min(highest)).collect();
             let mut after = single.clone();
             for _ in 0..gap {
-                own.extend(vec![highest * after.range()[1]; kinds]);
+                chances.extend(vec![highest * after.range()[1]; kinds]);
                 after = after.later(setting.model);
             }
-            own.sort_by(|a, b| b.total_cmp(a));
-            bounds.push(own);
+            chances.sort_by(|a, b| b.total_cmp(a));
+            bounds.push(chances);
         }
         Ok(Self { bounds, dispersion: 1.0 + 2.0 * paired / usual - (2 * width - 1) as f64 * usual })
     }

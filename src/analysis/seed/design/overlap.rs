@@ -86,11 +86,11 @@ impl Cost {
     /// For each column of seed `own`, which has lost a match and is now `bare`, by how much the overlaps
     /// grow if the match is put there. All symbols must be matches.
     #[inline(always)]
-    fn gains(&self, shapes: &[Shape], own: usize, bare: Shape) -> [f32; 64] {
+    fn gains(&self, shapes: &[Shape], moved: usize, bare: Shape) -> [f32; 64] {
         let mut gains = [0.0; 64];
         let step = self.excess[2];
         for (other, &b) in shapes.iter().enumerate() {
-            let b = if other == own { bare } else { b };
+            let b = if other == moved { bare } else { b };
             // What one more shared match adds where `b` begins so many columns later, less 64.
             let mut terms = [0.0; 128];
             let term = |a: Shape, b: Shape, shift: u32| {
@@ -118,7 +118,7 @@ impl Cost {
                     *gains = std::array::from_fn(|lane| gains[lane] + terms[lane]);
                 }
                 // Midway between two of the seed's own matches, one shift gains twice.
-                let mut later = if other == own { matches >> column & (u64::MAX / 3) } else { 0 };
+                let mut later = if other == moved { matches >> column & (u64::MAX / 3) } else { 0 };
                 while later != 0 {
                     let half = later.trailing_zeros() as usize / 2;
                     later &= later - 1;
@@ -135,18 +135,18 @@ impl Cost {
     fn redraw(
         &self,
         shapes: &[Shape],
-        own: usize,
+        moved: usize,
         heat: f64,
         random: &mut Rand64,
     ) -> Option<[usize; 2]> {
-        let Shape { cared, span, .. } = shapes[own];
+        let Shape { cared, span, .. } = shapes[moved];
         let inner = (u64::MAX >> (65 - span.max(2))) & !1;
         let mut matches = cared & inner;
         (0..below(matches.count_ones().max(1) as usize, random))
             .for_each(|_| matches &= matches - 1);
         let from = matches.trailing_zeros() as usize;
         let bare = cared & !1u64.checked_shl(from as u32)?;
-        let gains = self.gains(shapes, own, Shape { cared: bare, matched: bare, span });
+        let gains = self.gains(shapes, moved, Shape { cared: bare, matched: bare, span });
         // A column that is far worse than the present one is not worth its exponential.
         let mut free = inner & !cared;
         let mut chosen = from;
@@ -166,8 +166,8 @@ impl Cost {
 
     /// Writes the overlaps of seed `own` with each seed, and returns their sum.
     #[inline(always)]
-    fn row(&self, shapes: &[Shape], own: usize, row: &mut [f64]) -> f64 {
-        let a = shapes[own];
+    fn row(&self, shapes: &[Shape], moved: usize, row: &mut [f64]) -> f64 {
+        let a = shapes[moved];
         for (other, (&b, cell)) in shapes.iter().zip(&mut *row).enumerate() {
             // A place with itself is half a pair.
             let itself = || {
@@ -175,8 +175,8 @@ impl Cost {
                     * self.places(a.span)
                     / 2.0
             };
-            *cell =
-                self.shifted(b, a, 1) + if other == own { itself() } else { self.shifted(a, b, 0) };
+            *cell = self.shifted(b, a, 1)
+                + if other == moved { itself() } else { self.shifted(a, b, 0) };
         }
         row.iter().sum()
     }

@@ -149,8 +149,8 @@ impl<'a, S: Real> Columns<'a, S> {
                 let unseen = 4.0 * two_to(-i64::from(s.accuracy())) * terms
                     + 1.01 * self.step_error * s.approximate(&real[0])
                     + 1e-280;
-                for (largest, own) in largest.iter_mut().zip([seen, unseen]) {
-                    let share = own / s.approximate(&x[0]) * SLACK;
+                for (largest, residual) in largest.iter_mut().zip([seen, unseen]) {
+                    let share = residual / s.approximate(&x[0]) * SLACK;
                     *largest = largest.max(if share.is_nan() { f64::INFINITY } else { share });
                 }
             }

@@ -110,7 +110,7 @@ pub(super) fn residual<S: Real>(
             }
             let mut seen = 0.0;
             let mut unseen = 1e-280;
-            let mut own = 0.0;
+            let mut reached = 0.0;
             for (target, (blocks, scale)) in blocks.iter().zip(scales).enumerate() {
                 let later = table.row(true, target, state);
                 source[place(d) as usize..][..later.len()].clone_from_slice(later);
@@ -128,9 +128,9 @@ pub(super) fn residual<S: Real>(
                 let products: f64 = sizes.zip(&masses).map(|(size, mass)| size * mass).sum();
                 let later = mass(later);
                 unseen += scale * (rounding * (products + later) + table.step_error() * later);
-                own += scale * masses[target];
+                reached += scale * masses[target];
             }
-            match [seen, unseen].map(|bound| bound / own * SLACK * SLACK) {
+            match [seen, unseen].map(|bound| bound / reached * SLACK * SLACK) {
                 [seen, unseen] if (seen + unseen).is_finite() => {
                     Residual { seen, worst: state, unseen }
                 }

@@ -144,20 +144,20 @@ impl<'a> Sparse<'a> {
         let mut terms = |k: i64| known.entry(k).or_insert_with(|| variable.terms(s, k)).clone();
         // The kinds with no increment are the plain weights, and keep their places.
         let mut weights = plain.edges.clone();
-        let mut own = Vec::new();
+        let mut terms_by_kind = Vec::new();
         for &(weight, k) in &self.kinds[plain.edges.len()..] {
             let place = |(power, factor)| {
                 weights.push(s.mul(&plain.edges[weight as usize], &factor));
                 (power, weights.len() as u32 - 1)
             };
-            own.push(terms(k.into()).into_iter().map(place).collect::<Vec<_>>());
+            terms_by_kind.push(terms(k.into()).into_iter().map(place).collect::<Vec<_>>());
         }
         let mut edges = Vec::with_capacity(self.edges.len());
         for edge in &self.edges {
             match (edge.weight as usize).checked_sub(plain.edges.len()) {
                 None => edges.push(*edge),
                 Some(kind) => {
-                    edges.extend(own[kind].iter().map(|&(action, weight)| Edge {
+                    edges.extend(terms_by_kind[kind].iter().map(|&(action, weight)| Edge {
                         action,
                         weight,
                         ..*edge
@@ -178,7 +178,7 @@ impl<'a> Sparse<'a> {
             depth: self.depth,
             edges,
             weights,
-            shift: own.iter().flatten().map(|term| term.0 as usize).max().unwrap_or(0),
+            shift: terms_by_kind.iter().flatten().map(|term| term.0 as usize).max().unwrap_or(0),
             start: self.start.iter().copied().zip(plain.start.iter().cloned()).collect(),
             closing,
             is_unit: matches!(variable, Variable::Circle(_)),

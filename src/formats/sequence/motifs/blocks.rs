@@ -58,7 +58,7 @@ fn titled<'a>(titles: &[Line<'a>], first: Line<'a>) -> Block<'a> {
     let value = |keys: &[&str]| {
         keys.iter().find_map(|key| {
             titles.iter().rev().find_map(|line| match line.fields()[..] {
-                [own, value] if plain(own) == *key => Some(value),
+                [written, value] if plain(written) == *key => Some(value),
                 _ => line.words().windows(2).enumerate().find_map(|(place, pair)| {
                     let is_key = pair[0].ends_with(':') || place == 0 && pair[0] == "DE";
                     (is_key && plain(pair[0]) == *key).then_some(pair[1])

@@ -112,8 +112,10 @@ fn fill(
     };
     let letters = alphabet.get_or_insert(usual);
     let read = |&row: &Line| match entries(row, &row.words())? {
-        own if own.len() == letters.size() => Ok(own),
-        own => Err(row.error(format!("{} entries are given for the letters {letters}", own.len()))),
+        numbers if numbers.len() == letters.size() => Ok(numbers),
+        numbers => {
+            Err(row.error(format!("{} entries are given for the letters {letters}", numbers.len())))
+        }
     };
     let rows: Vec<_> = rows.iter().map(read).collect::<Result<_>>()?;
     if let Some(width) =

@@ -61,7 +61,7 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Motif> {
         }
         for (column, letter) in counts.iter_mut().zip(site.chars()) {
             match alphabet.observed(letter) {
-                Some(own) => column[own] += 1,
+                Some(letter_index) => column[letter_index] += 1,
                 None if "-.NXnx".contains(letter) => {}
                 None => {
                     return Err(line.error(format!(

@@ -132,7 +132,7 @@ fn thousands(lines: &[Words], rows: &mut [Row]) -> Result<()> {
 /// Whether each label is the letter of its row's largest entry, or a code for several.
 fn is_consensus(labels: &[char], rows: &[Row], alphabet: &Alphabet) -> bool {
     let fits = |(label, row): (&char, &Row)| match alphabet.observed(*label) {
-        Some(own) => row.get(own) == row.iter().max(),
+        Some(index) => row.get(index) == row.iter().max(),
         None => alphabet.is_nucleic() && "MRWSYKVHDBN".contains(*label),
     };
     rows[0].len() == alphabet.size() && labels.iter().zip(rows).all(fits)
