@@ -73,8 +73,15 @@ impl Scored {
         let mut row = Report::default()
             .field("name", name)
             .optional("description", Some(description).filter(|text| !text.is_empty()));
-        if let Ok(motif) = entry {
-            row = row.field("width", motif.rows.len()).field("consensus", motif.consensus());
+        let consensus = match entry {
+            Ok(motif) if motif.is_of_pairs => {
+                scores.as_ref().ok().map(|(matrix, _)| matrix.best_word())
+            }
+            Ok(motif) => Some(motif.consensus()),
+            Err(_) => None,
+        };
+        if let Some(consensus) = consensus {
+            row = row.field("width", consensus.chars().count()).field("consensus", consensus);
         }
         if let Some((key, value)) = cutoff.filter(|_| is_one_of_many).map(Cutoff::fact) {
             row = row.field(key, value);

@@ -13,6 +13,7 @@ mod misreads;
 mod models;
 mod oracle;
 mod overlaps;
+mod pairs;
 mod public_data;
 mod questions;
 mod scan;

@@ -182,9 +182,11 @@ impl ScoreMatrix {
                     Some(layers[place][node as usize * letters + letter])
                         .filter(|&next| next != DEAD)
                 };
-                nfa.add_layers(self.width(), 0, step, |_| Nfa::MATCH)
+                self.add_layers(nfa, 0, step, |_| Nfa::MATCH)
             }
-            Err(_) if may_round => self.grid(slack, 2 * nodes / self.width()).add_to(nfa, slack),
+            Err(_) if may_round => {
+                self.grid(slack, 2 * nodes / self.width()).add_to(nfa, self, slack)
+            }
             Err(error) => Err(error),
         }
     }

@@ -60,7 +60,7 @@ impl Grid {
     }
 
     /// Adds the words that are within `slack` to the patterns of `nfa`, and as doubtful those that may be.
-    pub fn add_to(&self, nfa: &mut Nfa, slack: i128) -> Result<()> {
+    pub fn add_to(&self, nfa: &mut Nfa, matrix: &ScoreMatrix, slack: i128) -> Result<()> {
         let margin = (self.last as i64 - self.certain(slack)) as usize;
         let mut enough = vec![margin];
         for column in self.cells.chunks(self.letters).rev() {
@@ -73,7 +73,7 @@ impl Grid {
                     .min(enough[width - place - 1]),
             )
         };
-        nfa.add_layers(width, self.last, step, |&left| {
+        matrix.add_layers(nfa, self.last, step, |&left| {
             if left >= margin { Nfa::MATCH } else { Nfa::DOUBTFUL }
         })
     }

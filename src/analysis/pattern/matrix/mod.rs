@@ -6,9 +6,11 @@
 mod diagram;
 mod grid;
 mod lanes;
+mod pairs;
 mod search;
 mod sieve;
 
+use std::hash::Hash;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -16,7 +18,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use crate::algebra::logarithm::{self, Base};
 use crate::algebra::{BigRational, Number, Rounding, rational};
-use crate::automata::LetterSet;
+use crate::automata::{LetterSet, Nfa};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::text::{Alphabet, TextModel};
@@ -47,7 +49,10 @@ const SCALE: u32 = 1_000_000;
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ScoreMatrix {
+    /// The symbols that are scored.
     alphabet: Alphabet,
+    /// The letters of the text, if the symbols are their pairs.
+    bases: Option<Alphabet>,
     /// The units in a score of 1.
     scale: BigInt,
     top: i128,
@@ -120,6 +125,7 @@ impl ScoreMatrix {
         let deficits = deficits.into_iter().map(|deficit| deficit.unwrap_or(spread + 1)).collect();
         Ok(Self {
             alphabet: alphabet.clone(),
+            bases: None,
             scale,
             top: bests.iter().sum(),
             bests: bests.into(),
@@ -208,6 +214,7 @@ impl ScoreMatrix {
         };
         Self {
             alphabet: alphabet.clone(),
+            bases: None,
             scale: BigInt::one(),
             top: sets.len() as i128,
             bests: vec![1; sets.len()].into(),
@@ -225,7 +232,8 @@ impl ScoreMatrix {
 
     /// The score of a word of its width; `None` for minus infinity.
     pub(crate) fn score_of(&self, word: impl IntoIterator<Item = usize>) -> Option<BigRational> {
-        let deficit: i128 = self.columns().zip(word).map(|(column, letter)| column[letter]).sum();
+        let deficit: i128 =
+            self.columns().zip(self.symbols(word)).map(|(column, symbol)| column[symbol]).sum();
         (deficit <= self.spread).then(|| self.score_at(deficit))
     }
 
@@ -243,7 +251,7 @@ impl ScoreMatrix {
 
     /// The alphabet.
     pub fn alphabet(&self) -> &Alphabet {
-        &self.alphabet
+        self.bases.as_ref().unwrap_or(&self.alphabet)
     }
 
     /// The number of positions.
@@ -285,6 +293,7 @@ impl ScoreMatrix {
         model: &TextModel,
         solver: &Solver,
     ) -> Result<(Number, bool)> {
+        let model = &*self.of_symbols(model)?;
         match self.exact_chance(slack, model, solver) {
             Err(cause @ Error::Limit { .. }) if model.in_doubles(solver)?.is_none() => {
                 Err(cause.advise("with values for the parameters (⟦at⟧) there would be bounds"))
@@ -319,20 +328,36 @@ impl ScoreMatrix {
         let weight = |&deficit: &i128| {
             if deficit > self.spread { 0.0 } else { (-per_unit * deficit as f64).exp() }
         };
-        let shares = |column: &[i128]| {
+        let shares = |column: &Vec<i128>| {
             let total: f64 = column.iter().map(weight).sum();
             column.iter().map(|deficit| weight(deficit) / total).collect()
         };
-        self.columns().map(shares).collect()
+        self.letter_deficits().iter().map(shares).collect()
+    }
+
+    /// Adds a pattern to `nfa` as [`Nfa::add_layers`] does, where `step` reads symbols.
+    fn add_layers<K: Clone + Eq + Hash>(
+        &self,
+        nfa: &mut Nfa,
+        start: K,
+        step: impl Fn(usize, &K, usize) -> Option<K>,
+        end: impl Fn(&K) -> u32,
+    ) -> Result<()> {
+        let by_letter = |place, (key, remembered): &(K, usize), letter| {
+            let (symbol, remembered) = self.symbol(*remembered, letter);
+            Some((step(place, key, symbol)?, remembered))
+        };
+        nfa.add_layers(self.width(), (start, 0), by_letter, |(key, _)| end(key))
     }
 
     /// The matrix read backward, with each letter and its partner swapped.
     pub(super) fn mirrored(&self, partners: &[usize]) -> Self {
-        let deficits = self
-            .columns()
-            .rev()
-            .flat_map(|column| partners.iter().map(|&partner| column[partner]))
-            .collect();
+        let swapped =
+            |column: &[i128]| Vec::from_iter(partners.iter().map(|&partner| column[partner]));
+        let deficits = match self.is_of_pairs() {
+            true => self.mirrored_pairs(partners).into(),
+            false => self.columns().rev().flat_map(swapped).collect(),
+        };
         Self { deficits, bests: self.bests.iter().rev().copied().collect(), ..self.clone() }
     }
 }

@@ -153,13 +153,17 @@ impl ScoreMatrix {
     pub(crate) fn rough_slacks(&self, chances: &[f64]) -> Vec<i128> {
         const CELLS_PER_COLUMN: usize = 64;
         let grid = self.grid(self.spread, CELLS_PER_COLUMN * self.width());
-        let letters = self.alphabet.size();
-        let uniform = (0..letters).map(|letter| (0, letter, 0, (letters as f64).recip()));
-        let cumulative = cumulative(
-            &grid,
-            letters,
-            &ModelInDoubles { start: vec![1.0], transitions: uniform.collect() },
-        );
+        let letters = self.alphabet().size();
+        let contexts = self.alphabet.size() / letters;
+        let transition = |symbol: usize| {
+            let (before, letter) = (symbol / letters, symbol % letters);
+            (before, symbol, self.symbol(before, letter).1, (letters as f64).recip())
+        };
+        let uniform = ModelInDoubles {
+            start: (0..contexts).map(|context| f64::from(context == 0)).collect(),
+            transitions: (0..self.alphabet.size()).map(transition).collect(),
+        };
+        let cumulative = cumulative(&grid, self.alphabet.size(), &uniform);
         let slack = |chance: &f64| {
             let last = cumulative.partition_point(|sum| sum <= chance).saturating_sub(1);
             // Cells that no word has would only make equal sets of words look different.
@@ -182,6 +186,7 @@ impl ScoreMatrix {
         model: &TextModel,
         solver: &Solver,
     ) -> Result<Threshold> {
+        let model = &*self.of_symbols(model)?;
         let (slack, reached, grid) = self.search(p_value, model, solver)?;
         let (p_value, exact) = match grid {
             Some(grid) => (grid.chance(slack, model, solver)?, false),
@@ -197,7 +202,8 @@ impl ScoreMatrix {
         model: &TextModel,
         solver: &Solver,
     ) -> Result<(BigRational, bool)> {
-        self.search(p_value, model, solver).map(|found| (self.score_at(found.0), found.1))
+        self.search(p_value, &*self.of_symbols(model)?, solver)
+            .map(|found| (self.score_at(found.0), found.1))
     }
 
     /// As [`Self::cutoff`], by the rule of MOODS: on scores that are rounded to steps of 1/2000, it goes one

@@ -89,6 +89,8 @@ impl Words {
 enum Test {
     Lanes(Lanes),
     Words(Words),
+    /// Every window of a matrix of pairs is scored, until it falls short.
+    Pairs,
 }
 
 /// A matrix at one slack, ready to be searched for.
@@ -100,6 +102,9 @@ pub(crate) struct Sieve {
 
 impl Sieve {
     pub fn new(matrix: &ScoreMatrix, slack: i128) -> Self {
+        if matrix.is_of_pairs() {
+            return Self { matrix: matrix.clone(), slack, test: Test::Pairs };
+        }
         let lanes = Lanes::all(matrix, slack).next();
         let test = lanes.map_or_else(|| Test::Words(Words::new(matrix, slack)), Test::Lanes);
         Self { matrix: matrix.clone(), slack, test }
@@ -109,10 +114,19 @@ impl Sieve {
         self.matrix.width()
     }
 
-    /// The deficit of a word, if it is within the slack.
+    /// The deficit of a word, if it is within the slack. A matrix of pairs gets the codes of those.
     #[inline]
     fn deficit(&self, word: &[u8]) -> Option<i128> {
         let mut deficit = 0;
+        if matches!(self.test, Test::Pairs) {
+            for (column, pair) in self.matrix.columns().skip(1).zip(word) {
+                deficit += column.get(usize::from(*pair))?;
+                if deficit > self.slack {
+                    return None;
+                }
+            }
+            return Some(deficit);
+        }
         for (column, &letter) in self.matrix.columns().zip(word) {
             deficit += column.get(usize::from(letter))?;
         }
@@ -125,15 +139,17 @@ impl Sieve {
         /// The windows that are tested before their candidates are confirmed, while they are in the cache.
         const STRETCH: usize = 1 << 14;
         let end = starts.end.min((strip.letters.len() + 1).saturating_sub(self.width()));
+        let codes = if matches!(self.test, Test::Pairs) { &strip.pairs } else { &strip.letters };
         let mut candidates = Vec::new();
         for first in (starts.start..end).step_by(STRETCH) {
             let stretch = first..end.min(first + STRETCH);
             match &self.test {
                 Test::Lanes(lanes) => lanes.candidates(&strip.pairs, stretch, &mut candidates),
                 Test::Words(words) => words.candidates(&strip.letters, stretch, &mut candidates),
+                Test::Pairs => candidates.extend(stretch),
             }
             for start in candidates.drain(..) {
-                if let Some(deficit) = self.deficit(&strip.letters[start..]) {
+                if let Some(deficit) = self.deficit(&codes[start..]) {
                     found(start, deficit);
                 }
             }

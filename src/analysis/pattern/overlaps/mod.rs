@@ -195,7 +195,9 @@ impl Overlaps {
     /// The strands of one or two matrices of equal width.
     fn strands(patterns: &[Pattern], scheme: Scheme) -> Option<Vec<Strand>> {
         let strand = |pattern: &Pattern| match &pattern.kind {
-            Kind::Matrix(matrix, slack @ 0..) => Some((matrix.clone(), *slack)),
+            Kind::Matrix(matrix, slack @ 0..) if !matrix.is_of_pairs() => {
+                Some((matrix.clone(), *slack))
+            }
             _ => None,
         };
         let mut strands: Vec<_> = patterns.iter().map(strand).collect::<Option<_>>()?;

@@ -6,6 +6,7 @@ mod given;
 mod json;
 mod letters;
 mod meme;
+mod pairs;
 mod scoring;
 mod sites;
 mod tables;
@@ -32,7 +33,8 @@ pub struct Motif {
     pub description: String,
     /// The letters that its entries are for.
     pub alphabet: Alphabet,
-    /// The entries, by position and then letter. `None` is minus infinity.
+    /// The entries, by position and then letter. `None` is minus infinity. A matrix of dinucleotides has
+    /// the sixteen pairs AA, AC ... TT in each row, and one row less than it has positions.
     pub rows: Vec<Vec<Option<BigRational>>>,
     /// What the entries are, if the format says so.
     pub entries: Option<Entries>,
@@ -47,6 +49,7 @@ pub struct Motif {
     line: Place,
     /// If the entries are MEME's log odds, the probabilities that they stand for.
     pub(crate) of_log_odds: Option<Vec<Row>>,
+    pub(crate) is_of_pairs: bool,
 }
 
 impl Motif {
@@ -61,6 +64,7 @@ impl Motif {
             sites: None,
             layout_assumed: false,
             of_log_odds: None,
+            is_of_pairs: false,
             place: line.to_string(),
             line,
         }

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use num_traits::{One, Signed, Zero};
 
-use super::{Convention, Motif, conventions};
+use super::{Convention, Motif, Row, conventions};
 use crate::algebra::logarithm::Base;
 use crate::algebra::{BigRational, Weight, rational};
 use crate::analysis::pattern::ScoreMatrix;
@@ -83,6 +83,59 @@ impl Motif {
 
     /// With the step of the scores, if a convention puts them on a grid.
     pub(crate) fn scores_with(
+        &self,
+        alphabet: &Alphabet,
+        odds: &Odds,
+        normaliser: &mut Normaliser,
+    ) -> Result<(ScoreMatrix, Option<BigRational>)> {
+        match self.is_of_pairs {
+            true => Ok((self.pair_scores(alphabet, odds, normaliser)?, None)),
+            false => self.letter_scores(alphabet, odds, normaliser),
+        }
+    }
+
+    /// The pairs are scored as if they were sixteen letters, against independent bases.
+    fn pair_scores(
+        &self,
+        alphabet: &Alphabet,
+        odds: &Odds,
+        normaliser: &mut Normaliser,
+    ) -> Result<ScoreMatrix> {
+        if odds.convention.is_some() {
+            return Err(self.error("the tools of ⟦like⟧ have no matrices of dinucleotides"));
+        }
+        let bases: Option<Vec<_>> =
+            alphabet.letters().iter().map(|&letter| self.alphabet.observed(letter)).collect();
+        let Some(bases) = bases.filter(|bases| bases.len() == self.alphabet.size()) else {
+            return Err(self.error(format!(
+                "it has pairs of bases, but the letters of the text are {alphabet}"
+            )));
+        };
+        let size = bases.len();
+        let pairs = || (0..size * size).map(|pair| (pair / size, pair % size));
+        let reordered = |row: &Row| {
+            pairs()
+                .map(|(first, second)| row[bases[first] * size + bases[second]].clone())
+                .collect()
+        };
+        let background = Vec::from_iter(
+            pairs().map(|(first, second)| &odds.background[first] * &odds.background[second]),
+        );
+        let symbols = ScoreMatrix::pair_symbols()?;
+        let plain = Self {
+            alphabet: symbols.clone(),
+            rows: self.rows.iter().map(reordered).collect(),
+            ..self.clone()
+        };
+        let (scores, _) = plain.letter_scores(
+            &symbols,
+            &Odds { background: &background, ..*odds },
+            normaliser,
+        )?;
+        scores.into_pairs(alphabet).map_err(|error| self.locate(error))
+    }
+
+    fn letter_scores(
         &self,
         alphabet: &Alphabet,
         &Odds { pseudocount, background, convention }: &Odds,

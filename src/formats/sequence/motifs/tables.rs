@@ -3,7 +3,7 @@
 use num_traits::{ToPrimitive, Zero};
 
 use super::letters::{Heading, letter};
-use super::{Entry, Motif, Row, entries};
+use super::{Entry, Motif, Row, entries, pairs};
 use crate::algebra::BigRational;
 use crate::error::{Error, Result, quoted};
 use crate::formats::table::{Line, is_figure, plain};
@@ -379,7 +379,17 @@ impl<'a> Block<'a> {
             }
             return Ok(Motif { alphabet: letters?, rows: turned, ..motif });
         }
+        if let Some(order) = self.title.and_then(pairs::order) {
+            let mut rows = rows;
+            if width == pairs::PAIRS + 1 {
+                drop_numbering(&mut rows);
+            }
+            return pairs::motif(motif, rows, Some(&order), line);
+        }
         self.check_title(width.min(4))?;
+        if pairs::are_pairs(&rows, given, line) {
+            return pairs::motif(motif, rows, None, line);
+        }
         if height > 2
             && width > 2
             && counts_up(rows[0].iter(), true)
@@ -440,8 +450,11 @@ pub(super) fn oriented(
         }
         return Ok(Motif { alphabet: alphabet.clone(), rows, ..motif });
     }
-    let remark =
-        if height == 16 || width == 16 { "; matrices of dinucleotides are not read" } else { "" };
+    let remark = if height == pairs::PAIRS {
+        "; a matrix of dinucleotides has a column for each pair"
+    } else {
+        ""
+    };
     Err(Error::input(format!(
         "the matrix has {height} rows of {width} entries, which does not fit the letters {}{remark}",
         candidates[0]
