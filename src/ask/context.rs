@@ -20,6 +20,9 @@ use crate::phrase::Phrase;
 use crate::quota::Quota;
 use crate::report::{About, Field, Report};
 
+/// A longer report goes to the sink in parts of this many rows, if there is one.
+pub(crate) const PART_ROWS: usize = 20_000;
+
 /// What takes the rows of a very long report as they are found. The report then has only the rest.
 pub(crate) trait RowSink: Debug + Send + Sync {
     /// Gets the report's facts, with one row of each kind that will come.

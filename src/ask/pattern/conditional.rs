@@ -61,6 +61,6 @@ pub fn rows(
         |((item, _), _)| item.row(),
         answer,
     )?;
-    add_q_values(&mut rows, tests, None);
+    add_q_values(rows.iter_mut().map(|row| (row, 1)), tests, None);
     Ok(rows)
 }

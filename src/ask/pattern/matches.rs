@@ -7,7 +7,7 @@ use super::batch;
 use super::selection::{Item, Selection};
 use crate::algebra::{BigRational, Number};
 use crate::analysis::pattern::{Finder, Pattern, can_cross, crossings};
-use crate::ask::context::Sink;
+use crate::ask::context::{PART_ROWS, Sink};
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
 use crate::parallel;
@@ -16,9 +16,6 @@ use crate::text::{Piece, Sequences};
 
 /// The bytes of a match's row.
 const ROW_BYTES: f64 = 1500.0;
-/// A longer list goes to the sink in parts of this many rows, if there is one.
-const PART_ROWS: usize = 20_000;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
     Rows,

@@ -14,6 +14,7 @@ mod scan;
 mod score;
 mod scored;
 mod selection;
+mod tested;
 mod wait;
 
 pub use clump::Clump;

@@ -16,21 +16,29 @@ pub fn two_sided(over: &Number, under: &Number, tests: usize) -> Option<Number> 
     bonferroni(&over.smaller(under)?, 2 * tests)
 }
 
-/// Benjamini and Hochberg's step-up rule. `scaled` multiplies by the number of tests over a rank.
-fn step_up<T: Ord + Clone>(chances: Vec<T>, one: T, scaled: impl Fn(&T, usize) -> T) -> Vec<T> {
+/// Benjamini and Hochberg's step-up rule, where each chance is that of some `copies` of a test.
+/// `scaled` multiplies by the number of tests over a rank.
+fn step_up<T: Ord + Clone>(
+    chances: Vec<T>,
+    copies: &[usize],
+    one: T,
+    scaled: impl Fn(&T, usize) -> T,
+) -> Vec<T> {
     let mut order = Vec::from_iter(0..chances.len());
     order.sort_by_key(|&test| &chances[test]);
     let mut values = vec![one.clone(); chances.len()];
     let mut least = one;
-    for (before, &test) in order.iter().enumerate().rev() {
-        least = least.min(scaled(&chances[test], before + 1));
+    let mut rank = copies.iter().sum();
+    for &test in order.iter().rev() {
+        least = least.min(scaled(&chances[test], rank));
+        rank -= copies[test];
         values[test] = least.clone();
     }
     values
 }
 
 /// The q-values of some of `tests` p-values. The rule is monotone in each, so bounds give bounds.
-fn q_values(chances: &[Number], tests: usize) -> Option<Vec<Number>> {
+fn q_values(chances: &[Number], copies: &[usize], tests: usize) -> Option<Vec<Number>> {
     let Some(bits) = chances.iter().filter_map(Number::bits).max() else {
         let exact =
             chances.iter().map(|chance| chance.as_rational().cloned()).collect::<Option<_>>()?;
@@ -38,7 +46,7 @@ fn q_values(chances: &[Number], tests: usize) -> Option<Vec<Number>> {
             rational::mul(chance, &rational::reduced(tests.into(), rank.into()))
         };
         return Some(
-            step_up(exact, BigRational::from_integer(1.into()), scaled)
+            step_up(exact, copies, BigRational::from_integer(1.into()), scaled)
                 .into_iter()
                 .map(Number::from)
                 .collect(),
@@ -53,7 +61,12 @@ fn q_values(chances: &[Number], tests: usize) -> Option<Vec<Number>> {
             let product = chance.mul(&Dyadic::new(tests, 0), fine, side);
             product.div(&Dyadic::new(rank, 0), fine, side).unwrap_or(product)
         };
-        step_up(bounds.iter().map(|bounds| bounds.end(side).clone()).collect(), one.clone(), scaled)
+        step_up(
+            bounds.iter().map(|bounds| bounds.end(side).clone()).collect(),
+            copies,
+            one.clone(),
+            scaled,
+        )
     });
     let has_bounds = chances.iter().any(|chance| chance.bounds().is_some());
     let number = |(lower, upper): (Dyadic, Dyadic)| match has_bounds {
@@ -64,13 +77,21 @@ fn q_values(chances: &[Number], tests: usize) -> Option<Vec<Number>> {
     Some(lower.into_iter().zip(upper).map(number).collect())
 }
 
-/// Gives `q_value` to the rows that have both tails, after the result called `after`. A row with no
-/// answer counts as a test whose p-value is 1.
-pub fn add_q_values(rows: &mut [Report], tests: usize, after: Option<&str>) {
+/// Gives `q_value` to the rows that have both tails, after the result called `after`. Each row comes with
+/// the number of tests that it stands for. A row with no answer counts as a test whose p-value is 1.
+pub fn add_q_values<'a>(
+    rows: impl IntoIterator<Item = (&'a mut Report, usize)>,
+    tests: usize,
+    after: Option<&str>,
+) {
     let chance = |row: &Report| two_sided(row.result("p_over")?, row.result("p_under")?, 1);
-    let (tested, chances): (Vec<_>, Vec<_>) =
-        rows.iter_mut().filter_map(|row| chance(row).map(|chance| (row, chance))).unzip();
-    for (row, value) in tested.into_iter().zip(q_values(&chances, tests).unwrap_or_default()) {
+    let (tested, (chances, copies)): (Vec<_>, (Vec<_>, Vec<_>)) = rows
+        .into_iter()
+        .filter_map(|(row, copies)| chance(row).map(|chance| (row, (chance, copies))))
+        .unzip();
+    for (row, value) in
+        tested.into_iter().zip(q_values(&chances, &copies, tests).unwrap_or_default())
+    {
         let earlier = row.results.iter().position(|(name, _)| Some(name.as_str()) == after);
         row.results.insert(
             earlier.map_or(row.results.len(), |place| place + 1),

@@ -2,14 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::batch::{self, Round};
 use super::conditional;
 use super::matches::{Form, Listing};
-use super::misfit::note_misfit;
-use super::multiple::{add_q_values, two_sided};
-use super::selection::{Patterns, Selection};
+use super::selection::Patterns;
+use super::tested::Tests;
 use crate::analysis::pattern::Syntax;
-use crate::analysis::pattern::{Null, Pattern, can_cross, count_crossings, observed_in};
 use crate::ask::call::Call;
 use crate::ask::command::require;
 use crate::ask::command::{Command, Dials, Prepared, question};
@@ -17,14 +14,12 @@ use crate::ask::inputs::{Input, Record};
 use crate::ask::model::Model;
 use crate::ask::options::{Sort, Unset, options};
 use crate::ask::regions::Regions;
-use crate::engine::Solver;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::formats::values;
-use crate::parallel;
+
 use crate::report::Picture;
 use crate::report::Report;
 use crate::text::Alphabet;
-use crate::text::{Piece, Sequences};
 
 /// The bytes of a word, on its way to a row of the output.
 const WORD_BYTES: f64 = 4000.0;
@@ -72,8 +67,8 @@ options! {
         /// Take records as rings. GenBank and EMBL say so themselves.
         pub circular: bool = flag("circular"),
         /// The genome, if the input has regions.
-pub regions: Regions = Group,
-/// What to look for.
+        pub regions: Regions = Group,
+        /// What to look for.
         pub patterns: Patterns = Group,
         /// The random sequences. By default the model is fitted to the input.
         pub model: Model = Group,
@@ -121,126 +116,6 @@ fn all_words(alphabet: &Alphabet, length: u64, call: &Call) -> Result<Vec<String
             .collect()
     };
     Ok((0..length).fold(vec![String::new()], longer))
-}
-
-/// A pattern with its matches in each text.
-struct Seen {
-    row: Report,
-    outcome: Result<(Vec<Pattern>, Vec<u64>)>,
-}
-
-fn scan(
-    selection: &Selection,
-    sequences: &Sequences,
-    per_record: bool,
-    solver: &Solver,
-) -> Result<Vec<Report>> {
-    let (names, texts): (Vec<_>, Vec<Vec<Piece>>) = match per_record {
-        true => sequences.records().unzip(),
-        false => (Vec::new(), vec![sequences.pieces().collect()]),
-    };
-    let tests = selection.items.len() * texts.len();
-    solver
-        .quota()
-        .check_memory(format_args!("a report of {tests} rows"), 2000.0 * tests as f64)
-        .map_err(|error| error.advise("take fewer patterns or records at a time"))?;
-    let items = selection.items.chunks(1).enumerate().collect();
-    let lot = selection.sharing.lot(solver);
-    let longest = sequences.pieces().map(|piece| piece.length()).max().unwrap_or(0);
-    let progress = solver.quota().task("thresholds", selection.items.len() as f64);
-    let resolved = parallel::map(true, items, &|(index, item)| {
-        progress.advance(1.0)?;
-        if !lot.is_due(index) {
-            return Err(Error::Cancelled);
-        }
-        let (patterns, threshold) = selection.patterns(item, solver)?;
-        Ok::<_, Error>((Vec::from_iter(patterns.iter().map(|p| p.within(longest))), threshold))
-    });
-    drop(progress);
-    let sets: Vec<_> =
-        resolved.iter().map(|set| set.as_ref().map_or(Vec::new(), |set| set.0.clone())).collect();
-    let counts = observed_in(&sets, selection.scheme, &texts, solver.quota());
-    let (ring_records, origins): (Vec<_>, Vec<_>) = sequences.origins().into_iter().unzip();
-    let with_crossings = |patterns: Vec<Pattern>, mut counts: Vec<u64>| {
-        if !origins.is_empty() && can_cross(&patterns, selection.scheme) {
-            solver.warn("matches across the origin of a circular record count; its null is a linear text with as many places for the shortest match");
-            for (&record, count) in ring_records.iter().zip(count_crossings(
-                &patterns,
-                selection.scheme,
-                &origins,
-                solver.quota(),
-            )?) {
-                counts[if per_record { record } else { 0 }] += count;
-            }
-        } else if !origins.is_empty() {
-            solver.warn("a circular record is read as linear for a pattern with an anchor or no greatest length, and unless ⟦scheme⟧ is overlapping or per-pattern");
-        }
-        Ok((patterns, counts))
-    };
-    let mut seen = Vec::new();
-    for ((item, resolved), counts) in selection.items.iter().zip(resolved).zip(counts) {
-        let row = resolved.iter().fold(item.row(), |row, set| row.with_facts(&set.1));
-        seen.push(Seen {
-            row,
-            outcome: resolved.and_then(|(patterns, _)| with_crossings(patterns, counts?)),
-        });
-    }
-
-    let answer = |seen: &Seen, round: Round| {
-        let (patterns, counts) = seen.outcome.as_ref().map_err(Error::clone)?;
-        let effort = round.effort(&selection.model, sequences.length(), solver);
-        let origins = if can_cross(patterns, selection.scheme) { &origins[..] } else { &[] };
-        let mut null =
-            Null::new(patterns, selection.scheme, &selection.model, effort).across(origins);
-        let mut rows = Vec::new();
-        let mut shared = null.test_together(&texts, counts, solver)?;
-        let progress = solver.quota().task("records", texts.len() as f64);
-        for (text, (pieces, &count)) in texts.iter().zip(counts).enumerate() {
-            let significance =
-                shared.remove(&text).map_or_else(|| null.test(pieces, count, solver), Ok)?;
-            let mut adjusted = two_sided(&significance.p_over, &significance.p_under, tests);
-            // Bounds that decide the digits of a tail may lie on both sides of a boundary once they are multiplied.
-            if let Some(finer) = adjusted
-                .as_ref()
-                .filter(|_| null.cause().is_none())
-                .and_then(|p| solver.finer_for(p))
-            {
-                let again = null.test(pieces, count, &finer).ok();
-                adjusted = again
-                    .and_then(|again| two_sided(&again.p_over, &again.p_under, tests))
-                    .or(adjusted);
-            }
-            let row = seen.row.clone().optional("record", names.get(text).copied());
-            let row = (round.mark_bounds(row.field("observed", count), null.cause(), solver))
-                .with_result("expected", significance.expected)
-                .with_result("p_over", significance.p_over)
-                .with_result("p_under", significance.p_under);
-            let mut row = adjusted.into_iter().fold(row, |row, p| row.with_result("p_adjusted", p));
-            if let Some([over, under]) = significance.estimates {
-                Round::note_estimate(solver);
-                row =
-                    row.with_result("p_over_estimate", over).with_result("p_under_estimate", under);
-            }
-            rows.push(row);
-            progress.advance(1.0)?;
-        }
-        Ok(Report { rows, ..Report::default() })
-    };
-    let refused = |seen: &Seen| match &seen.outcome {
-        Ok((_, counts)) => seen.row.clone().field("observed", counts.iter().sum::<u64>()),
-        Err(_) => seen.row.clone(),
-    };
-    let groups = batch::rows((&seen, &lot), solver, refused, answer)?;
-    let mut rows = Vec::from_iter(
-        groups
-            .into_iter()
-            .flat_map(|group| if group.rows.is_empty() { vec![group] } else { group.rows }),
-    );
-    add_q_values(&mut rows, tests, None);
-    if !per_record {
-        note_misfit(selection, sequences, &rows, solver);
-    }
-    Ok(rows)
 }
 
 question!(Scan {
@@ -318,7 +193,11 @@ impl Command for Scan {
             if is_listed {
                 return listing.report(facts.clone(), &selection, &sequences, solver);
             }
-            Ok(Report { rows: scan(&selection, &sequences, per_record, solver)?, ..facts.clone() })
+            Tests::new(&selection, &sequences, per_record).report(
+                &facts,
+                listing.sink.as_ref(),
+                solver,
+            )
         }))
     }
 

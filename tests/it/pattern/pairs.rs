@@ -31,7 +31,13 @@ fn chain() -> (TextModel, String) {
         tenths.map(|share| Weight::ratio(share, 10).unwrap()).to_vec()
     };
     let model = TextModel::markov(&Alphabet::dna(), 1, row, &Default::default()).unwrap();
-    let text = paa::formats::sequence::write_model(&model);
+    let line = |(context, tenths): (&&str, &[i64; 4])| {
+        format!("\"{context}\" = {:?}\n", tenths.map(|share| format!("{share}/10")))
+    };
+    let text = format!(
+        "alphabet = \"ACGT\"\n[next]\n{}",
+        String::from_iter(["", "A", "C", "G", "T"].iter().zip(&CHAIN).map(line))
+    );
     (model, text)
 }
 

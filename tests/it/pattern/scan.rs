@@ -135,3 +135,30 @@ fn records_that_share_a_pass_get_their_own_tails() {
         }
     }
 }
+
+#[test]
+fn very_many_records_are_written_in_parts_with_the_numbers_of_few() {
+    const COPIES: usize = 2501;
+    let reads = ["ACGTAC", "ACNAC", "GGGGGG", "ACACAC"].map(str::to_owned);
+    let (_kept, few) = file(fasta("r", &reads));
+    let many = Vec::from_iter(reads.iter().cycle().take(4 * COPIES).cloned());
+    let (_kept, many) = file(fasta("r", &many));
+    let ask = |path: &str| {
+        rows(&format!(
+            "scan AC GG --in {path} --per-record --model A=0.1,C=0.2,G=0.3,T=0.4 --exact"
+        ))
+    };
+    let (few, many) = (ask(&few), ask(&many));
+    assert_eq!(many.len(), few.len() * COPIES);
+    for (index, row) in many.iter().enumerate() {
+        let (pattern, record) = (index / (4 * COPIES), index % (4 * COPIES));
+        let like = &few[4 * pattern + record % 4];
+        assert_eq!(row["record"], format!("r{record}"));
+        assert_eq!(row["observed"], like["observed"]);
+        // Equally many copies of every test leave its q-value as it is.
+        for name in ["expected", "p_over", "p_under", "q_value"] {
+            assert_eq!(row["results"][name]["exact"], like["results"][name]["exact"]);
+            assert!(row["results"][name]["exact"].is_string());
+        }
+    }
+}

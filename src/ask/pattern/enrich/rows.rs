@@ -231,7 +231,7 @@ pub fn ranked(
     let mut rows = batch::rows((&selection.items, &lot), solver, Item::row, |item, round| {
         tests.row(item, round)
     })?;
-    add_q_values(&mut rows, selection.items.len(), Some("p_adjusted"));
+    add_q_values(rows.iter_mut().map(|row| (row, 1)), selection.items.len(), Some("p_adjusted"));
     let ranks = |row: &Report| {
         let [over, under, fold] =
             ["p_over", "p_under", "fold"].map(|name| row.result(name).map(rank));
