@@ -15,13 +15,14 @@ pub(crate) struct Edge {
     pub weight: u32,
 }
 
-/// Distinct exact weights. Sums of two are remembered, since few recur very often.
+/// Distinct exact weights. Sums and products of two are remembered, since few recur very often.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct WeightTable {
     weights: Vec<Weight>,
     /// It is filled at its first use.
     indices: FxHashMap<Weight, u32>,
     sums: FxHashMap<(u32, u32), u32>,
+    products: FxHashMap<(u32, u32), u32>,
 }
 
 impl WeightTable {
@@ -43,6 +44,10 @@ impl WeightTable {
         index
     }
 
+    pub fn count(&self) -> usize {
+        self.weights.len()
+    }
+
     pub fn get(&self, index: u32) -> &Weight {
         &self.weights[index as usize]
     }
@@ -54,6 +59,15 @@ impl WeightTable {
         let sum = self.index(&(self.get(a) + self.get(b)));
         self.sums.insert((a, b), sum);
         sum
+    }
+
+    pub fn product(&mut self, a: u32, b: u32) -> u32 {
+        if let Some(&product) = self.products.get(&(a, b)) {
+            return product;
+        }
+        let product = self.index(&(self.get(a) * self.get(b)));
+        self.products.insert((a, b), product);
+        product
     }
 
     /// Sorts the edges from `first` on, and joins those that differ only in weight.
@@ -92,6 +106,11 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// Its weights, and those of the start.
+    pub fn probabilities(&self) -> impl Iterator<Item = &Weight> + Clone {
+        self.weights.iter().chain(self.start.iter().map(|(_, weight)| weight))
+    }
+
     /// Where the edges of each state begin, and their count at the end.
     pub fn offsets(&self) -> Vec<usize> {
         let mut offsets = vec![0; self.states + 1];

@@ -38,7 +38,7 @@ pub(crate) use modular::Modular;
 pub use mpfr::Mpfr;
 pub(crate) use ntt::transform_cost;
 pub(crate) use pairs::Pairs;
-pub(crate) use signed::{Real, Triples, exponent_of, times_two_to, two_to};
+pub(crate) use signed::{Real, SignedLimbs, exponent_of, times_two_to, two_to};
 pub(crate) use support::Support;
 pub use wide::{Wide, WideDoubles};
 

@@ -99,32 +99,30 @@ impl Real for BigFloats {
     }
 }
 
-/// Floats of three machine words with a sign, which is `true` for a negative number.
+/// Floats of some machine words with a sign, which is `true` for a negative number.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Triples;
+pub(crate) struct SignedLimbs<const N: usize>;
 
-const SIZES: Limbs<3> = Limbs;
-
-impl Semiring for Triples {
-    type Elem = (bool, Float<3>);
+impl<const N: usize> Semiring for SignedLimbs<N> {
+    type Elem = (bool, Float<N>);
 
     fn zero(&self) -> Self::Elem {
-        (false, SIZES.zero())
+        (false, Limbs::<N>.zero())
     }
 
     fn one(&self) -> Self::Elem {
-        (false, SIZES.one())
+        (false, Limbs::<N>.one())
     }
 
     #[inline(always)]
     fn is_zero(&self, a: &Self::Elem) -> bool {
-        SIZES.is_zero(&a.1)
+        Limbs::<N>.is_zero(&a.1)
     }
 
     #[inline(always)]
     fn add(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem {
         if a.0 == b.0 {
-            return (a.0, SIZES.add(&a.1, &b.1));
+            return (a.0, Limbs::<N>.add(&a.1, &b.1));
         }
         let (is_less, distance) = a.1.distance(&b.1);
         (a.0 != is_less, distance)
@@ -132,27 +130,27 @@ impl Semiring for Triples {
 
     #[inline(always)]
     fn mul(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem {
-        (a.0 != b.0, SIZES.mul(&a.1, &b.1))
+        (a.0 != b.0, Limbs::<N>.mul(&a.1, &b.1))
     }
 }
 
-impl Embed for Triples {
+impl<const N: usize> Embed for SignedLimbs<N> {
     fn embed(&self, weight: &Weight) -> Result<Self::Elem> {
-        Ok((false, SIZES.embed(weight)?))
+        Ok((false, Limbs::<N>.embed(weight)?))
     }
 }
 
-impl Rounded for Triples {
+impl<const N: usize> Rounded for SignedLimbs<N> {
     fn accuracy(&self) -> u32 {
-        SIZES.accuracy()
+        Limbs::<N>.accuracy()
     }
 
     fn value(&self, a: &Self::Elem) -> Option<Dyadic> {
-        SIZES.value(&a.1).map(|size| if a.0 { -&size } else { size })
+        Limbs::<N>.value(&a.1).map(|size| if a.0 { -&size } else { size })
     }
 }
 
-impl Real for Triples {
+impl<const N: usize> Real for SignedLimbs<N> {
     fn neg(&self, a: &Self::Elem) -> Self::Elem {
         (!a.0, a.1)
     }

@@ -33,7 +33,7 @@ fn floats_obey_the_laws() {
     let tiny = [&NUMBERS[..], &["1e-400"]].concat();
     float_laws(&Doubles, &NUMBERS);
     float_laws(&Pairs, &NUMBERS);
-    float_laws(&Triples, &tiny);
+    float_laws(&SignedLimbs::<3>, &tiny);
     float_laws(&WideDoubles, &tiny);
     float_laws(&Limbs::<2>, &tiny);
     float_laws(&Limbs::<3>, &tiny);
@@ -134,7 +134,8 @@ proptest! {
         prop_assert!(keeps_its_accuracy(&Doubles, &a, &b));
         prop_assert!(keeps_its_accuracy(&WideDoubles, &a, &b));
         prop_assert!(keeps_its_accuracy(&Pairs, &a, &b));
-        prop_assert!(keeps_its_accuracy(&Triples, &a, &b));
+        prop_assert!(keeps_its_accuracy(&SignedLimbs::<3>, &a, &b));
+        prop_assert!(keeps_its_accuracy(&SignedLimbs::<7>, &a, &b));
         prop_assert!(keeps_its_accuracy(&Limbs::<2>, &a, &b));
         prop_assert!(keeps_its_accuracy(&Limbs::<3>, &a, &b));
         prop_assert!(keeps_its_accuracy(&Limbs::<6>, &a, &b));
@@ -153,7 +154,7 @@ let q = exact(&s, &y);
             miss.abs() * (BigInt::from(1) << s.accuracy()) <= p + q
         }
         let b = if close { &a + &a * b / BigInt::from(u64::MAX) } else { b };
-        prop_assert!(holds(Pairs, &a, &b) && holds(Triples, &a, &b));
+        prop_assert!(holds(Pairs, &a, &b) && holds(SignedLimbs::<3>, &a, &b) && holds(SignedLimbs::<7>, &a, &b));
     }
 
     #[test]

@@ -270,7 +270,7 @@ impl<S: Real> Roots<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::semiring::{BigFloats, Doubles, Pairs, Triples};
+    use crate::semiring::{BigFloats, Doubles, Pairs, SignedLimbs};
 
     fn within_bounds<S: Real>(s: S) {
         let coarse = Roots::new(s, 1 << 40);
@@ -298,7 +298,8 @@ mod tests {
     fn roots_sums_and_powers_lie_within_their_bounds() {
         within_bounds(Doubles);
         within_bounds(Pairs);
-        within_bounds(Triples);
+        within_bounds(SignedLimbs::<3>);
+        within_bounds(SignedLimbs::<7>);
         within_bounds(BigFloats::new(1000));
     }
 }

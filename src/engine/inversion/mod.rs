@@ -22,7 +22,7 @@ use crate::algebra::{Dyadic, Enclosure, Number};
 use crate::error::Result;
 use crate::parallel;
 use crate::quota::Quota;
-use crate::semiring::{BigFloats, Pairs, Real, Rounded, Triples};
+use crate::semiring::{BigFloats, Pairs, Real, Rounded, SignedLimbs};
 use contour::Contour;
 use dense::Dense;
 pub(super) use methods::{Reduction, Squares};
@@ -38,6 +38,9 @@ const USUAL_BITS: u32 = 40;
 /// An automaton with more edges than this gets six digits, and few more.
 const MANY_EDGES: usize = 1000;
 
+/// A result that lacks more bits than this has drowned, and a finer reduction would only waste time.
+const MOST_SPARE_BITS: u32 = 96;
+
 /// The first and the last cell of a range.
 type Cells = (i128, i128);
 
@@ -51,22 +54,16 @@ struct Precision {
     floats: u32,
 }
 
-/// Evaluates `$body` with `$s` as the cheapest floats that have `$bits` bits.
+/// Evaluates `$body` with `$s` as the first of some floats that has `$bits` bits, or else as the last.
 macro_rules! in_floats {
-    ($bits:expr, $s:ident => $body:expr) => {
-        match $bits {
-            bits if bits <= Pairs.accuracy() => {
-                let $s = Pairs;
-                $body
-            }
-            bits if bits <= Triples.accuracy() => {
-                let $s = Triples;
-                $body
-            }
-            bits => {
-                let $s = BigFloats::new(bits);
-                $body
-            }
+    ($bits:expr, [$last:expr], $s:ident => $body:expr) => {{
+        let $s = $last;
+        $body
+    }};
+    ($bits:expr, [$first:expr, $($others:expr),+], $s:ident => $body:expr) => {
+        match $first {
+            $s if $bits <= $s.accuracy() => $body,
+            _ => in_floats!($bits, [$($others),+], $s => $body),
         }
     };
 }
@@ -83,22 +80,31 @@ impl Precision {
     }
 
     fn by_squares(self, total: &Total, spans: &[Cells], quota: &Quota) -> Result<Vec<Number>> {
-        in_floats!(self.floats, s => {
+        in_floats!(self.floats, [Pairs, SignedLimbs::<3>, BigFloats::new(self.floats)], s => {
             self.invert(&Dense::new(s, total, self.target, quota)?, spans, 0)
         })
     }
 
     fn by_reduction(self, total: &Total, spans: &[Cells], quota: &Quota) -> Result<Vec<Number>> {
-        in_floats!(self.floats, s => {
-                    let mut source = Reduced::new(s, total, quota)?;
-        let spare = s.accuracy() + 8 - self.floats;
-                    let found = self.invert(&source, spans, spare);
-                    // A range may be impossible, or near the end of what is possible.
-                    match is_useful(&found) || !source.narrow_support() {
-                        true => found,
-                        false => self.invert(&source, spans, spare),
-                    }
-                })
+        let strided = total.strided().filter(|strided| reduced::suits(strided, self.floats));
+        let total = strided.as_ref().unwrap_or(total);
+        in_floats!(self.floats, [Pairs, SignedLimbs::<3>, reduced::FINEST], s => {
+            self.invert_reduced(Reduced::new(s, total, quota)?, spans)
+        })
+    }
+
+    fn invert_reduced<S: Real>(
+        self,
+        mut source: Reduced<S>,
+        spans: &[Cells],
+    ) -> Result<Vec<Number>> {
+        let spare = source.floats().accuracy().min(self.floats + MOST_SPARE_BITS) + 8 - self.floats;
+        let found = self.invert(&source, spans, spare);
+        // A range may be impossible, or near the end of what is possible.
+        match is_useful(&found) || !source.narrow_support() {
+            true => found,
+            false => self.invert(&source, spans, spare),
+        }
     }
 
     /// `spare` is how many more bits the source can give.
@@ -121,7 +127,9 @@ impl Precision {
 
     /// Bounds on the mean of a total's cell, and on `E[K (K - 1) / 2]` if there are two `orders`.
     fn moments(self, total: &Total, orders: usize, quota: &Quota) -> Result<[Number; 2]> {
-        in_floats!(self.floats, s => reduced::binomial_moments(s, total, (orders, self.target), quota))
+        in_floats!(self.floats, [Pairs, SignedLimbs::<3>, reduced::FINEST], s => {
+            reduced::binomial_moments(s, total, (orders, self.target), quota)
+        })
     }
 }
 

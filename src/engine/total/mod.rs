@@ -1,6 +1,7 @@
 //! The sum of an additive value over independent runs, such as the records of a sequence file.
 
 mod apart;
+mod stride;
 
 use std::ops::RangeInclusive;
 
@@ -72,10 +73,20 @@ impl Total {
         let longest = self.lengths[self.lengths.len() - 1];
         let Run { graph, last, .. } =
             Run::of_chain(graph.clone(), longest, groups.clone()).simplified(quota);
-        let closing = self.closing.clone();
-        let lengths = self.lengths.clone();
-        let counts = self.counts.clone();
-        Self { graph, groups: last.groups, closing, lengths, counts, ..*self }
+        Self { groups: last.groups, ..self.on_graph(graph) }
+    }
+
+    /// The same runs of another graph.
+    pub fn on_graph(&self, graph: Graph) -> Self {
+        let Self { groups, closing, lengths, counts, .. } = self;
+        Self {
+            graph,
+            groups: groups.clone(),
+            closing: closing.clone(),
+            lengths: lengths.clone(),
+            counts: counts.clone(),
+            ..*self
+        }
     }
 
     /// The most cells that one step, or the end of a run, adds.

@@ -28,7 +28,7 @@ use crate::engine::plan::{Costs, TERM};
 use crate::engine::total::Total;
 use crate::error::{Error, Result};
 use crate::quota::Quota;
-use crate::semiring::{Doubles, Real, two_to};
+use crate::semiring::{Doubles, Real, SignedLimbs, two_to};
 use polynomial::Polynomial;
 use reduction::Reduction;
 use settle::{Search, costs};
@@ -36,6 +36,8 @@ use step::{Sparse, Variable, Weights};
 
 /// The most bits of the floats. The bounds are doubles, and would underflow beyond.
 const MOST_BITS: u32 = 440;
+/// Floats that have so many.
+pub(super) const FINEST: SignedLimbs<7> = SignedLimbs;
 /// The most steps of all runs. Beyond, doubles cannot tell `1 + 1 / steps` from 1 well enough.
 const MOST_STEPS: u64 = 1 << 44;
 /// The largest binary logarithm of a weight or its reciprocal, with or without a tilt.
@@ -62,7 +64,7 @@ pub(super) fn suits(total: &Total, bits: u32) -> bool {
         && total.steps().saturating_add(total.runs()) <= MOST_STEPS
         && total.top < 1 << 55
         && total.spread() < 1 << 16
-        && graph.weights.iter().chain(graph.start.iter().map(|entry| &entry.1)).all(is_modest)
+        && graph.probabilities().all(is_modest)
 }
 
 /// The costs of the floats in which a reduction gets `bits` bits. The least of them are pairs.

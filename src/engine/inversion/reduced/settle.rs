@@ -24,7 +24,7 @@ pub(super) fn costs(accuracy: u32) -> Costs {
         ..=53 => Costs::uniform(1.0, 8.0),
         54..=102 => Costs::uniform(8.0, 16.0),
         103..=191 => Costs::uniform(160.0, 40.0),
-        _ => Costs::uniform(5000.0, 200.0),
+        _ => Costs::uniform(700.0, 72.0),
     }
 }
 
