@@ -221,3 +221,41 @@ fn inversion_agrees_with_push_at_the_edges_of_the_support() {
     }
     assert!(inverted >= 200, "only {inverted} were inverted");
 }
+
+#[test]
+fn very_long_texts_are_inverted_with_few_arcs() {
+    // By symmetry and Stirling's formula, the tail is 1/2 + 1/sqrt(2 pi n) to far more digits.
+    let report = json("count A -n 3e16 --alphabet AC --at-most 1.5e16 --max-work 1e10");
+    rounds_to(&report["results"]["p_value"], "5.000000023e-1");
+    // A sticky chain has two states, and a law that is symmetric about n / 2 too.
+    let (_kept, sticky) =
+        file("alphabet = \"AC\"\n[next]\n\"\" = [0.5, 0.5]\nA = [0.9, 0.1]\nC = [0.1, 0.9]\n");
+    let report =
+        json(&format!("count A -n 9e16 --model {sticky} --at-most 4.5e16 --max-work 1e10"));
+    rounds_to(&report["results"]["p_value"], "5.000000004e-1");
+}
+
+#[test]
+fn a_period_is_taken_in_one_stride_whatever_the_phase_of_the_end() {
+    let tenths = |shares: [i64; 2]| shares.map(|share| Weight::ratio(share, 10).unwrap()).to_vec();
+    let cycle =
+        [1, 2, 0].map(|next| (0..3).map(|state| Weight::from(i64::from(state == next))).collect());
+    let emissions = [[3, 7], [6, 4], [1, 9]].map(tenths);
+    let model = TextModel::hidden_markov(
+        &"AC".parse().unwrap(),
+        &[1, 0, 0].map(Weight::from),
+        &cycle,
+        &emissions,
+    )
+    .unwrap();
+    let paa = count("ACCA", &model);
+    for lengths in [&[300][..], &[301], &[302, 92], &[300, 301]] {
+        for k in [0, 9, 40] {
+            assert!(
+                inverted(&paa, lengths, k, 53)
+                    .iter()
+                    .all(|chance| chance.is_zero() || chance.decimal(4).is_some())
+            );
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Tilts;
-use super::matrix::{Digits, Hardware, Matrix};
+use super::matrix::{Digits, Fixed, Hardware, Matrix, Size};
 use crate::algebra::Rounding::{Nearest, Up};
 use crate::algebra::{Dyadic, Weight};
 use crate::engine::inversion::ball::{Balls, Complex, Roots};
@@ -64,27 +64,20 @@ pub(super) struct Circle<'a, S: Real> {
     tilts: &'a Tilts<'a>,
     roots: &'a Roots<S>,
     families: [Family<S>; 3],
-    /// For each number of squarings, that power of the step at `w = 1`, and how fast it can change.
-    levels: Vec<(Matrix<Hardware>, Slope)>,
+    /// For each number of squarings, the norm of that power of the step at `w = 1`, and that of its
+    /// derivative by the angle.
+    levels: Vec<(Size, Size)>,
 }
 
-/// A bound `size * 2^exponent` on the norm of a matrix's derivative by the angle.
-#[derive(Clone, Copy)]
-struct Slope {
-    size: f64,
-    exponent: i64,
-}
-
-impl Slope {
-    fn of(rows: &[f64], exponent: i64) -> Self {
-        // What is not a number must not be lost in taking the largest.
-        let size = if rows.iter().any(|row| row.is_nan()) {
-            f64::INFINITY
-        } else {
-            rows.iter().copied().fold(0.0, f64::max)
-        };
-        Self { size: size * 1.001, exponent }
-    }
+/// The largest of the bounds on some rows of a derivative.
+fn slope(rows: &[f64], exponent: i64) -> Size {
+    // What is not a number must not be lost in taking the largest.
+    let size = if rows.iter().any(|row| row.is_nan()) {
+        f64::INFINITY
+    } else {
+        rows.iter().copied().fold(0.0, f64::max)
+    };
+    Size { size: size * 1.001, exponent }
 }
 
 impl<'a, S: Real> Circle<'a, S> {
@@ -131,16 +124,55 @@ impl<'a, S: Real> Circle<'a, S> {
         let mut exponent = step.exponent;
         let mut levels = Vec::new();
         for _ in 0..=total.lengths[total.lengths.len() - 1].max(1).ilog2() {
-            let slope = Slope::of(&rates, exponent);
+            let level = (power.norm(), slope(&rates, exponent));
             let square = power.times(&power);
             let (scale, doubled) = power.doubled_rates(&rates);
-            let top = Dyadic::from_f64(Slope::of(&doubled, 0).size)
+            let top = Dyadic::from_f64(slope(&doubled, 0).size)
                 .map_or(0, |size| size.magnitude().max(-500));
             rates = doubled.iter().map(|rate| rate * 2f64.powi(-top as i32)).collect();
             exponent += scale + top;
-            levels.push((std::mem::replace(&mut power, square), slope));
+            levels.push(level);
+            power = square;
         }
         Ok(Self { tilts, roots, families, levels })
+    }
+
+    /// Bounds the derivatives of the powers after a turn that undoes `rate` increments a step, which
+    /// changes no modulus. They then grow like the deviation of the sum and not like its mean, so a
+    /// long text needs far fewer arcs.
+    pub fn centre(&mut self, digits: Fixed, rate: f64) {
+        let step = &self.families[1];
+        let balls = self.roots.balls;
+        let states = step.rows;
+        // With x = 2^-scale, the blocks are the first terms of the step at exp(x), turned.
+        let scale =
+            self.levels.len() as i64 / 2 + 2 + i64::from(self.tilts.total.spread().max(1).ilog2());
+        let rate = Dyadic::from_f64(rate).unwrap_or_default();
+        let mut entries = vec![None; 9 * states * states];
+        for (place, shift, coefficient) in &step.terms {
+            let excess = Dyadic::new(*shift, 0).add(&-&rate, balls.0.accuracy() + 2, Nearest);
+            let excess = balls.near(&[excess.scaled(-scale)]);
+            let first = balls.mul(coefficient, &excess);
+            let second = balls.scaled(balls.mul(&first, &excess), -1);
+            for (order, term) in [coefficient, &first, &second].into_iter().enumerate() {
+                for block in 0..3 - order {
+                    let row = block * states + place / states;
+                    let column = (block + order) * states + place % states;
+                    let entry =
+                        entries[row * 3 * states + column].get_or_insert_with(|| balls.zero());
+                    *entry = balls.add(entry, &balls.scaled(term.clone(), -1));
+                }
+            }
+        }
+        let mut power = Matrix::new(digits, balls, &entries, 3 * states, step.exponent + 1);
+        for level in &mut self.levels {
+            let mass = power.block_norm(states, 0..states);
+            let squares = power.block_norm(states, 2 * states..3 * states);
+            // The inequality of Cauchy and Schwarz bounds the mean distance from the centre.
+            let size = (2.0 * mass.size * squares.size).sqrt() * 1.001;
+            *level = (mass, Size { size, exponent: mass.exponent.saturating_add(scale) });
+            power = power.times(&power);
+        }
     }
 
     /// `G` at a root, as a matrix of one entry.
@@ -150,15 +182,13 @@ impl<'a, S: Real> Circle<'a, S> {
     }
 
     /// Bounds that cover `G` at the roots from `index - reach` to `index + reach`.
-    pub fn over(&self, index: u64, reach: u64) -> Matrix<Hardware> {
+    pub fn over<D: Digits>(&self, digits: D, index: u64, reach: u64) -> Matrix<D> {
         let angle = self.roots.angle(reach);
-        let widen = |matrix: &Matrix<Hardware>, slope: Slope| {
-            matrix.widened(slope.size * angle, slope.exponent)
-        };
+        let widen =
+            |matrix: &Matrix<D>, slope: Size| matrix.widened(slope.size * angle, slope.exponent);
         let [start, step, closing] =
-            self.families.each_ref().map(|family| family.at(Hardware, self.roots, index));
-        let closing =
-            widen(&closing, Slope::of(&self.families[2].slopes, self.families[2].exponent));
+            self.families.each_ref().map(|family| family.at(digits, self.roots, index));
+        let closing = widen(&closing, slope(&self.families[2].slopes, self.families[2].exponent));
         // A power moves with the angle only by the increments that it expects, which are few. So the
         // squares stay those of the middle root until they have shrunk, and then only norms go on.
         let mut shrunk = false;
@@ -167,7 +197,7 @@ impl<'a, S: Real> Circle<'a, S> {
                 return None;
             }
             let wide = widen(power, self.levels[level].1);
-            shrunk = wide.has_shrunk_from(&self.levels[level].0);
+            shrunk = wide.has_shrunk_from(self.levels[level].0);
             if shrunk {
                 *power = wide.without_entries();
                 return None;

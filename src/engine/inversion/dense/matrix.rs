@@ -2,6 +2,8 @@
 //!
 //! Sizes are in the norm of the largest row sum of moduli, which products respect.
 
+use std::ops::Range;
+
 use num_bigint::BigInt;
 
 use crate::algebra::{Dyadic, Rounding};
@@ -22,11 +24,12 @@ const LANES: usize = 8;
 /// More than a modulus can lose to underflow or to digits that are left out.
 const TINY: f64 = 1e-120;
 
-/// The rows and inner size of a product, and the padded columns of both factors.
+/// The rows, inner size and columns of a product, and the padded columns of both factors.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
     rows: usize,
     inner: usize,
+    columns: usize,
     left: usize,
     right: usize,
 }
@@ -222,20 +225,23 @@ impl Digits for Fixed {
         let n = self.digits;
         // Planes of one digit, with the inner index running fastest.
         let planes = |part: &[i64], lines: usize, at: &dyn Fn(usize, usize) -> usize| -> Vec<i64> {
-            let places = (0..lines).flat_map(|line| (0..n).map(move |digit| (line, digit)));
-            places
-                .flat_map(|(line, digit)| {
-                    (0..shape.inner).map(move |k| part[at(line, k) * n + digit])
-                })
-                .collect()
+            let mut planes = vec![0; lines * n * shape.inner];
+            for (line, planes) in planes.chunks_mut(n * shape.inner).enumerate() {
+                for k in 0..shape.inner {
+                    for (digit, word) in part[at(line, k) * n..][..n].iter().enumerate() {
+                        planes[digit * shape.inner + k] = *word;
+                    }
+                }
+            }
+            planes
         };
         let a = [&a[0], &a[1]].map(|part| planes(part, shape.rows, &|row, k| row * shape.left + k));
         let b = [&b[0], &b[1]]
-            .map(|part| planes(part, shape.right, &|column, k| k * shape.right + column));
+            .map(|part| planes(part, shape.columns, &|column, k| k * shape.right + column));
         let mut parts = [(); 2].map(|()| vec![0; shape.rows * shape.right * n]);
         let mut sums = [(); 2].map(|()| vec![0i128; n + 1]);
         for (row, column) in
-            (0..shape.rows).flat_map(|row| (0..shape.right).map(move |column| (row, column)))
+            (0..shape.rows).flat_map(|row| (0..shape.columns).map(move |column| (row, column)))
         {
             for level in 0..n {
                 let mut re = 0;
@@ -269,6 +275,13 @@ impl Digits for Fixed {
     fn rounding(self, shape: Shape, terms: usize, _: f64) -> f64 {
         1.415 * shape.right as f64 * (0.51 * (terms * self.digits) as f64 + 1.0)
     }
+}
+
+/// The bound `size * 2^exponent`.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub size: f64,
+    pub exponent: i64,
 }
 
 /// The true matrix is `2^exponent` times one that is within `error` units of `parts`.
@@ -371,9 +384,14 @@ impl<D: Digits> Matrix<D> {
     }
 
     /// Whether the norm is well below that of `other`, roughly.
-    pub fn has_shrunk_from(&self, other: &Self) -> bool {
+    pub fn has_shrunk_from(&self, other: Size) -> bool {
         let shift = self.exponent.saturating_sub(other.exponent).clamp(-100, 100);
-        self.size() * two_to(shift) < 0.4 * other.size()
+        self.size() * two_to(shift) < 0.4 * other.size
+    }
+
+    /// An upper bound on the norm.
+    pub fn norm(&self) -> Size {
+        Size { size: self.size(), exponent: self.exponent }
     }
 
     /// For a square matrix, its exponent, and in those units an upper bound on `(|A| + norm) v`.
@@ -389,11 +407,22 @@ impl<D: Digits> Matrix<D> {
         (self.exponent, v.iter().enumerate().map(entry).collect())
     }
 
+    /// An upper bound on the norm of some columns of the first rows.
+    pub fn block_norm(&self, rows: usize, columns: Range<usize>) -> Size {
+        let moduli = self.digits.moduli(&self.parts[0], &self.parts[1]);
+        let sum = |row: &[f64]| row[columns.clone()].iter().sum();
+        let norm = moduli.chunks(self.stride()).take(rows).map(sum).fold(0.0, f64::max);
+        let size =
+            norm * (SLACK + self.columns as f64 * 1e-15) + self.error * unit(self.digits.bits());
+        Size { size: size * SLACK, exponent: self.exponent }
+    }
+
     pub fn times(&self, right: &Self) -> Self {
         let digits = self.digits;
         let shape = Shape {
             rows: self.rows,
             inner: self.columns,
+            columns: right.columns,
             left: self.stride(),
             right: right.stride(),
         };

@@ -198,6 +198,19 @@ impl<'a> Tilts<'a> {
         ])
     }
 
+    /// About what a step adds on average at the radius `r`, where the total has about this deviation.
+    pub fn rate(&self, r: &Dyadic, deviation: f64) -> Result<f64> {
+        let step = deviation.max(1.0).recip();
+        let [below, above] =
+            [-step, step].map(|step| r.mul(&radius(step), f64::MANTISSA_DIGITS, Nearest));
+        let apart = above.add(&-&below, BITS, Nearest).to_f64() / r.to_f64() / LN_2;
+        let mean =
+            self.at(&above)?.div(&self.at(&below)?, BITS, Nearest).unwrap_or_default().log2()
+                / apart;
+        let rate = mean / self.total.steps().max(1) as f64;
+        Ok(if rate.is_finite() { rate.clamp(0.0, self.total.spread() as f64) } else { 0.0 })
+    }
+
     /// The tilt, on one side of 0, near which the Chernoff bound for `k` is least. Its logarithm
     /// is convex: Newton's method is tried, within a bracket that the slopes narrow.
     pub fn saddle(&self, side: Side, k: i64) -> Result<Saddle> {
