@@ -64,7 +64,14 @@ impl CountingDfa {
         if strings.iter().any(Vec::is_empty) {
             return Err(Error::input("a pattern is empty"));
         }
-        subsets::counter(letters, strings, scheme, quota).map(Self)
+        // The sets of positions of a long word would take memory in proportion to its square.
+        let letter = |set: &LetterSet| set.is_power_of_two().then(|| set.trailing_zeros() as usize);
+        let words: Option<Vec<Vec<_>>> =
+            strings.iter().map(|string| string.iter().map(letter).collect()).collect();
+        match words {
+            Some(words) => Self::of_words(letters, &words, scheme, quota),
+            None => subsets::counter(letters, strings, scheme, quota).map(Self),
+        }
     }
 
     /// The automaton for words, none of which is empty, in time linear in their letters.
