@@ -13,7 +13,7 @@ pub(crate) enum Base {
 }
 
 /// Bounds on the natural logarithm of a number from 1/2 to 2, as `2 atanh z` with `|z| <= 1/3`.
-fn near_one(value: &BigRational, bits: u32) -> Enclosure {
+pub(super) fn near_one(value: &BigRational, bits: u32) -> Enclosure {
     let z = Enclosure::from_rational(&((value - BigInt::one()) / (value + BigInt::one())), bits);
     let square = z.mul(&z, bits);
     let mut power = z.add(&z, bits);

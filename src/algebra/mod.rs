@@ -5,8 +5,11 @@
 
 mod decimal;
 mod dyadic;
+mod elementary;
 mod enclosure;
+pub(crate) mod function;
 mod gcd;
+pub(crate) mod irrational;
 pub(crate) mod logarithm;
 mod number;
 mod parse;

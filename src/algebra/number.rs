@@ -238,6 +238,14 @@ impl Number {
         }
     }
 
+    /// The same number as no formula; `None` if it has parameters.
+    fn bounded_if_irrational(&self, bits: u32) -> Option<Self> {
+        match self.exact().filter(|weight| weight.is_symbolic()) {
+            Some(weight) => Some(Self::enclosed(weight.bounds(bits + GUARD_BITS).ok()?, bits)),
+            None => Some(self.clone()),
+        }
+    }
+
     fn combine(
         &self,
         other: &Self,
@@ -246,6 +254,12 @@ impl Number {
         plain: impl Fn(&Dyadic, &Dyadic, u32) -> Option<Dyadic>,
     ) -> Self {
         let bits = self.bits().max(other.bits()).unwrap_or(0);
+        if bits > 0 && (self.is_formula() || other.is_formula()) {
+            return match (self.bounded_if_irrational(bits), other.bounded_if_irrational(bits)) {
+                (Some(a), Some(b)) => a.combine(&b, exact, enclosed, plain),
+                _ => Self(Repr::Undefined),
+            };
+        }
         let result = || match (&self.0, &other.0) {
             (Repr::Exact(a), Repr::Exact(b)) => exact(a, b).map(Self::from),
             (Repr::Plain(..), _) | (_, Repr::Plain(..)) => {

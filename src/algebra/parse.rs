@@ -3,8 +3,8 @@
 //! ```text
 //! sum     = product { ("+" | "-") product }
 //! product = signed { ("*" | "/") signed }
-//! signed  = { "+" | "-" } atom [ "%" ] [ ("^" | "**") [ "-" ] digits ]
-//! atom    = decimal | name | "(" sum ")"
+//! signed  = { "+" | "-" } atom [ "%" ] [ ("^" | "**") [ "-" ] atom ]
+//! atom    = decimal | name [ "(" sum { "," sum } ")" ] | "(" sum ")"
 //! ```
 
 use std::str::FromStr;
@@ -12,10 +12,15 @@ use std::str::FromStr;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
+use num_traits::{Signed, ToPrimitive};
+
+use super::function::Function;
 use super::{Weight, rational};
 use crate::error::{Error, Result, quoted};
 
 const MAX_NESTING: usize = 100;
+/// A call counts as so many brackets, since its text is read again at each level around it.
+const CALL_NESTING: usize = 12;
 /// The most digits of a number, and the largest power of ten.
 const MAX_DIGITS: u64 = 10_000;
 const MAX_DEGREE: u64 = 1000;
@@ -37,6 +42,15 @@ impl FromStr for Weight {
         });
         value.map_err(|error| error.at(quoted(text)))
     }
+}
+
+/// The function and the arguments of a text that is one call.
+pub(super) fn call(text: &str) -> Option<(Function, Vec<Weight>)> {
+    let (name, rest) = text.split_once('(')?;
+    let function = Function::named(name)?;
+    let mut parser = Parser { text, rest };
+    let arguments = parser.arguments(0).ok().filter(|_| parser.rest.is_empty())?;
+    (arguments.len() == function.arity()).then_some((function, arguments))
 }
 
 struct Parser<'a> {
@@ -124,19 +138,9 @@ impl<'a> Parser<'a> {
             value = &value * &Weight::share(100);
         }
         if self.eat("^") || self.eat("**") {
-            let bracketed = self.eat("(");
-            let (inverse, exponent) = self.exponent()?;
-            if bracketed && !self.eat(")") {
-                return Err(self.expected("')' after a whole exponent"));
-            }
-            let mut power = Weight::one();
-            for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
-                power = checked_product(&power, &power)?;
-                if exponent >> bit & 1 == 1 {
-                    power = checked_product(&power, &value)?;
-                }
-            }
-            value = if inverse { Weight::one().divide(&power)? } else { power };
+            let is_inverse = !self.eat("+") && self.eat_minus();
+            let exponent = self.atom(depth)?;
+            value = power(&value, &if is_inverse { -&exponent } else { exponent })?;
         }
         Ok(if negative { -&value } else { value })
     }
@@ -164,7 +168,18 @@ impl<'a> Parser<'a> {
                 if ["nan", "inf", "infinity"].contains(&name.to_lowercase().as_str()) {
                     return Err(Error::input(format!("{name} is not a finite number")));
                 }
-                Ok(Weight::parameter(name))
+                if !self.eat("(") {
+                    return Ok(Weight::parameter(name));
+                }
+                let unknown = || {
+                    Error::input(format!(
+                        "{} is no function; there are exp, log, sqrt, erfc and pow, and a product needs *",
+                        quoted(name)
+                    ))
+                };
+                Function::named(name)
+                    .ok_or_else(unknown)?
+                    .of(&self.arguments(depth + CALL_NESTING)?)
             }
             _ if self.eat("(") => {
                 let inner = self.sum(depth + 1)?;
@@ -172,6 +187,15 @@ impl<'a> Parser<'a> {
             }
             _ => Err(self.expected("a number or a name")),
         }
+    }
+
+    /// Those of a call, after its first bracket.
+    fn arguments(&mut self, depth: usize) -> Result<Vec<Weight>> {
+        let mut arguments = vec![self.sum(depth)?];
+        while self.eat(",") {
+            arguments.push(self.sum(depth)?);
+        }
+        self.eat(")").then_some(arguments).ok_or_else(|| self.expected("')'"))
     }
 
     fn decimal(&mut self) -> Result<BigRational> {
@@ -196,6 +220,30 @@ impl<'a> Parser<'a> {
             _ => rational::reduced(digits, power),
         })
     }
+}
+
+fn power(base: &Weight, exponent: &Weight) -> Result<Weight> {
+    let Some(whole) = exponent.as_rational().filter(|exponent| exponent.is_integer()) else {
+        let power = Function::Power.of(&[base.clone(), exponent.clone()])?;
+        let nesting = power.to_string().matches("pow(").count();
+        return if nesting <= MAX_NESTING / CALL_NESTING {
+            Ok(power)
+        } else {
+            Err(Error::too_large("an expression has too many powers within each other"))
+        };
+    };
+    let size = whole.numer().magnitude().to_u64().filter(|size| *size <= MAX_DIGITS);
+    let size = size.ok_or_else(|| {
+        Error::too_large(format!("the exponent is over the limit of {MAX_DIGITS}"))
+    })?;
+    let mut power = Weight::one();
+    for bit in (0..u64::BITS - size.leading_zeros()).rev() {
+        power = checked_product(&power, &power)?;
+        if size >> bit & 1 == 1 {
+            power = checked_product(&power, base)?;
+        }
+    }
+    if whole.is_negative() { Weight::one().divide(&power) } else { Ok(power) }
 }
 
 fn checked_product(a: &Weight, b: &Weight) -> Result<Weight> {

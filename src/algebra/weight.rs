@@ -1,6 +1,6 @@
 //! Exact values: rationals, and quotients of polynomials in named parameters.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::iter::Sum;
@@ -11,6 +11,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, Zero};
 
+use super::function::Function;
 use super::{Polynomial, rational};
 use crate::error::{Error, Result};
 
@@ -20,7 +21,8 @@ pub type Point = BTreeMap<String, BigRational>;
 /// An exact value in lowest terms: a rational, or a quotient of polynomials.
 ///
 /// It is parsed from a decimal, a fraction, a percentage, or an expression in names. No digit
-/// passes through a double.
+/// passes through a double. The values of `exp`, `log`, `sqrt`, `erfc` and of powers such as `2^(-1/3)`
+/// are kept as they are written, and a [`Solver`](crate::Solver) bounds them.
 ///
 /// ```
 /// use paa::Weight;
@@ -124,6 +126,15 @@ impl Weight {
 
     /// The names of the parameters, in alphabetical order.
     pub fn parameters(&self) -> Vec<String> {
+        let within = |variable: String| match Function::called_by(&variable) {
+            Some((_, arguments)) => arguments.iter().flat_map(Self::parameters).collect(),
+            None => vec![variable],
+        };
+        BTreeSet::from_iter(self.variables().into_iter().flat_map(within)).into_iter().collect()
+    }
+
+    /// The variables of its two polynomials, which are parameters and the values of functions.
+    pub(crate) fn variables(&self) -> Vec<String> {
         match &self.0 {
             Repr::Constant(_) => Vec::new(),
             Repr::Quotient(parts) => Polynomial::variables_of([&parts.0, &parts.1]),
@@ -160,21 +171,26 @@ impl Weight {
     /// If the denominator vanishes there.
     pub fn at(&self, point: &Point) -> Result<Self> {
         match &self.0 {
-            Repr::Quotient(parts) if !point.is_empty() => {
-                Self::from(parts.0.substitute(point)).divide(&parts.1.substitute(point).into())
-            }
+            Repr::Quotient(parts) if !point.is_empty() => Self::from(parts.0.substitute(point))
+                .divide(&parts.1.substitute(point).into())?
+                .with_arguments_at(point),
             _ => Ok(self.clone()),
         }
     }
 
-    /// Refuses a rational outside `[0, 1]`. Parameters are checked when they get values.
+    /// Refuses a number outside `[0, 1]`. Parameters are checked when they get values.
     pub(crate) fn check_probability(&self) -> Result<()> {
-        match self.as_rational() {
-            Some(value) if value.is_negative() || value.numer() > value.denom() => {
-                Err(Error::input(format!("{} is not a probability between 0 and 1", self.brief())))
-            }
-            _ => Ok(()),
+        let is_improper = match self.as_rational() {
+            Some(value) => value.is_negative() || value.numer() > value.denom(),
+            None => self.parameters().is_empty() && self.is_improper()?,
+        };
+        if is_improper {
+            return Err(Error::input(format!(
+                "{} is not a probability between 0 and 1",
+                self.brief()
+            )));
         }
+        Ok(())
     }
 
     /// Refuses anything but probabilities that sum to exactly 1.
@@ -188,7 +204,12 @@ impl Weight {
             return Ok(());
         }
         let message = format!("the probabilities sum to {}, not 1", sum.brief());
-        Err(Error::input(message))
+        let error = Error::input(message);
+        Err(if sum.has_functions() {
+            error.suggest("write one of them as 1 less the others")
+        } else {
+            error
+        })
     }
 
     /// The value for a message: as a decimal where a short one is exact.

@@ -242,7 +242,12 @@ fn letter_probabilities(
 ) -> Result<(Alphabet, Vec<Weight>)> {
     let mut letters = String::new();
     let mut given = Vec::new();
-    for entry in text.split(',').map(str::trim).filter(|entry| !entry.is_empty()) {
+    // A bracket may be a letter, and then it groups nothing.
+    let has_bracket_letter = text
+        .split(',')
+        .any(|entry| entry.trim_start().starts_with("(=") || entry.trim_start().starts_with(")="));
+    let entries = if has_bracket_letter { text.split(',').collect() } else { values::parts(text) };
+    for entry in entries.into_iter().map(str::trim).filter(|entry| !entry.is_empty()) {
         let parts = entry.rsplit_once('=').filter(|parts| parts.0.trim().chars().count() == 1);
         let malformed = || Error::input(format!("{} is not LETTER=PROBABILITY", quoted(entry)));
         let (letter, value) = parts.ok_or_else(malformed)?;

@@ -273,6 +273,18 @@ impl Solver {
     /// set, the first visit included. Call it within [`Self::refine`].
     pub(super) fn visits(&self, stay: &Stay) -> Result<Vec<Vec<Number>>> {
         let starts = stay.starts.iter().flatten().map(|entry| &entry.1);
+        if let Some(stand_ins) = self.stand_ins(stay.graph.probabilities().chain(starts.clone()))? {
+            let near = |start: &Vec<(u32, Weight)>| {
+                start.iter().map(|(state, weight)| Ok((*state, stand_ins.of(weight)?))).collect()
+            };
+            let starts: Vec<_> = stay.starts.iter().map(near).collect::<Result<_>>()?;
+            let visits = self.visits(&Stay {
+                graph: &stand_ins.graph(stay.graph)?,
+                starts: &starts,
+                ..*stay
+            })?;
+            return Ok(visits.into_iter().map(|visits| stand_ins.widened(visits)).collect());
+        }
         let formula = stay.graph.weights.iter().chain(starts).find(|w| w.is_symbolic());
         self.validity().only_positive |= formula.is_some();
         let sample = self.number(formula.unwrap_or(&Weight::one()))?;

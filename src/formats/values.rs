@@ -66,3 +66,13 @@ pub fn scores(text: &str) -> Result<[i64; 2]> {
         .ok_or_else(|| Error::input("give the scores of a match and a mismatch, as in 1,-1"))?;
     Ok([integer(gain)?, integer(loss)?])
 }
+
+/// The parts of a text between its commas, but for those within brackets.
+pub(crate) fn parts(text: &str) -> Vec<&str> {
+    let mut depth = 0;
+    let is_cut = |sign: char| {
+        depth += i32::from(sign == '(') - i32::from(sign == ')');
+        sign == ',' && depth == 0
+    };
+    text.split(is_cut).collect()
+}

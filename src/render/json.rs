@@ -9,7 +9,7 @@ use crate::report::{Entry, Field, Report};
 const FORMAT: u32 = 1;
 
 fn symbolic(formula: &Weight) -> Value {
-    let variables = formula.parameters();
+    let variables = formula.variables();
     let terms = |polynomial: Polynomial| -> Value {
         let terms = polynomial.terms_over(&variables);
         terms.iter().map(|(powers, coefficient)| json!([coefficient.to_string(), powers])).collect()

@@ -1,7 +1,7 @@
 //! A text model in plain doubles, for searches and estimates.
 
 use super::TextModel;
-use crate::algebra::{Number, Weight};
+use crate::algebra::Weight;
 use crate::engine::Solver;
 use crate::error::Result;
 
@@ -17,8 +17,7 @@ impl TextModel {
     /// The model at the solver's parameters. `None` if one of them has no value.
     pub(crate) fn in_doubles(&self, solver: &Solver) -> Result<Option<ModelInDoubles>> {
         let model = self.at(solver)?;
-        let double =
-            |weight: &Weight| Some(Number::from(weight.clone()).to_f64()?.max(f64::MIN_POSITIVE));
+        let double = |weight: &Weight| Some(solver.double(weight)?.max(f64::MIN_POSITIVE));
         let convert = || {
             let mut start = vec![0.0; self.contexts().len()];
             for (context, weight) in &model.start {

@@ -8,6 +8,7 @@ use std::cmp::Ordering;
 use num_bigint::{BigInt, Sign};
 use num_traits::{One, Zero};
 
+use super::function::Function;
 use super::{BigRational, Number, Polynomial, Rounding, Weight, rational};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
@@ -34,6 +35,16 @@ pub(crate) struct Signs {
     pub between: Vec<Ordering>,
 }
 
+/// Roots are isolated only for polynomials with fractions as their coefficients.
+fn refuse_functions(formula: &Weight) -> Result<()> {
+    match formula.variables().into_iter().find(|variable| Function::called_by(variable).is_some()) {
+        Some(call) => Err(Error::input(format!(
+            "a parameter is solved for only among polynomials with fractions, and {call} is none"
+        ))),
+        None => Ok(()),
+    }
+}
+
 impl Domain {
     /// Where all of `probabilities`, which have no parameter but `name`, lie between 0 and 1. Without
     /// any that is linear, the parameter itself is taken for a probability.
@@ -42,6 +53,7 @@ impl Domain {
         let mut highs = Vec::new();
         let mut curved = Vec::new();
         for weight in probabilities.iter().filter(|weight| weight.is_symbolic()) {
+            refuse_functions(weight)?;
             let line = weight.numerator();
             if line.degree() > 1 || !weight.denominator().is_one() {
                 curved.extend([weight.clone(), &Weight::one() - weight]);
@@ -111,6 +123,7 @@ impl Domain {
 
     /// The roots and signs of a formula in this parameter alone.
     pub fn signs(&self, formula: &Weight, quota: &Quota) -> Result<Signs> {
+        refuse_functions(formula)?;
         let parts = [formula.numerator(), formula.denominator()];
         let degree = parts[0].degree().max(parts[1].degree()) as f64;
         quota.check_work("isolating the roots", 5.0 * degree.powi(3))?;

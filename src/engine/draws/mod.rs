@@ -12,6 +12,7 @@ pub(super) use tilted::Tilting;
 
 use super::moments::integer;
 use super::planner::Problem;
+use super::solver::StandIns;
 use super::{Solver, Span, additive};
 use crate::algebra::{BigRational, Number, Weight};
 use crate::error::{Error, Result};
@@ -156,6 +157,26 @@ impl Draws {
             return Err(Error::input("the value overflows 64 bits"));
         }
         Ok(Self { shapes, floor, unit: unit.into(), top, is_symbolic })
+    }
+
+    pub fn weights(&self) -> impl Iterator<Item = &Weight> {
+        let cells = self.shapes.iter().flat_map(|(shape, _)| match shape {
+            Shape::Listed(cells) => &cells[..],
+            Shape::Table(_) => &[],
+        });
+        cells.map(|(_, weight)| weight)
+    }
+
+    pub fn with_stand_ins(&self, stand_ins: &StandIns) -> Result<Self> {
+        let mut shapes = self.shapes.clone();
+        for (shape, _) in &mut shapes {
+            if let Shape::Listed(cells) = shape {
+                cells
+                    .iter_mut()
+                    .try_for_each(|(_, weight)| stand_ins.of(weight).map(|near| *weight = near))?;
+            }
+        }
+        Ok(Self { shapes, is_symbolic: false, ..*self })
     }
 
     /// The first and the last cell whose values lie in a range.

@@ -9,7 +9,7 @@ pub(crate) use slopes::Line;
 
 use super::solver::{Level, WIDE, bounded_costs};
 use super::{Arithmetic, Chain, Solver};
-use crate::algebra::{Number, Weight};
+use crate::algebra::Number;
 use crate::error::{Error, Result};
 use crate::semiring::{BigFloats, Limbs, WideDoubles};
 pub(crate) use decay::{Decay, Lead};
@@ -35,13 +35,12 @@ impl Solver {
     pub(crate) fn decay(&self, chain: &Chain) -> Result<Decay> {
         let chain = &*chain.lumped(self.quota());
         let graph = &chain.graph;
-        if graph
-            .weights
-            .iter()
-            .chain(graph.start.iter().map(|entry| &entry.1))
-            .any(Weight::is_symbolic)
-        {
+        if graph.probabilities().any(|weight| self.is_formula(weight)) {
             return Err(self.quota().needs_values("a rate of decay"));
+        } else if let Some(weight) = graph.probabilities().find(|weight| weight.is_symbolic()) {
+            return Err(Error::input(format!(
+                "a rate of decay needs fractions, and {weight} is none"
+            )));
         }
         let holds = |number: &Number| number.holds_at_least(6) && self.finer_for(number).is_none();
         let mut bits = self.first_bits()?;

@@ -171,7 +171,10 @@ fn explanation(problem: &Problem, offers: &Offers, solver: &Solver) -> Result<St
 impl Solver {
     /// The numbers that a problem wants, with all their digits.
     pub(super) fn answer(&self, problem: &Problem) -> Result<Vec<Number>> {
-        self.refine(|solver| solver.by_cheapest(problem))
+        self.refine(|solver| {
+            let irrational = problem.on_stand_ins(solver, |problem| solver.by_cheapest(problem))?;
+            irrational.map_or_else(|| solver.by_cheapest(problem), Ok)
+        })
     }
 
     fn offers(&self, problem: &Problem, candidates: &[&'static dyn Candidate]) -> Result<Offers> {

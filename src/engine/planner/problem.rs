@@ -145,10 +145,47 @@ impl<'a> Problem<'a> {
 
     /// The total, if there is one and it has no parameters.
     pub fn total(&self) -> Option<&Total> {
-        let total = self.build_total.map(|build| self.total.get_or_init(build))?;
-        let starts = total.graph.start.iter().map(|entry| &entry.1);
-        let is_symbolic = total.graph.weights.iter().chain(starts).any(Weight::is_symbolic);
-        (!is_symbolic).then_some(total)
+        let total = self
+            .total
+            .get()
+            .or_else(|| self.build_total.map(|build| self.total.get_or_init(build)))?;
+        (!total.graph.probabilities().any(Weight::is_symbolic)).then_some(total)
+    }
+
+    /// The chances by `answer`, of the same problem with stand-ins in its total or its draws, if those
+    /// have irrational probabilities. The steps find stand-ins of their own.
+    pub fn on_stand_ins(
+        &self,
+        solver: &Solver,
+        answer: impl Fn(&Problem) -> Result<Vec<Number>>,
+    ) -> Result<Option<Vec<Number>>> {
+        if !matches!(self.wanted, Wanted::Chances(_)) || !solver.validity().may_be_irrational {
+            return Ok(None);
+        }
+        let total = self.build_total.map(|build| self.total.get_or_init(build));
+        let weights = total.iter().flat_map(|total| total.graph.probabilities());
+        let Some(stand_ins) =
+            solver.stand_ins(weights.chain(self.draws.iter().flat_map(|draws| draws.weights())))?
+        else {
+            return Ok(None);
+        };
+        let draws = self.draws.map(|draws| draws.with_stand_ins(&stand_ins)).transpose()?;
+        let mut problem = Problem {
+            wanted: self.wanted,
+            finish: self.finish,
+            draws: draws.as_ref(),
+            ..Problem::of_steps(self.steps)
+        };
+        if let Some(total) = total {
+            problem.total = total.on_graph(stand_ins.graph(&total.graph)?).into();
+        }
+        Ok(Some(
+            stand_ins
+                .widened(answer(&problem)?)
+                .into_iter()
+                .map(Number::into_probability)
+                .collect(),
+        ))
     }
 
     /// As [`Self::total`], with equivalent states merged once the planner has asked for that.

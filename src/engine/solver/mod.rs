@@ -2,6 +2,7 @@
 
 mod exact;
 mod floats;
+mod irrational;
 mod power;
 mod symbolic;
 
@@ -16,6 +17,7 @@ use rustc_hash::FxHashSet;
 
 pub(super) use exact::{MODULAR, joining_work};
 pub(super) use floats::{WIDE, bounded_costs};
+pub(super) use irrational::StandIns;
 pub(super) use power::Power;
 pub(super) use symbolic::cleared;
 
@@ -112,6 +114,9 @@ pub(crate) struct Validity {
     pub declared: Vec<Weight>,
     /// The names without a value that stand where a whole number must.
     pub whole_names: BTreeSet<String>,
+    /// Whether a probability has had `pi` or the value of a function.
+    pub may_be_irrational: bool,
+    pub is_pi_a_parameter: bool,
 }
 
 /// Answers questions about automata in one [`Arithmetic`].
@@ -136,6 +141,10 @@ pub struct Solver {
     point: Point,
     /// Set within [`Self::refine`].
     pinned: Option<Level>,
+    /// Whether it serves a side calculation, whose arithmetic nobody has asked for.
+    is_aside: bool,
+    /// Whether irrational numbers stay formulas.
+    keeps_formulas: bool,
     met_formula: Arc<AtomicBool>,
     /// What cannot take formulas, if a parameter without a value is an error.
     needs_numbers: Option<&'static str>,
@@ -228,11 +237,7 @@ impl Solver {
     /// Whether an automaton has parameters that this solver gives no values.
     pub(crate) fn is_symbolic<V>(&self, paa: &super::Paa<V>) -> Result<bool> {
         let graph = self.bind(&paa.graph)?;
-        Ok(graph
-            .weights
-            .iter()
-            .chain(graph.start.iter().map(|entry| &entry.1))
-            .any(Weight::is_symbolic))
+        Ok(graph.probabilities().any(|weight| self.is_formula(weight)))
     }
 
     /// What this solver and its clones have to say about their results, such as an underflow.
@@ -252,6 +257,7 @@ impl Solver {
     pub(crate) fn declare<'a>(&self, probabilities: impl IntoIterator<Item = &'a Weight>) {
         let formulas = probabilities.into_iter().filter(|weight| weight.is_symbolic());
         let distinct: FxHashSet<_> = formulas.collect();
+        distinct.iter().for_each(|weight| self.note_irrational(weight));
         let declared = &mut self.validity().declared;
         let new = Vec::from_iter(
             distinct.into_iter().filter(|weight| !declared.contains(weight)).cloned(),
@@ -265,7 +271,7 @@ impl Solver {
 
     /// A solver for a side calculation: the same but for its arithmetic, and with a log of its own.
     pub(crate) fn detached(&self, arithmetic: Arithmetic) -> Self {
-        Self { arithmetic, pinned: None, log: Arc::default(), ..self.clone() }
+        Self { arithmetic, pinned: None, is_aside: true, log: Arc::default(), ..self.clone() }
     }
 
     /// The same in another arithmetic, with the same log.
@@ -303,7 +309,7 @@ impl Solver {
         let value = weight
             .at(&self.point)
             .map_err(|error| error.at(format!("{weight} at the given parameters")))?;
-        if let Some(what) = self.needs_numbers.filter(|_| value.is_symbolic()) {
+        if let Some(what) = self.needs_numbers.filter(|_| self.is_formula(&value)) {
             return Err(self.quota.needs_values(what));
         }
         Ok(value)
@@ -311,6 +317,9 @@ impl Solver {
 
     /// The same for a weight that must then be a probability.
     pub(crate) fn substitute_probability(&self, weight: &Weight) -> Result<Weight> {
+        if weight.is_symbolic() {
+            self.note_irrational(weight);
+        }
         let value = self.substitute(weight)?;
         value.check_probability().map_err(|e| e.at(format!("{weight} at the given parameters")))?;
         Ok(value)
@@ -334,14 +343,14 @@ impl Solver {
 
     /// The graph with the values of parameters put in, and without edges that then vanish.
     pub(super) fn bind<'a>(&self, graph: &'a Graph) -> Result<Cow<'a, Graph>> {
-        let all = graph.weights.iter().chain(graph.start.iter().map(|entry| &entry.1));
-        let mut formulas = all.filter(|weight| weight.is_symbolic());
+        let mut formulas = graph.probabilities().filter(|weight| weight.is_symbolic());
         for formula in formulas.clone().take(8) {
             self.note_exponent(formula);
         }
         for formula in formulas.clone() {
             // A long formula is derived from short ones, and is a probability where they are.
             if formula.numerator().term_count() + formula.denominator().term_count() < 100 {
+                self.note_irrational(formula);
                 self.validity().probabilities.insert(formula.to_string());
             }
         }
@@ -371,13 +380,17 @@ impl Solver {
 
     fn refine_by(&self, attempt: &dyn Fn(&Self) -> Result<Vec<Number>>) -> Result<Vec<Number>> {
         let within = |level, quota| {
-            let solver =
-                Self { pinned: Some(level), met_formula: Arc::default(), quota, ..self.clone() };
-            let numbers = attempt(&solver);
+            let met_formula = Arc::default();
+            let solver = Self { pinned: Some(level), met_formula, quota, ..self.clone() };
+            let numbers = attempt(&solver).and_then(|numbers| solver.without_irrationals(numbers));
             // A formula and a rounded number do not combine, so then all must be exact.
             let rounded = |all: &Vec<Number>| all.iter().any(|number| number.exact().is_none());
             if solver.met_formula.load(Relaxed) && numbers.as_ref().is_ok_and(rounded) {
-                return attempt(&Self { pinned: Some(Level::Fixed(Arithmetic::Exact)), ..solver });
+                return attempt(&Self {
+                    pinned: Some(Level::Fixed(Arithmetic::Exact)),
+                    keeps_formulas: true,
+                    ..solver
+                });
             }
             numbers
         };
@@ -468,6 +481,9 @@ impl Solver {
     /// An exact weight at the present precision.
     pub(crate) fn number(&self, weight: &Weight) -> Result<Number> {
         let weight = self.substitute(weight)?;
+        if let Some(number) = self.irrational_number(&weight)? {
+            return Ok(number);
+        }
         let Some(value) = weight.as_rational() else {
             self.met_formula.store(true, Relaxed);
             return Ok(weight.into());
@@ -499,6 +515,20 @@ impl Solver {
     /// The outputs at the present precision. This is where an arithmetic becomes a semiring.
     pub(super) fn evaluate(&self, computation: &impl Computation) -> Result<Vec<Number>> {
         let input = Input { weights: computation.weights().to_vec(), start: computation.start() };
+        match self.stand_ins(input.weights.iter().chain(&input.start))? {
+            Some(stand_ins) => {
+                let fractions = input.try_map(|weight| stand_ins.of(weight))?;
+                Ok(stand_ins.widened(self.evaluate_on(computation, fractions)?))
+            }
+            None => self.evaluate_on(computation, input),
+        }
+    }
+
+    fn evaluate_on(
+        &self,
+        computation: &impl Computation,
+        input: Input<Weight>,
+    ) -> Result<Vec<Number>> {
         let level = self.level()?;
         if input.weights.iter().chain(&input.start).any(Weight::is_symbolic) {
             self.met_formula.store(true, Relaxed);

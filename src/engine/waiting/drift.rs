@@ -87,8 +87,9 @@ impl Solver {
         let start = i128::from(start);
         let (sign, distance) = if start < low { (1, low - start) } else { (-1, start - high) };
         let reachable = graph.reachable();
+        let doubles = Vec::from_iter(graph.weights.iter().map(|weight| self.double(weight)));
         let edges = graph.edges.iter().filter(|edge| reachable[edge.from as usize]).map(|edge| {
-            let weight = Number::from(graph.weights[edge.weight as usize].clone()).to_f64()?;
+            let weight = doubles[edge.weight as usize]?;
             let progress = f64::from(edge.action) * f64::from(sign);
             Some((edge.from as usize, edge.to as usize, progress, weight.max(1e-100)))
         });
@@ -100,7 +101,10 @@ impl Solver {
         let open =
             if sign > 0 { high == i128::from(i64::MAX) } else { low == i128::from(i64::MIN) };
         let can_skip = !open && forward as i128 > high - low + 1;
-        if distance <= 0 || back == 0.0 || can_skip || graph.start.iter().any(|s| s.1.is_symbolic())
+        if distance <= 0
+            || back == 0.0
+            || can_skip
+            || graph.start.iter().any(|s| self.is_formula(&s.1))
         {
             return Ok(None);
         }

@@ -9,7 +9,7 @@ use std::ops::RangeInclusive;
 
 pub use super::passage::Passage;
 use super::unfold::Unfolded;
-use super::{Arithmetic, Distribution, Edge, Graph, Paa, Solver, StateId, Value, Values};
+use super::{Distribution, Edge, Graph, Paa, Solver, StateId, Value, Values};
 use crate::algebra::{Number, Weight};
 use crate::error::{Error, Result};
 pub(crate) use ending::Ending;
@@ -229,7 +229,7 @@ impl Solver {
         let visited = (0..chain.states).filter(|&state| targets[state] && reachable[state]);
         let mut shares: Vec<_> = visited.map(|state| (state, Weight::one())).collect();
         if shares.len() > 1 {
-            let equilibrium = self.detached(Arithmetic::Exact).stationary(&chain)?;
+            let equilibrium = self.keeping_formulas().stationary(&chain)?;
             for (state, share) in &mut shares {
                 *share = equilibrium[*state].exact().cloned().unwrap_or_else(Weight::zero);
             }

@@ -100,14 +100,13 @@ fn cuts(text: &str, first: usize) -> Result<Vec<usize>> {
     Err(Error::input("a bracket is not closed"))
 }
 
-/// A formula in which `min`, `max` and computed exponents may stand too. Each is replaced by its value,
+/// A formula in which `min` and `max` may stand too. Each is replaced by its value,
 /// from the last to the first, and so inner ones before outer ones.
 fn evaluate(mut text: String, parameters: &Parameters) -> Result<Weight> {
     let brackets = Vec::from_iter(text.rmatch_indices('(').map(|(place, _)| place));
     for bracket in brackets {
         let before = text[..bracket].trim_end();
-        let Some(sign) = ["min", "max", "^", "**"].into_iter().find(|sign| before.ends_with(sign))
-        else {
+        let Some(sign) = ["min", "max"].into_iter().find(|sign| before.ends_with(sign)) else {
             continue;
         };
         let start = before.len() - sign.len();
@@ -120,11 +119,8 @@ fn evaluate(mut text: String, parameters: &Parameters) -> Result<Weight> {
         };
         let mut arguments: Vec<_> = cuts.windows(2).map(number).collect::<Result<_>>()?;
         arguments.sort_by(rational::compare);
-        let value = match (sign, &arguments[..]) {
-            ("min", [value, ..]) | ("max", [.., value]) => format!("({value})"),
-            (_, [exponent]) => format!("^({exponent})"),
-            _ => return Err(Error::input("a power has one exponent")),
-        };
+        let value = if sign == "min" { arguments.first() } else { arguments.last() };
+        let value = format!("({})", value.cloned().unwrap_or_default());
         text.replace_range(start..cuts[cuts.len() - 1], &value);
     }
     parameters.put_in(&text.parse()?)

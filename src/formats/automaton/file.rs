@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::chance::{Chance, Present};
 use super::expression::{Bindings, Expression, Operator};
+use super::laws::{Arguments, Law};
 use super::parser::{Scope, check_name};
 use super::rules::{Rules, State};
 use super::{Automaton, AutomatonFile, Formula};
@@ -183,6 +184,7 @@ impl Parameters {
     /// Records that a formula must be a probability.
     pub fn note_probability(&self, weight: &Weight) {
         if weight.is_symbolic() {
+            self.solver.note_irrational(weight);
             self.solver.validity().probabilities.insert(weight.to_string());
         }
     }
@@ -392,48 +394,37 @@ impl Reader<'_> {
         Ok(all)
     }
 
-    /// The law of `binomial(n, p)`, from the text between its brackets.
-    fn binomial(
+    /// The emissions of a law, from the text between its brackets.
+    fn law(
         &self,
+        law: Law,
         arguments: &str,
         node: Node,
         scope: Scope,
-        fits: &dyn Fn(i128) -> Result<()>,
     ) -> Result<Vec<(Vec<i64>, Chance)>> {
-        /// The exact probabilities of more trials take too much room.
-        const MOST_TRIALS: u32 = 5000;
-        let (trials, chance) = arguments
-            .split_once(',')
-            .ok_or_else(|| node.error("binomial takes a number of trials and a probability"))?;
-        let trials = u32::try_from(self.constant(trials, node)?)
-            .ok()
-            .filter(|trials| *trials <= MOST_TRIALS);
-        let trials = trials
-            .ok_or_else(|| node.error(format!("binomial takes from 0 to {MOST_TRIALS} trials")))?;
-        fits(i128::from(trials) + 1)?;
-        let success = chance.parse().and_then(|weight| self.parameters.put_in(&weight));
-        let success = success
-            .and_then(|weight| weight.check_probability().map(|()| weight))
+        let whole = |text: &str| {
+            let value = self.scope.parse_of_width(text, 1)?.number(Bindings::default());
+            value.map_err(|fault| Error::input(format!("{}: {fault}", quoted(text))))
+        };
+        let real = |text: &str| {
+            let value = self.parameters.put_in(&text.parse()?)?;
+            let varies = |name: &String| {
+                !self.parameters.has(name)
+                    && (["v", "step"].contains(&name.as_str()) || scope.components.contains(name))
+            };
+            match value.parameters().iter().any(varies) {
+                true => Err(Error::input("a named law cannot depend on the value or the step")),
+                false => Ok(value),
+            }
+        };
+        let (least, chances) = law
+            .chances(arguments, Arguments { whole: &whole, real: &real })
             .map_err(|error| node.locate(error))?;
-        if success.parameters().iter().any(|name| {
-            !self.parameters.has(name)
-                && (["v", "step"].contains(&name.as_str()) || scope.components.contains(name))
-        }) {
-            return Err(
-                node.error("the probability of a binomial cannot depend on the value or the step")
-            );
+        if self.parameters.is_survey {
+            self.parameters.solver.declare(&chances);
         }
-        let failure = &Weight::one() - &success;
-        let mut ways = Weight::one();
-        let mut law = Vec::new();
-        for count in 0..=trials {
-            law.push((
-                vec![count.into()],
-                Chance::Fixed(&(&ways * &success.pow(count)) * &failure.pow(trials - count)),
-            ));
-            ways = &ways * &Weight::ratio((trials - count).into(), i64::from(count) + 1)?;
-        }
-        Ok(law)
+        let emission = |(above, chance)| (vec![least + above as i64], Chance::Fixed(chance));
+        Ok(chances.into_iter().enumerate().map(emission).collect())
     }
 
     /// Up to `room` emissions.
@@ -456,10 +447,8 @@ impl Reader<'_> {
         } else if node.is_array() {
             let items = node.items()?.into_iter().map(|item| self.tuple(item));
             equally_likely(items.collect::<Result<Vec<_>>>()?)
-        } else if let Some(arguments) =
-            node.text()?.trim().strip_prefix("binomial(").and_then(|rest| rest.strip_suffix(')'))
-        {
-            self.binomial(arguments, node, scope, &fits)?
+        } else if let Some((law, arguments)) = Law::named(node.text()?) {
+            self.law(law, arguments, node, scope)?
         } else if let Some((low, high)) = node.text()?.split_once("..") {
             let high = high.strip_prefix('=').unwrap_or(high);
             let low = self.constant(low, node)?;

@@ -4,6 +4,7 @@ mod chance;
 mod expression;
 mod file;
 mod graphviz;
+mod laws;
 mod parser;
 mod rules;
 

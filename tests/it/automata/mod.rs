@@ -3,6 +3,7 @@
 mod cost;
 mod files;
 mod flow;
+mod irrational;
 mod run;
 mod stopping;
 mod unlike;
