@@ -14,6 +14,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::iteration::Equations;
 use super::{Graph, Solver};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::error::{Error, Result};
@@ -26,6 +27,12 @@ const GUARD_BITS: u32 = 64;
 
 /// The bound needs k u < 1/2 for k roundings of size u, and u is at most 2^-53.
 const MOST_ROUNDINGS: f64 = (1u64 << 51) as f64;
+
+/// A chain of so many states is iterated, unless elimination ends within this work.
+const FEWEST_ITERATED: usize = 200;
+const BRIEF_WORK_PER_EDGE: u64 = 10_000;
+/// With more starts, one elimination serves them better than an iteration for each.
+const MOST_ITERATED_STARTS: usize = 2;
 
 /// What the equations are solved in.
 trait Scalar: Clone {
@@ -247,6 +254,38 @@ impl Stay<'_> {
         }
         Ok(all)
     }
+
+    /// As [`Self::solve`] in doubles, by iteration. `None` if that does not give six digits.
+    fn iterate(
+        &self,
+        finish: impl Fn(&[Wide], f64) -> Vec<Number>,
+        quota: &Quota,
+    ) -> Option<Vec<Vec<Number>>> {
+        let double = |weight: &Weight| Number::from(weight.clone()).to_f64();
+        let weights: Vec<_> = self.graph.weights.iter().map(double).collect::<Option<_>>()?;
+        let mut all = Vec::new();
+        for start in self.starts {
+            let mut mass = vec![0.0; self.graph.states];
+            for (state, weight) in start
+                .iter()
+                .filter(|(state, weight)| self.inside[*state as usize] && !weight.is_zero())
+            {
+                mass[*state as usize] += double(weight).filter(|chance| chance.is_normal())?;
+            }
+            let equations = Equations::new(self.graph, &weights, self.inside, &mass, quota)?;
+            let mut roundings = 2.0 * start.len() as f64;
+            for _ in 0..self.counts {
+                let (visits, error) = equations.solve(&mass)?;
+                roundings += error * 2.0 / f64::EPSILON;
+                all.push(finish(
+                    &Vec::from_iter(visits.iter().map(|&visits| Wide::normalised(visits, 0))),
+                    roundings,
+                ));
+                mass = visits;
+            }
+        }
+        Some(all)
+    }
 }
 
 /// Bounds on floats of `accuracy` bits that have met some roundings, shown as being of `bits`.
@@ -302,7 +341,18 @@ impl Solver {
                         false => values.map(|value| Number::plain(value, 53)).collect(),
                     }
                 };
-                stay.solve(|weight| WideDoubles.embed(weight), finish, quota)
+                let eliminated =
+                    |quota: &Quota| stay.solve(|weight| WideDoubles.embed(weight), finish, quota);
+                if stay.graph.states < FEWEST_ITERATED || stay.starts.len() > MOST_ITERATED_STARTS {
+                    return eliminated(quota);
+                }
+                let brief = BRIEF_WORK_PER_EDGE * stay.graph.edges.len() as u64;
+                match eliminated(&quota.with_work(quota.work().min(brief))) {
+                    Err(Error::Limit { .. }) => {
+                        stay.iterate(finish, quota).map_or_else(|| eliminated(quota), Ok)
+                    }
+                    found => found,
+                }
             }
             Some(bits) if bounded => {
                 let accuracy = bits + GUARD_BITS;

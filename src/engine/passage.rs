@@ -34,6 +34,24 @@ pub(super) fn stopped(graph: &Graph, targets: &[bool]) -> Graph {
     graph
 }
 
+/// A stopped graph with its equivalent states merged, and its targets. Symmetries often leave few.
+fn lumped(graph: Graph, targets: &[bool], solver: &Solver) -> (Graph, Vec<bool>) {
+    /// Smaller chains are solved at once, and a deep one would take a round for each layer.
+    const FEWEST_STATES: usize = 64;
+    const MOST_ROUNDS: usize = 8;
+    let is_dense = graph.edges.len() > 4 * graph.states;
+    if graph.states < FEWEST_STATES || !is_dense {
+        return (graph, targets.to_vec());
+    }
+    let mut run =
+        Run::of_chain(graph, 0, vec![marked(targets, true).map(|state| state as u32).collect()]);
+    run.lump(MOST_ROUNDS, solver.quota());
+    run.graph.drop_unused_weights();
+    let mut targets = vec![false; run.graph.states];
+    run.last.groups[0].iter().for_each(|&state| targets[state as usize] = true);
+    (run.graph, targets)
+}
+
 fn marked(marks: &[bool], wanted: bool) -> impl Iterator<Item = usize> {
     (0..marks.len()).filter(move |&state| marks[state] == wanted)
 }
@@ -139,7 +157,8 @@ impl Solver {
 
     /// The whole wait for the first of `targets`.
     pub(crate) fn passage(&self, graph: &Graph, targets: &[bool]) -> Result<Passage> {
-        let graph = stopped(&*self.bind(graph)?, targets);
+        let (graph, targets) = lumped(stopped(&*self.bind(graph)?, targets), targets, self);
+        let targets = &targets[..];
         let reachable = graph.reachable();
         let hopeful = graph.reversed().reached_from(marked(targets, true));
         let inside: Vec<_> =
