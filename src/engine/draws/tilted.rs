@@ -29,6 +29,8 @@ const CORRECTIONS: usize = 3;
 /// The largest binary logarithm of a tilt: where doubles must hold it, and otherwise.
 const STEEPEST_FOR_TABLES: f64 = 100.0;
 const STEEPEST: f64 = 1e5;
+/// Sparse draws are joined so many at a time, since trimming a wide window costs as much as some terms.
+const AT_ONCE: usize = 3;
 /// The precision of the few operations that turn a window into bounds.
 const BITS: u32 = 96;
 
@@ -280,8 +282,12 @@ impl<'a> Tilted<'a> {
             let variance: f64 =
                 self.rough[first..end].iter().map(|rough| rough.moments(tilt).1).sum();
             if terms < WIDTH * variance.sqrt() {
-                let add = |sum: Window, index| self.quota.check().map(|()| sum.times(&leaf(index)));
-                return (first + 1..end).try_fold(leaf(first), add);
+                let few = |first: usize| {
+                    (first + 1..end.min(first + AT_ONCE))
+                        .fold(leaf(first), |few, index| few.times(&leaf(index)))
+                };
+                let add = |sum: Window, index| self.quota.check().map(|()| sum.times(&few(index)));
+                return (first..end).step_by(AT_ONCE).skip(1).try_fold(few(first), add);
             }
         }
         self.quota.check()?;

@@ -28,9 +28,14 @@ pub(super) struct Window {
 
 vectorised! {
     fn convolve(sums: &mut [f64], sparse: &[f64], dense: &[f64]) {
-        for (shift, &factor) in sparse.iter().enumerate() {
-            if factor != 0.0 {
-                for (sum, term) in sums[shift..].iter_mut().zip(dense) {
+        /// The sums that stay in the first cache while all terms are added to them.
+        const BLOCK: usize = 2048;
+        let terms = Vec::from_iter(sparse.iter().copied().enumerate().filter(|(_, factor)| *factor != 0.0));
+        for (first, sums) in (0..).step_by(BLOCK).zip(sums.chunks_mut(BLOCK)) {
+            for &(shift, factor) in &terms {
+                let sums = sums.get_mut(shift.saturating_sub(first)..).unwrap_or_default();
+                let dense = dense.get(usize::saturating_sub(first, shift)..).unwrap_or_default();
+                for (sum, term) in sums.iter_mut().zip(dense) {
                     *sum += factor * term;
                 }
             }
