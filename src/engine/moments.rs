@@ -60,6 +60,26 @@ impl Sum<'_> {
     }
 }
 
+/// The sums of the distance from the first group's least value, and of its square, from the outputs
+/// of a binomial run. The second needs three `orders`.
+pub(super) fn raw_moments(sum: &Sum, outputs: &[Number], orders: usize) -> [Number; 2] {
+    // The distance is offset + unit * K, where the offset is that of the last state.
+    let unit = Number::from(sum.unit);
+    let mut first = Number::from(0);
+    let mut second = Number::from(0);
+    for (moments, group) in outputs.chunks(orders).zip(&sum.groups) {
+        let offset = Number::from(integer(group.0 - sum.groups[0].0));
+        let shifted = &offset * &moments[0];
+        let scaled = &unit * &moments[1];
+        first = &first + &(&shifted + &scaled);
+        if let Some(pairs) = moments.get(2) {
+            let squares = &(&unit * &unit) * &(&(pairs + pairs) + &moments[1]);
+            second = &(&second + &squares) + &(&offset * &(&shifted + &(&scaled + &scaled)));
+        }
+    }
+    [first, second]
+}
+
 impl Solver {
     /// The mean and variance of the value after `steps` steps.
     ///
@@ -86,23 +106,9 @@ impl Solver {
         let graph = self.bind(&paa.graph)?;
         let sum = Sum::new(&graph, *start, closing, steps, false);
         let run = Mergeable::new(Ok(sum.binomial_run(count + 1)), Run::simplified);
-        let unit = Number::from(sum.unit);
         let floor = sum.groups[0].0;
         let finish = |outputs: Vec<Number>| {
-            // The value is floor + offset + unit * K, where the offset is that of the last state.
-            let mut first = Number::from(0);
-            let mut second = Number::from(0);
-            for (moments, group) in outputs.chunks(count + 1).zip(&sum.groups) {
-                let offset = Number::from(integer(group.0 - floor));
-                let shifted = &offset * &moments[0];
-                let scaled = &unit * &moments[1];
-                first = &first + &(&shifted + &scaled);
-                if let Some(pairs) = moments.get(2) {
-                    let squares = &(&unit * &unit) * &(&(pairs + pairs) + &moments[1]);
-                    second =
-                        &(&second + &squares) + &(&offset * &(&shifted + &(&scaled + &scaled)));
-                }
-            }
+            let [first, second] = raw_moments(&sum, &outputs, count + 1);
             let mean = &Number::from(integer(floor)) + &first;
             let variance = (count > 1).then(|| &second - &(&first * &first));
             [mean].into_iter().chain(variance).collect()

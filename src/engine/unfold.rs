@@ -162,6 +162,14 @@ impl<V: Value> Values<V> {
 }
 
 impl Solver {
+    /// Whether an automaton reaches at most so many pairs of state and value within some steps.
+    pub(crate) fn has_few_pairs<V: Value>(&self, paa: &Paa<V>, steps: u64, most: usize) -> bool {
+        let quota = self.quota().with_states(most.min(self.quota().states()));
+        !matches!(
+            paa.values.unfold(&paa.graph, |_, _| false, steps, &quota),
+            Err(Error::Limit { .. })
+        )
+    }
     /// The automaton whose value is a function of another's state and value. It holds for up to
     /// `steps` steps, at this solver's parameters.
     pub(crate) fn observe<V: Value, W: Value>(

@@ -19,7 +19,7 @@ pub use ended::Ended;
 pub use forms::{Answer, Axis, Case, Measure, answers, quantile};
 pub use given::Given;
 pub use matches::Matches;
-pub use overview::{Overview, Summary};
+pub use overview::{Overview, Summary, usual_range};
 pub use part::Part;
 pub use series::{Asymptotics, View};
 pub use sums::Sums;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::lattice::Lattice;
+use super::totals::Totals;
 use super::{Extend, RunStudy, Subject, entry};
 use crate::algebra::Number;
 use crate::ask::command::require;
@@ -17,7 +17,7 @@ use crate::formats::Source;
 use crate::formats::automaton::{Automaton, AutomatonFile, Formula, read_leaving};
 use crate::quota::Quota;
 use crate::report::{Entry, Field, Report};
-use crate::statistic::{Ended, Sums};
+use crate::statistic::{Ended, Given, Sums};
 use crate::statistic::{Goal, Part, Support, Value};
 
 /// A value of a file's automaton.
@@ -75,7 +75,7 @@ pub(super) fn subject<'a>(
                 paa,
                 quota: solver.quota().clone(),
             })
-            .subject()
+            .subject(solver)
         }
         Automaton::Tuples(paa) => Rc::new(Loaded {
             study,
@@ -84,7 +84,7 @@ pub(super) fn subject<'a>(
             paa: Arc::new(paa),
             quota: solver.quota().clone(),
         })
-        .subject(),
+        .subject(solver),
     }?;
     Ok(([facts, asked], subject))
 }
@@ -100,7 +100,7 @@ struct Loaded<'a, V> {
 
 impl<'a, V: Components> Loaded<'a, V> {
     /// The facts on what is asked, and the subject.
-    fn subject(self: Rc<Self>) -> Result<(Report, Subject<'a>)> {
+    fn subject(self: Rc<Self>, solver: &Solver) -> Result<(Report, Subject<'a>)> {
         let run = &self.study.run;
         for (option, condition) in [("until", &run.until), ("return", &run.return_to)] {
             if let Some(text) = condition.as_ref().filter(|_| run.value.is_none()) {
@@ -126,22 +126,24 @@ impl<'a, V: Components> Loaded<'a, V> {
             ));
         }
         let is_number = seen.as_ref().map_or(self.numbers.is_some(), Formula::is_value);
-        let is_sum =
-            self.file.is_sum_of_draws() && !run.joint && !run.equilibrium && !self.study.is_view;
-        if is_sum && is_number && run.given.is_none() {
-            let draws = Box::new(move |steps| {
-                Ok(Lattice::new(self.file.increments(steps, &self.quota)?)?.draws)
-            });
+        let is_at_length = !run.joint && !run.equilibrium && !self.study.is_view;
+        if run.given.is_some() {
+            return Ok((
+                facts.optional("given", run.given.as_deref()),
+                self.given(seen, quantity)?,
+            ));
+        } else if is_at_length && is_number && self.file.is_sum_of_draws() {
+            let draws = Box::new(move |steps| self.file.draws(steps, &self.quota));
             let statistic = Box::new(Sums { draws, is_listed: !run.summary });
             return Ok((
                 facts.field("additive", true),
                 Subject::Statistic { statistic, quantity, extend: None },
             ));
-        } else if run.given.is_some() || is_sum && seen.is_some() {
-            return Ok((
-                facts.optional("given", run.given.as_deref()),
-                self.given(seen, quantity)?,
-            ));
+        } else if is_at_length
+            && (is_number || seen.is_some())
+            && self.totals(seen.as_ref(), None).needs_outcomes(run.steps.unwrap_or(0), solver)
+        {
+            return Ok((facts.field("additive", false), self.given(seen, quantity)?));
         }
         if run.equilibrium {
             let answer = move |report, _, solver: &Solver| {
@@ -157,6 +159,11 @@ impl<'a, V: Components> Loaded<'a, V> {
             (Some(seen), _) => {
                 let loaded = self.clone();
                 Value::built_by(Support::Signed, move |need, solver| {
+                    if let Some(paa) =
+                        loaded.totals(Some(&seen), None).automaton(need.longest, solver)?
+                    {
+                        return Ok(Arc::new(paa));
+                    }
                     let evaluate = |state, value: &V| {
                         loaded.evaluate(&seen, "value", state, value.components())
                     };
@@ -203,7 +210,7 @@ impl<'a, V: Components> Loaded<'a, V> {
         if seen.is_none() && self.numbers.is_none() {
             return Err(self.needs_component());
         }
-        let masses = move |steps, solver: &Solver| {
+        let masses = move |steps, cut, solver: &Solver| {
             let outcome = |state, value: &[i64]| {
                 let holds = condition
                     .as_ref()
@@ -216,19 +223,23 @@ impl<'a, V: Components> Loaded<'a, V> {
                     })
                     .transpose()
             };
-            if self.file.is_sum_of_draws() {
-                return Lattice::new(self.file.increments(steps, solver.quota())?)?
-                    .masses(&outcome, solver);
-            }
             let mut masses = Vec::new();
-            for ((state, value), mass) in solver.joint(&self.paa, steps)?.iter() {
-                masses.extend(
-                    outcome(*state, value.components())?.map(|value| (value, mass.clone())),
-                );
+            for (state, value, mass) in
+                self.totals(seen.as_ref(), condition.as_ref()).outcomes(steps, cut, solver)?
+            {
+                masses.extend(outcome(state, &value)?.map(|value| (value, mass)));
             }
             Ok(masses)
         };
-        Ok(run.given_by(masses, quantity))
+        Ok(run.given_by(Given::new(masses), quantity))
+    }
+
+    fn totals<'b>(
+        &'b self,
+        seen: Option<&'b Formula>,
+        condition: Option<&'b Formula>,
+    ) -> Totals<'b> {
+        Totals { file: &self.file, seen, condition }
     }
 
     fn formula(&self, option: &str, text: &str) -> Result<Formula> {
@@ -285,9 +296,26 @@ impl<'a, V: Components> Loaded<'a, V> {
             return Err(self.needs_component());
         }
         let list = move |report: Report, steps, solver: &Solver| {
-            let distribution = solver.distribution(&self.paa, steps)?;
-            let entries = distribution.iter().map(|(value, chance)| entry(value.field(), chance));
-            Ok(report.entries("value", entries.collect()))
+            let values = RefCell::new(Vec::new());
+            let chances = solver.refine(|solver| {
+                let mut sums = BTreeMap::new();
+                for (_, value, chance) in self.totals(None, None).outcomes(steps, None, solver)? {
+                    let sum: &mut Number = sums.entry(value).or_insert(0.into());
+                    *sum =
+                        if sum.is_zero() { chance } else { (&*sum + &chance).into_probability() };
+                }
+                values.replace(sums.keys().map(Components::field).collect());
+                Ok(sums.into_values().collect())
+            })?;
+            Ok(report.entries(
+                "value",
+                values
+                    .take()
+                    .into_iter()
+                    .zip(&chances)
+                    .map(|(value, chance)| entry(value, chance))
+                    .collect(),
+            ))
         };
         Ok(Subject::Other(joint.unwrap_or_else(|| Box::new(list))))
     }

@@ -1,9 +1,10 @@
 //! The question `run`.
 
 mod file;
-mod lattice;
+
 mod moves;
 mod total;
+mod totals;
 
 use std::path::PathBuf;
 
@@ -180,16 +181,9 @@ impl RunAutomaton {
         }
     }
 
-    fn given_by<'a>(
-        &self,
-        masses: impl Fn(u64, &Solver) -> Result<Vec<(i64, Number)>> + 'a,
-        quantity: &'a str,
-    ) -> Subject<'a> {
-        Subject::Statistic {
-            statistic: Box::new(Given { masses: Box::new(masses), is_listed: !self.summary }),
-            quantity,
-            extend: None,
-        }
+    fn given_by<'a>(&self, given: Given<'a>, quantity: &'a str) -> Subject<'a> {
+        let statistic = Box::new(Given { is_listed: !self.summary, ..given });
+        Subject::Statistic { statistic, quantity, extend: None }
     }
 
     fn wait_for<'a, V: crate::Value>(&self, paa: &Paa<V>, goal: Goal<'a, V>) -> Subject<'a> {

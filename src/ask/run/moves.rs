@@ -10,7 +10,7 @@ use crate::engine::waiting::Target;
 use crate::engine::{Edge, Graph, Paa, StateId, WeightTable};
 use crate::error::{Error, Result};
 use crate::report::{Field, Report};
-use crate::statistic::{Ended, Goal, Support, Value};
+use crate::statistic::{Ended, Given, Goal, Support, Value};
 
 /// An automaton with numbered states, which starts in state 0. Each move adds a whole number to its value.
 ///
@@ -166,15 +166,7 @@ impl Moves {
             };
             run.ended(ended, "value", &study.levels)
         } else if run.given.is_some() {
-            let masses = move |steps, solver: &Solver| {
-                let joint = solver.joint(&self.paa, steps)?;
-                Ok(joint
-                    .iter()
-                    .filter(|((state, _), _)| is_marked[state.index()])
-                    .map(|((_, value), mass)| (*value, mass.clone()))
-                    .collect())
-            };
-            run.given_by(masses, "value")
+            run.given_by(Given::last_state(self.paa.clone(), &is_marked), "value")
         } else if run.is_wait() {
             let target = Target::states(self.marked.iter().copied());
             run.wait_for(

@@ -143,6 +143,12 @@ impl Chance {
         self.pieces().iter().any(|piece| matches!(piece, Piece::Component(_)))
     }
 
+    pub fn uses_component(&self, component: usize) -> bool {
+        self.pieces()
+            .iter()
+            .any(|piece| matches!(piece, Piece::Component(index) if *index == component))
+    }
+
     /// The probability at a value and a step.
     pub fn at(&self, value: &[i64], step: u64, parameters: &Parameters) -> Result<Weight> {
         let (pieces, place) = match self {

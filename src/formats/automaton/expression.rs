@@ -109,21 +109,33 @@ impl Expression {
         self.any(&|part| matches!(part, Self::Step))
     }
 
-    /// Whether its form shows that it adds to each component of the value something that the value does not change.
-    pub fn only_adds(&self) -> bool {
+    pub fn uses_component(&self, component: usize) -> bool {
+        self.any(&|part| matches!(part, Self::Value(index) if *index == component))
+    }
+
+    /// Whether its form shows that it only adds to one component of the value. Neither what it adds nor the
+    /// other components then depend on that one.
+    pub fn only_adds_to(&self, component: usize) -> bool {
         match self {
-            Self::Tuple(parts) => {
-                parts.iter().enumerate().all(|(component, part)| part.adds_to(component))
-            }
+            Self::Tuple(parts) => parts.iter().enumerate().all(|(index, part)| {
+                if index == component {
+                    part.adds_to(component)
+                } else {
+                    !part.uses_component(component)
+                }
+            }),
             Self::If(parts) if self.width() > 1 => {
-                !parts[0].uses_value() && parts[1].only_adds() && parts[2].only_adds()
+                !parts[0].uses_component(component)
+                    && parts[1].only_adds_to(component)
+                    && parts[2].only_adds_to(component)
             }
-            _ => self.adds_to(0),
+            _ => self.adds_to(component),
         }
     }
 
     fn adds_to(&self, component: usize) -> bool {
-        let is_sum = |base: &Self, rest: &Self| base.adds_to(component) && !rest.uses_value();
+        let is_sum =
+            |base: &Self, rest: &Self| base.adds_to(component) && !rest.uses_component(component);
         match self {
             Self::Value(index) => *index == component,
             Self::Binary(Operator::Add, sides) => {
@@ -131,7 +143,9 @@ impl Expression {
             }
             Self::Binary(Operator::Subtract, sides) => is_sum(&sides[0], &sides[1]),
             Self::If(parts) => {
-                !parts[0].uses_value() && parts[1].adds_to(component) && parts[2].adds_to(component)
+                !parts[0].uses_component(component)
+                    && parts[1].adds_to(component)
+                    && parts[2].adds_to(component)
             }
             _ => false,
         }

@@ -128,21 +128,20 @@ fn read(
     };
     let mut automaton = automaton.map_err(|error| error.at(source.name()))?;
     let width = value.len();
-    let rules = states.iter().any(State::varies).then(|| {
-        Arc::new(Rules { states, first, start: value.clone(), parameters: parameters.clone() })
-    });
-    match (&rules, &mut automaton) {
-        (Some(rules), Automaton::Numbers(paa)) => {
+    let rules =
+        Arc::new(Rules { states, first, start: value.clone(), parameters: parameters.clone() });
+    match &mut automaton {
+        _ if !rules.states.iter().any(State::varies) => {}
+        Automaton::Numbers(paa) => {
             paa.values = Values::Ruled {
                 start: value[0],
                 rule: rules.rule(std::slice::from_ref, |value| value[0]),
             }
         }
-        (Some(rules), Automaton::Tuples(paa)) => {
+        Automaton::Tuples(paa) => {
             paa.values =
                 Values::Ruled { start: value, rule: rules.rule(Vec::as_slice, |value| value) }
         }
-        (None, _) => {}
     }
     Ok(AutomatonFile { automaton, names, labels, components, width, parameters, rules })
 }

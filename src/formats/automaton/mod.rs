@@ -12,12 +12,12 @@ pub use file::read_automaton;
 pub(crate) use file::{declare_parameters, read_leaving};
 pub use graphviz::{counter_to_graphviz, to_graphviz};
 
-pub(crate) use rules::Increments;
+pub(crate) use rules::Key;
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use crate::engine::{Paa, StateId};
+use crate::engine::{Draw, Paa, Split, StateId};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
 use expression::{Bindings, Expression};
@@ -42,8 +42,7 @@ pub struct AutomatonFile {
     components: Vec<String>,
     width: usize,
     parameters: file::Parameters,
-    /// Where its probabilities depend on the value, or anything on the step.
-    rules: Option<Arc<rules::Rules>>,
+    rules: Arc<rules::Rules>,
 }
 
 impl AutomatonFile {
@@ -62,29 +61,41 @@ impl AutomatonFile {
         &self.components
     }
 
-    /// Whether its steps differ, and its value is a sum of their independent draws.
+    /// Whether its steps differ, and its value is one sum of their independent draws.
     pub(crate) fn is_sum_of_draws(&self) -> bool {
-        self.rules.as_ref().is_some_and(|rules| rules.is_sum())
+        self.uses_step() && self.rules.is_sum()
     }
 
     pub(crate) fn uses_step(&self) -> bool {
-        self.rules.as_ref().is_some_and(|rules| rules.uses_step())
+        self.rules.uses_step()
     }
 
     /// The draws of such a sum.
-    pub(crate) fn increments(&self, steps: u64, quota: &Quota) -> Result<Increments> {
-        self.rules
-            .as_ref()
-            .ok_or_else(|| Error::input("the steps of the automaton are alike"))?
-            .increments(steps, quota)
+    pub(crate) fn draws(&self, steps: u64, quota: &Quota) -> Result<Vec<Draw>> {
+        self.rules.draws(steps, quota)
+    }
+
+    /// The component that runs best on dense rows, and the automaton with that apart. It serves for what
+    /// is `seen`, or else the whole value, under a condition.
+    pub(crate) fn split(
+        &self,
+        seen: Option<&Formula>,
+        condition: Option<&Formula>,
+    ) -> Option<(usize, Split<'_, Key>)> {
+        let is_seen = |total: usize| seen.is_none_or(|seen| seen.uses_component(total));
+        let is_tested =
+            |total: usize| condition.is_some_and(|condition| condition.uses_component(total));
+        let mut totals = self.rules.totals();
+        // A condition on the other components lets most rows be left out.
+        let dense = *totals.iter().max_by_key(|&&total| (is_seen(total), !is_tested(total)))?;
+        totals.retain(|&total| !is_seen(total) && !is_tested(total));
+        Some((dense, self.rules.split(dense, totals)))
     }
 
     /// As [`to_graphviz`], with each state's emissions and operation.
     pub fn to_graphviz(&self) -> String {
         let varies = |state: usize| {
-            self.rules.iter().any(|rules| {
-                rules.states[state].next.iter().any(|(_, chance)| chance.fixed().is_none())
-            })
+            self.rules.states[state].next.iter().any(|(_, chance)| chance.fixed().is_none())
         };
         let remark = |state| {
             if varies(state) {
@@ -117,9 +128,17 @@ impl Formula {
         self.expression.uses_value()
     }
 
+    pub(crate) fn uses_component(&self, component: usize) -> bool {
+        self.expression.uses_component(component)
+    }
+
+    pub(crate) fn is_component(&self, component: usize) -> bool {
+        matches!(self.expression, Expression::Value(index) if index == component)
+    }
+
     /// Whether it is just the value, and that is one number.
     pub(crate) fn is_value(&self) -> bool {
-        self.width == 1 && matches!(self.expression, Expression::Value(0))
+        self.width == 1 && self.is_component(0)
     }
 
     /// The values for which it holds, if it only compares a number `v` with a constant.

@@ -1,4 +1,4 @@
-//! The states of a file whose probabilities depend on the value, or which depends on the step.
+//! The moves of a file's states, at any value and step.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use super::chance::Chance;
 use super::expression::{Bindings, Expression};
 use super::file::Parameters;
 use crate::algebra::Weight;
-use crate::engine::{Rule, RuledMoves, StateId, Value};
+use crate::engine::{Draw, Law, Rule, RuledMoves, Split, StateId, Value};
 use crate::error::{Error, Result, quoted};
 use crate::quota::Quota;
 
@@ -49,13 +49,8 @@ pub(super) struct Rules {
     pub parameters: Parameters,
 }
 
-/// The independent steps of a run whose states follow each other for certain.
-pub(crate) struct Increments {
-    pub start: Vec<i64>,
-    /// For each step, what it may add to each component, with the probability.
-    pub steps: Vec<Vec<(Vec<i64>, Weight)>>,
-    pub last: StateId,
-}
+/// A state, and a value whose totals are set to 0.
+pub(crate) type Key = (StateId, Vec<i64>);
 
 impl Rules {
     /// The outcomes of a table that can occur, at a value and a step.
@@ -132,29 +127,62 @@ impl Rules {
         self.states.iter().any(State::uses_step)
     }
 
-    /// Whether the value is a sum of independent draws.
+    /// The components that each operation only adds to, and that nothing else depends on.
+    pub fn totals(&self) -> Vec<usize> {
+        let is_total = |&component: &usize| {
+            self.states.iter().all(|state| {
+                state.operation.only_adds_to(component)
+                    && !state.chances().any(|chance| chance.uses_component(component))
+            })
+        };
+        (0..self.start.len()).filter(is_total).collect()
+    }
+
+    /// The automaton with one of its totals apart. The `ignored` totals stay 0.
+    pub fn split(&self, total: usize, ignored: Vec<usize>) -> Split<'_, Key> {
+        let key = move |state: u32, mut value: Vec<i64>| {
+            ignored.iter().chain([&total]).for_each(|&component| value[component] = 0);
+            (StateId(state), value)
+        };
+        let first = key(self.first as u32, self.start.clone());
+        let moves = move |(state, value): &Key, step| {
+            let split = |(state, value, weight): (u32, Vec<i64>, Weight)| {
+                let increment = value[total];
+                (key(state, value), increment, weight)
+            };
+            Ok(self.moves(state.index(), value, step)?.into_iter().map(split).collect())
+        };
+        Split {
+            key: first,
+            total: self.start[total],
+            moves: Box::new(moves),
+            uses_step: self.uses_step(),
+        }
+    }
+
+    /// Whether the value is one number, and a sum of independent draws.
     pub fn is_sum(&self) -> bool {
-        self.states.iter().all(|state| {
-            state.next.len() == 1
-                && state.operation.only_adds()
-                && !state.chances().any(Chance::uses_value)
-        })
+        self.start.len() == 1
+            && self.totals() == [0]
+            && self.states.iter().all(|state| state.next.len() == 1)
     }
 
     /// The draws of that sum.
-    pub fn increments(&self, steps: u64, quota: &Quota) -> Result<Increments> {
+    pub fn draws(&self, steps: u64, quota: &Quota) -> Result<Vec<Draw>> {
         let widest = self.states.iter().map(|state| state.emissions.len()).max().unwrap_or(1);
         quota
             .check_memory("the draws of all steps", OUTCOME_BYTES * widest as f64 * steps as f64)?;
-        let origin = vec![0; self.start.len()];
+        let once = |outcomes| Draw { law: Law::Listed(outcomes), count: 1 };
+        let mut draws = vec![once(vec![(self.start[0], Weight::one())])];
         let mut state = self.first;
-        let mut all = Vec::new();
         for step in 1..=steps {
             quota.check()?;
-            let moves = self.moves(state, &origin, step)?;
+            let moves = self.moves(state, &[0], step)?;
             state = self.states[state].next[0].0;
-            all.push(moves.into_iter().map(|(_, increment, weight)| (increment, weight)).collect());
+            draws.push(once(
+                moves.into_iter().map(|(_, increment, weight)| (increment[0], weight)).collect(),
+            ));
         }
-        Ok(Increments { start: self.start.clone(), steps: all, last: StateId(state as u32) })
+        Ok(draws)
     }
 }

@@ -6,6 +6,7 @@ mod flow;
 mod irrational;
 mod run;
 mod stopping;
+mod totals;
 mod unlike;
 mod waiting;
 
