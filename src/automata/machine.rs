@@ -126,6 +126,11 @@ impl Machine {
         &self.moves[state * self.classes.count()..][..self.classes.count()]
     }
 
+    /// The next state and the action for a letter.
+    pub fn after(&self, state: u32, letter: usize) -> (u32, i32) {
+        self.row(state as usize)[usize::from(self.classes.of[letter])]
+    }
+
     /// Reads a text, hands each action to `act`, and returns the last state.
     pub fn read(
         &self,

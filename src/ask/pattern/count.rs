@@ -1,6 +1,7 @@
 //! The question `count`.
 
 use super::batch::{self, Round};
+use super::joint::{Condition, GivenStudy, joint_report};
 use super::selection::Patterns;
 use super::selection::Selection;
 use crate::algebra::Number;
@@ -38,6 +39,10 @@ options! {
         pub each: bool = flag("each"),
         /// Put the compound Poisson approximation beside the exact answer.
         pub compound_poisson: bool = flag("compound-poisson"),
+        /// Give the joint distribution of the counts of two patterns.
+        pub joint: bool = flag("joint").excludes(&["each", "compound-poisson", "given", "at-least", "at-most"]),
+        /// Ask the question given the count of another pattern, as in 'GATC == 2' or 'GATC >= 1'.
+        pub given: Option<String> = optional("given", "CONDITION", text).excludes(&["compound-poisson"]),
         /// What to look for.
         pub patterns: Patterns = Group,
         /// The random text.
@@ -189,6 +194,22 @@ impl Command for Count {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         self.part.of_count()?;
         let selection = self.patterns.load(&self.model, call)?;
+        if self.joint {
+            let Self { length, part, .. } = *self;
+            return Ok(Prepared::job(move |solver| joint_report(&selection, length, part, solver)));
+        } else if let Some(text) = &self.given {
+            let condition = Condition::parse(text)?;
+            let other = self
+                .patterns
+                .another(&condition.pattern, &selection)
+                .map_err(|error| error.at("⟦given⟧"))?;
+            return Ok(Prepared::study(GivenStudy {
+                selection,
+                each: self.each,
+                condition,
+                other,
+            }));
+        }
         Ok(Prepared::study(CountStudy {
             selection,
             each: self.each,
@@ -203,14 +224,14 @@ impl Command for Count {
     }
 
     fn has_views(&self) -> bool {
-        !self.compound_poisson
+        !self.compound_poisson && !self.joint && self.given.is_none()
     }
 
     fn has_quantiles(&self) -> bool {
-        true
+        !self.joint
     }
 
     fn is_divisible(&self) -> bool {
-        true
+        !self.joint
     }
 }

@@ -6,6 +6,7 @@ mod conditional;
 mod count;
 mod enrich;
 mod fit;
+mod joint;
 mod matches;
 mod misfit;
 mod motifs;

@@ -242,6 +242,17 @@ impl Patterns {
         self.select(written, named, call)
     }
 
+    /// A further pattern, which is read as those of a selection were.
+    pub(in crate::ask) fn another(
+        &self,
+        text: &str,
+        selection: &Selection,
+    ) -> Result<Vec<Pattern>> {
+        selection.on_its_strands(
+            self.parse(&ListedPattern::given(text, text), selection.model.alphabet())?,
+        )
+    }
+
     fn parse(&self, entry: &ListedPattern, alphabet: &Alphabet) -> Result<Pattern> {
         let is_plain = entry.text.chars().all(|letter| alphabet.index(letter).is_some());
         let guessed = if is_plain { Syntax::Literal } else { Syntax::guess(&entry.text) };

@@ -264,7 +264,7 @@ fn what_people_type() {
             .unwrap()[..7],
         *"1.23456"
     );
-    refused("count A -n 2e16 --alphabet AC --at-least 1e16 --max-work 1e9", 3, &["limit"]);
+    refused("count A -n 2e16 --alphabet AC --at-least 1e16 --max-work 1e7", 3, &["limit"]);
     for (line, note) in [
         ("count HHHH -n 10 --at-least 1", "--alphabet HT"),
         ("seed sensitivity 11 -n 2 -p e-3", "1e-3"),

@@ -6,6 +6,7 @@ mod conventions;
 mod count;
 mod dialects;
 mod files;
+mod joint;
 mod kinds;
 mod lists;
 mod matrices;

@@ -35,7 +35,7 @@ fn chain() -> (TextModel, String) {
         format!("\"{context}\" = {:?}\n", tenths.map(|share| format!("{share}/10")))
     };
     let text = format!(
-        "alphabet = \"ACGT\"\n[next]\n{}",
+        "format = 1\nalphabet = \"ACGT\"\norder = 1\n[next]\n{}",
         String::from_iter(["", "A", "C", "G", "T"].iter().zip(&CHAIN).map(line))
     );
     (model, text)
@@ -100,10 +100,7 @@ fn sites_and_counts_on_both_strands_are_those_of_each_window() {
     let count = |text: &[usize]| text.windows(4).filter(|word| sites(word) > 0).count();
     let twice = texts(4, 6).filter(|text| count(text) >= 2).count() as i64;
     let report = json(&format!("count --motifs {path} --both-strands -n 6 --at-least 2 --exact"));
-    assert_eq!(
-        fraction(&report["rows"][0]["results"]["p_value"]),
-        Weight::ratio(twice, 4096).unwrap()
-    );
+    assert_eq!(fraction(&report["results"]["p_value"]), Weight::ratio(twice, 4096).unwrap());
 }
 
 #[test]
