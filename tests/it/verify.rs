@@ -109,9 +109,15 @@ fn the_paper_has_two_wrong_figures() {
 
 #[test]
 fn published_tables() {
-    for (name, rows) in
-        [("nist-templates", 6), ("nist-short-blocks", 10), ("birthdays", 9), ("control-charts", 64)]
-    {
+    for (name, rows) in [
+        ("nist-templates", 6),
+        ("nist-short-blocks", 10),
+        ("birthdays", 9),
+        ("control-charts", 64),
+        ("cusum", 4),
+        ("nist-health-tests", 11),
+        ("rank-tests", 43),
+    ] {
         assert_eq!(json(&format!("verify examples/claims/{name}.toml"))["correct"], rows, "{name}");
     }
     // A second computation: bits without a run of k ones are fewer than k ones, a zero, and such bits again.
