@@ -11,7 +11,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from . import _core, _inputs
+from . import _core, _inputs, _totals
 from ._call import Request, ask, command
 from ._errors import InputError, LimitError, warn
 from ._options import Common, Counts, Probability, StepOptions, ValueOptions
@@ -64,7 +64,9 @@ def _length(array: Any) -> int:
 
 
 def _width(matrix: Any) -> int:
-    return int(matrix.shape[-1]) if hasattr(matrix, "shape") else max(map(len, matrix), default=0)
+    if hasattr(matrix, "shape"):
+        return int(matrix.shape[-1])
+    return max((len(matrix if isinstance(row, Mapping) else row) for row in matrix), default=0)
 
 
 def _rows(matrix: Any) -> list[dict[int, Any]]:
@@ -76,7 +78,8 @@ def _rows(matrix: Any) -> list[dict[int, Any]]:
         return [dict(zip(columns[first:last], entries[first:last])) for first, last in itertools.pairwise(ends)]
     dense = matrix.tolist() if hasattr(matrix, "tolist") else matrix
     listed = (row.tolist() if hasattr(row, "tolist") else row for row in dense)
-    return [{column: entry for column, entry in enumerate(row) if entry != 0} for row in listed]
+    cells = (row.items() if isinstance(row, Mapping) else enumerate(row) for row in listed)
+    return [{column: entry for column, entry in row if entry != 0} for row in cells]
 
 
 def _labels(states: Sequence[Any]) -> Sequence[int | str]:
@@ -94,7 +97,8 @@ class Automaton:
     """A random process with finitely many states, and a total that it adds to.
 
     In each step an outcome is drawn, and `step(state, outcome)` gives the next state and a whole number
-    to add. States are any hashable values. `draws` maps outcomes to probabilities, which may be formulas, or
+    to add, or a tuple of them for several totals. States are any hashable values.
+    `draws` maps outcomes to probabilities, which may be formulas, or
     lists equally likely outcomes, or is a function that gives one of those for a state. The states are
     explored once, here; `max_states` ends the search if they seem endless.
 
@@ -111,7 +115,7 @@ class Automaton:
     def __init__(
         self,
         start: Hashable,
-        step: Callable[[Any, Any], tuple[Hashable, int]],
+        step: Callable[[Any, Any], tuple[Hashable, int | tuple[int, ...]]],
         draws: Draws | Callable[[Any], Draws],
         *,
         max_states: int = 1_000_000,
@@ -135,6 +139,8 @@ class Automaton:
         self._probabilities: dict[str, int] = {}
         self._symbols: dict[str, Any] = {}
         self._moves = array("i")
+        # What each move adds, if the total is a tuple.
+        self._tuples: list[tuple[int, ...]] = []
         watch = Progress(progress)
         try:
             self._explore(step, draws, max_states, watch)
@@ -146,6 +152,7 @@ class Automaton:
     def from_matrix(cls, matrix: Any, start: Any = 0, rewards: Any = None) -> Automaton:
         """A Markov chain from a square matrix of NumPy or SciPy, whose rows are the states that are left.
 
+        It may also be a list of rows, each a list or a dict by column.
         `start` is a state, or a probability for each. `rewards` is what a step adds to the total: a whole
         number for each state that is entered, or a matrix with one for each move.
 
@@ -173,8 +180,36 @@ class Automaton:
         chain._begin(list(firsts), _chances(firsts), step, rows.__getitem__, max(len(rows), sum(map(len, rows))), None)
         return chain
 
-    def _built(self) -> _core.Automaton:
-        return _core.Automaton(self.states, list(self._probabilities), self._moves.tobytes()).starting(self._starts)
+    def _built(self, component: int | None = None) -> _core.Automaton:
+        """With one component of a tuple as its total, or else with the total if that is one number."""
+        moves = self._moves
+        if component is not None:
+            moves = moves[:]
+            moves[2::4] = array("i", (adds[component] for adds in self._tuples))
+        return _core.Automaton(self.states, list(self._probabilities), moves.tobytes()).starting(self._starts)
+
+    def _add_tuple(self, adds: Any, state: Any) -> None:
+        """Keeps what the next move adds, where that or an earlier one is a tuple."""
+        place = f"in the state {state!r:.60}, `step` adds"
+        width = len(self._tuples[0]) if self._tuples else None if self._moves else len(adds)
+        if not isinstance(adds, tuple) or len(adds) != width or width < 2:
+            raise InputError(f"{place} {adds!r:.60}; all steps add a number, or all as long a tuple of two or more")
+        self._tuples.append(tuple(_whole(part, place) for part in adds))
+
+    def _with_all_totals(self, n: Counts | None, of: int | None, options: Mapping[str, Any]) -> Report:
+        """Asks about a total that is a tuple, with all its components on dense arrays."""
+        width = len(self._tuples[0])
+        given = options.get("given")
+        if of is None and (given is not None or options.get("until") is not None):
+            raise InputError("the total is a tuple; say which component is meant, as with `of=0`")
+        probabilities = list(self._probabilities)
+        chances = (probabilities[chance] for chance in self._moves[3::4])
+        moves = list(zip(self._moves[0::4], self._moves[1::4], self._tuples, chances))
+        request = Request("run", symbols=dict(self._symbols)).set("path", _inputs.document(_totals.document(moves), {}))
+        asked = {"n": n, **options}
+        if of is not None and given is not None:
+            asked |= {"value": f"v[{of}]", "given": _totals.condition(given, width)}
+        return ask(request, asked)
 
     def _table(self, draws: Draws) -> list[tuple[Any, int]]:
         known = self._probabilities
@@ -202,7 +237,10 @@ class Automaton:
                 if target == len(states):
                     states.append(after)
                     size += sys.getsizeof(after)
-                if type(adds) is not int or not -1_000_000 < adds < 1_000_000:
+                if self._tuples or isinstance(adds, tuple):
+                    self._add_tuple(adds, state)
+                    adds = 0
+                elif type(adds) is not int or not -1_000_000 < adds < 1_000_000:
                     adds = _whole(adds, f"in the state {state!r:.60}, `step` adds")
                 moves.extend((origin, target, adds, chance))
             if len(states) > most or len(moves) > 4 * MOVES_PER_STATE * most or size > BYTES_PER_STATE * most:
@@ -233,7 +271,7 @@ class Automaton:
         return {name: attribute for name, attribute in vars(self).items() if name != "_core"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_symbols": {}, "_starts": [(0, "1")]} | state)
+        vars(self).update({"_symbols": {}, "_starts": [(0, "1")], "_tuples": []} | state)
         self._core = self._built()
 
     def __repr__(self) -> str:
@@ -265,13 +303,22 @@ class Automaton:
         return self._core.marking(self._where(condition))
 
     @command("run")
-    def total(self, n: Counts | None = None, **options: Unpack[ValueOptions]) -> Report:
+    def total(self, n: Counts | None = None, of: int | None = None, **options: Unpack[ValueOptions]) -> Report:
         """The total after `n` steps, or when the state first meets `until`.
+
+        Of a tuple of totals, `of` picks a component. `given` may then also map components to their values.
 
         >>> paa.Automaton(None, lambda _, face: (None, face), range(1, 7)).total(n=2, exact=True).distribution[7]
         Number('1/6')
         """
-        return self._after(self._core, n, options)
+        if not self._tuples:
+            if of is not None:
+                raise InputError("`of` picks a component of a tuple, but the total is one number")
+            return self._after(self._core, n, options)
+        of = None if of is None else _totals.component(of, len(self._tuples[0]), "of")
+        if of is None or isinstance(options.get("given"), Mapping):
+            return self._with_all_totals(n, of, options)
+        return self._after(self._built(of), n, options)
 
     @command("run")
     def value(self, of: Callable[[Any], int], n: Counts | None = None, **options: Unpack[ValueOptions]) -> Report:

@@ -91,6 +91,8 @@ class Patterns(Matrices, total=False):
 class CountOptions(Part, Patterns, total=False):
     each: bool
     compound_poisson: bool
+    joint: bool
+    given: str
 
 
 class Regions(TypedDict, total=False):
@@ -148,7 +150,7 @@ class StepOptions(Part, total=False):
 
 class ValueOptions(StepOptions, total=False):
     until: Callable[[Any], object]
-    given: Callable[[Any], object]
+    given: Callable[[Any], object] | Mapping[int, int | range]
 
 
 class RunOptions(StepOptions, total=False):

@@ -1,6 +1,7 @@
 """Automata from step functions."""
 
 import itertools
+import math
 import pickle
 import random
 from collections import Counter
@@ -107,3 +108,22 @@ def test_a_chain_from_a_matrix():
         assert chain.total(until=lambda state: state == 2, exact=True).mean.exact == Fraction(27, 2)
     with pytest.raises(paa.InputError, match="square"):
         paa.Automaton.from_matrix(matrix[:2])
+
+
+def test_a_total_may_be_a_tuple():
+    coin = paa.Automaton("H", lambda last, toss: (toss, (int(toss == "H"), int(toss != last))), "HT")
+    tally = Counter()
+    for tosses in itertools.product("HT", repeat=8):
+        tally[tosses.count("H"), sum(a != b for a, b in zip(("H", *tosses), tosses))] += Fraction(1, 256)
+    assert {key: chance.exact for key, chance in coin.total(n=8, exact=True).distribution.items()} == tally
+    assert coin.total(n=8, of=1, exact=True).mean == 4
+    among = sum(chance for (heads, _), chance in tally.items() if 2 <= heads < 5)
+    both = sum(chance for (heads, changes), chance in tally.items() if 2 <= heads < 5 and changes >= 5)
+    assert coin.total(n=8, of=1, given={0: range(2, 5)}, at_least=5, exact=True).p_value == both / among
+    # One change, with 50 heads among 100, is 50 heads and then 50 tails.
+    assert coin.total(n=100, of=1, given={0: 50}, at_most=1, exact=True).p_value == Fraction(1, math.comb(100, 50))
+    assert coin.total(of=0, until=lambda last: last == "T", exact=True).mean == 1
+    with pytest.raises(paa.InputError, match="which component"):
+        coin.total(n=3, given={0: 1})
+    with pytest.raises(paa.InputError, match="all steps add"):
+        paa.Automaton(0, lambda _, face: (0, (1, 2) if face else 3), [0, 1])

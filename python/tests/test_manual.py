@@ -60,7 +60,12 @@ def test_the_typed_keywords_are_the_options(path):
 
 @pytest.mark.parametrize(
     "script, shown",
-    [("scan_to_frame", "dimer        19"), ("seed_polynomial", "mean over p: 11/28"), ("control_chart", "91.75")],
+    [
+        ("scan_to_frame", "dimer        19"),
+        ("seed_polynomial", "mean over p: 11/28"),
+        ("control_chart", "91.75"),
+        ("prism_chain", "1/6"),
+    ],
 )
 def test_examples(script, shown):
     assert shown in subprocess.check_output([sys.executable, f"examples/{script}.py"], text=True)
