@@ -29,11 +29,9 @@ CHAINS = [
 
 def storm(path: str, constants: str, question: str, is_exact: bool) -> tuple[float, Any]:
     """The time of the model checking alone, and its mean over the initial states."""
-    program = stormpy.preprocess_symbolic_input(stormpy.parse_prism_program(path), [], constants)[0].as_prism_program()
-    properties = stormpy.parse_properties(question, program)
-    model = (stormpy.build_sparse_exact_model if is_exact else stormpy.build_model)(program, properties)
-    timing = call(lambda: stormpy.model_checking(model, properties[0]))
-    values = [Fraction(str(timing.answer.at(state))) for state in model.initial_states]
+    model, asked = prism_chain.build(path, question, constants, stormpy.Rational if is_exact else float)
+    timing = call(lambda: stormpy.model_checking(model, asked))
+    values = [Fraction(str(timing.answer.get_value(state))) for state in model.initial_states]
     return timing.seconds, sum(values) / len(values)
 
 
@@ -41,11 +39,12 @@ def chains(folder: Path) -> None:
     print("| chain | states | exact | Storm's | certified | Storm's default |\n| --- | --- | --- | --- | --- | --- |")
     for name, constants, goal, is_wait in CHAINS:
         path = str(folder / name)
-        chain, targets = prism_chain.automaton(*prism_chain.build(path, goal, constants))
+        question = f"{'R' if is_wait else 'P'}=? [F {goal}]"
+        chain, targets = prism_chain.automaton(*prism_chain.build(path, question, constants))
         cells = []
         for is_exact in (True, False):
             ours = call(partial(chain.until, targets.__contains__, exact=is_exact))
-            seconds, value = storm(path, constants, f"{'R' if is_wait else 'P'}=? [F {goal}]", is_exact)
+            seconds, value = storm(path, constants, question, is_exact)
             if is_exact and ours.answer["mean" if is_wait else "arrival"] != value:
                 raise SystemExit(f"{name}: the answers differ")
             cells += [duration(ours.seconds), duration(seconds)]
