@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 /// No search for a whole number goes further from its start.
 const FURTHEST: i64 = 1 << 52;
 /// A search that has gone this far looks at its very end, since each further step costs as much.
-const DOUBTFUL: i64 = 1 << 20;
+const DOUBTFUL: i64 = 1 << 12;
 /// The stretches of a domain that are tried if the result is on the same side at both ends.
 const STRETCHES: i64 = 32;
 

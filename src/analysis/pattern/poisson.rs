@@ -6,7 +6,7 @@ use std::f64::consts::LN_2;
 use std::ops::RangeInclusive;
 
 use super::Clumps;
-use crate::algebra::{Dyadic, Number, Rounding};
+use crate::algebra::Number;
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 
@@ -15,9 +15,6 @@ const SMALL_CLUMPS: u64 = 64;
 /// The work of one term of the recursion.
 const TERM: f64 = 300.0;
 const MOST_MATCHES: f64 = 1e6;
-/// The precision at which an approximation is shown.
-const BITS: u32 = 20;
-
 pub(crate) struct CompoundPoisson {
     /// The logarithm of the expected number of clumps.
     clumps: f64,
@@ -25,16 +22,9 @@ pub(crate) struct CompoundPoisson {
     logs: Vec<f64>,
 }
 
-fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+pub(super) fn log_sum(logs: impl Iterator<Item = f64> + Clone) -> f64 {
     let top = logs.clone().fold(f64::NEG_INFINITY, f64::max);
     if top.is_finite() { top + logs.map(|log| (log - top).exp()).sum::<f64>().ln() } else { top }
-}
-
-fn plain(log: f64) -> Number {
-    let exponent = (log / LN_2).floor();
-    let value =
-        Dyadic::from_f64((log - exponent * LN_2).exp()).map(|value| value.scaled(exponent as i64));
-    Number::plain(value.unwrap_or_default().round(53, Rounding::Nearest), BITS)
 }
 
 impl CompoundPoisson {
@@ -85,13 +75,13 @@ impl CompoundPoisson {
     }
 
     pub fn clumps(&self) -> Number {
-        plain(self.clumps)
+        Number::estimated(self.clumps)
     }
 
     pub fn within(&self, range: &RangeInclusive<i64>) -> Number {
         let [start, end] = [*range.start(), range.end().saturating_add(1)]
             .map(|end| end.clamp(0, self.logs.len() as i64) as usize);
-        plain(log_sum(self.logs[start..end.max(start)].iter().copied()).min(0.0))
+        Number::estimated(log_sum(self.logs[start..end.max(start)].iter().copied()).min(0.0))
     }
 }
 
@@ -117,7 +107,7 @@ impl GeometricPoisson {
     }
 
     pub fn clumps(&self) -> Number {
-        plain(self.clumps.ln())
+        Number::estimated(self.clumps.ln())
     }
 
     /// The chance of a range, kept within `bounds` on the true one. `None` if it lies too far out.
@@ -146,6 +136,6 @@ impl GeometricPoisson {
         }
         let bounds = bounds.enclose(53).filter(|bounds| !bounds.upper().is_zero())?;
         let [low, high] = [bounds.lower(), bounds.upper()].map(|end| end.log2() * LN_2);
-        (sum > 0.0).then(|| plain((sum.ln() + scale).max(low).min(high)))
+        (sum > 0.0).then(|| Number::estimated((sum.ln() + scale).max(low).min(high)))
     }
 }
