@@ -229,11 +229,11 @@ fn very_long_texts_are_inverted_with_few_arcs() {
     rounds_to(&report["results"]["p_value"], "5.000000023e-1");
     // A sticky chain has two states, and a law that is symmetric about n / 2 too.
     let (_kept, sticky) = file(
-        "format = 1\nalphabet = \"AC\"\norder = 1\n[next]\n\"\" = [0.5, 0.5]\nA = [0.9, 0.1]\nC = [0.1, 0.9]\n",
+        "format = 1\nalphabet = \"AC\"\n[after]\n\"\" = [0.5, 0.5]\nA = [0.9, 0.1]\nC = [0.1, 0.9]\n",
     );
     let report =
-        json(&format!("count A -n 9e16 --model {sticky} --at-most 4.5e16 --max-work 1e10"));
-    rounds_to(&report["results"]["p_value"], "5.000000004e-1");
+        json(&format!("count A -n 4e16 --model {sticky} --at-most 2e16 --max-work 1e10"));
+    rounds_to(&report["results"]["p_value"], "5.000000007e-1");
 }
 
 #[test]

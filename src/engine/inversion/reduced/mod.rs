@@ -28,7 +28,7 @@ use crate::engine::plan::{Costs, TERM};
 use crate::engine::total::Total;
 use crate::error::{Error, Result};
 use crate::quota::Quota;
-use crate::semiring::{Doubles, Real, SignedLimbs, two_to};
+use crate::semiring::{Doubles, Pairs, Real, Rounded, SignedLimbs, two_to};
 use polynomial::Polynomial;
 use reduction::Reduction;
 use settle::{Search, costs};
@@ -119,6 +119,10 @@ impl<'a, S: Real> Reduced<'a, S> {
     /// For a total that [`suits`].
     pub fn new(floats: S, total: &'a Total, quota: &'a Quota) -> Result<Self> {
         let sparse = Sparse::new(total);
+        // No reduction settles before its steps have reached every state.
+        if total.lengths[total.lengths.len() - 1].min(sparse.depth as u64) > settle::MOST_STEPS {
+            return Err(unsettled());
+        }
         let rough = sparse.weights(Doubles)?;
         let fine = sparse.weights(floats)?;
         let plain = Estimate { mean: 0.0, variance: 0.0, steps: 0, directions: 1 };
@@ -127,7 +131,9 @@ impl<'a, S: Real> Reduced<'a, S> {
             Self { floats, sparse, rough, fine, quota, support, plain, is_frequent: false };
         let plain = reduced.estimate(0.0, None)?.ok_or_else(unsettled)?;
         reduced.plain = plain;
-        reduced.is_frequent = plain.mean / reduced.steps() * plain.steps as f64 > FREQUENT
+        // A table runs longer for more bits, while single points near the real axis hardly do.
+        let finer = f64::from(floats.accuracy()) / f64::from(Pairs.accuracy());
+        reduced.is_frequent = finer * plain.mean / reduced.steps() * plain.steps as f64 > FREQUENT
             && total.lengths[0] > 10 * plain.steps
             && reduced.sparse.spread < 256
             && reduced.estimate_at_points(0.0)?.is_some();
