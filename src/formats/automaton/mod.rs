@@ -87,7 +87,9 @@ impl AutomatonFile {
             |total: usize| condition.is_some_and(|condition| condition.uses_component(total));
         let mut totals = self.rules.totals();
         // A condition on the other components lets most rows be left out.
-        let dense = *totals.iter().max_by_key(|&&total| (is_seen(total), !is_tested(total)))?;
+        let dense = *totals
+            .iter()
+            .max_by_key(|&&total| (is_seen(total), is_seen(total) != is_tested(total)))?;
         totals.retain(|&total| !is_seen(total) && !is_tested(total));
         Some((dense, self.rules.split(dense, totals)))
     }
