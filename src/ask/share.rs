@@ -69,6 +69,11 @@ impl Sharing {
 }
 
 impl Lot {
+    /// Whether other processes compute some of the rows.
+    pub fn is_shared(&self) -> bool {
+        self.part.is_some() || !self.done.rows.is_empty()
+    }
+
     pub fn is_due(&self, index: usize) -> bool {
         self.part.as_ref().is_none_or(|(part, count, _)| index % count == *part)
             && !self.done.rows.contains_key(&index)

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::batch::{self, Round};
 use super::misfit::note_misfit;
-use super::multiple::{add_q_values, two_sided};
+use super::multiple::{add_q_values, add_signed_score, two_sided};
 use super::selection::Selection;
 use crate::analysis::pattern::{
     Null, Pattern, Significance, can_cross, count_crossings, observed_in,
@@ -101,12 +101,14 @@ impl<'a> Tests<'a> {
         self.selection.items.len() * self.texts.len()
     }
 
-    /// The classes of texts that have the same null. Each ring has one of its own.
-    fn shapes(&self) -> Classes {
+    /// The classes of texts that have the same null. Each ring has one of its own, and so has each text if
+    /// other workers compute some rows.
+    fn shapes(&self, lot: &Lot) -> Classes {
         let shape = |(text, pieces): (usize, &Vec<Piece>)| {
             let outline =
                 |piece: &Piece| (piece.length(), piece.opens_record(), piece.closes_record());
-            (self.rings.binary_search(&text).ok(), Vec::from_iter(pieces.iter().map(outline)))
+            let is_alone = lot.is_shared() || self.rings.binary_search(&text).is_ok();
+            (is_alone.then_some(text), Vec::from_iter(pieces.iter().map(outline)))
         };
         Classes::new(self.texts.iter().enumerate().map(shape))
     }
@@ -151,7 +153,7 @@ impl<'a> Tests<'a> {
             resolved.iter().map(|set| set.as_ref().map_or(Vec::new(), |set| set.0.clone())),
         );
         let counts = observed_in(&sets, selection.scheme, &self.texts, solver.quota());
-        let shapes = self.shapes();
+        let shapes = self.shapes(lot);
         let matches = |patterns: Vec<Pattern>, mut counts: Vec<u64>| {
             self.add_crossings(&patterns, &mut counts, solver)?;
             let classes = Classes::new(shapes.of_member.iter().zip(&counts));
@@ -228,9 +230,11 @@ impl<'a> Tests<'a> {
         seen: &'b Seen,
         tested: &'b Report,
     ) -> impl Iterator<Item = Report> + 'b {
-        let matches = seen.outcome.iter().filter(|_| !tested.rows.is_empty());
-        let classes = matches.flat_map(|matches| matches.classes.of_member.iter().enumerate());
-        let rows = classes.map(|(text, &class)| self.named(&tested.rows[class as usize], text));
+        let class = |text: usize| {
+            seen.outcome.as_ref().map_or(text, |matches| matches.classes.of_member[text] as usize)
+        };
+        let texts = (0..self.texts.len()).filter(|_| !tested.rows.is_empty());
+        let rows = texts.map(move |text| self.named(&tested.rows[class(text)], text));
         rows.chain(tested.rows.is_empty().then(|| tested.clone()))
     }
 
@@ -268,6 +272,7 @@ impl<'a> Tests<'a> {
             tested.rows.iter_mut().zip(sizes.copied().chain(std::iter::repeat(1)))
         });
         add_q_values(copies, tests, None);
+        tested.iter_mut().flat_map(|tested| &mut tested.rows).for_each(add_signed_score);
 
         let mut rows =
             seen.iter().zip(&tested).flat_map(|(seen, tested)| self.spread(seen, tested));

@@ -35,7 +35,7 @@ fn chain() -> (TextModel, String) {
         format!("\"{context}\" = {:?}\n", tenths.map(|share| format!("{share}/10")))
     };
     let text = format!(
-        "format = 1\nalphabet = \"ACGT\"\norder = 1\n[next]\n{}",
+        "format = 1\nalphabet = \"ACGT\"\n[after]\n{}",
         String::from_iter(["", "A", "C", "G", "T"].iter().zip(&CHAIN).map(line))
     );
     (model, text)
