@@ -1,7 +1,7 @@
 //! A computed number, together with what is known about its accuracy.
 
 use std::cmp::Ordering;
-use std::f64::consts::LOG10_2;
+use std::f64::consts::{LN_2, LOG10_2};
 use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, Mul, Neg, Sub};
@@ -46,6 +46,15 @@ impl Number {
 
     pub(crate) fn plain(value: Dyadic, bits: u32) -> Self {
         Self(Repr::Plain(value, bits))
+    }
+
+    /// An approximation of about six digits, from its natural logarithm.
+    pub(crate) fn estimated(logarithm: f64) -> Self {
+        const BITS: u32 = 20;
+        let exponent = (logarithm / LN_2).floor();
+        let value = Dyadic::from_f64((logarithm - exponent * LN_2).exp())
+            .map(|value| value.scaled(exponent as i64));
+        Self::plain(value.unwrap_or_default(), BITS)
     }
 
     /// The exact value or formula, if it is known.

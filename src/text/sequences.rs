@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::Alphabet;
 
 /// Named records, each cut into pieces at its ambiguous letters. Bases take two bits each.
@@ -179,6 +181,27 @@ impl Sequences {
             Some((record, sides.map(|span| Piece { sequences: self, span })))
         };
         self.rings.iter().filter_map(origin).collect()
+    }
+
+    /// The same pieces as linear records, where those on both sides of an origin are joined. A ring of one
+    /// piece goes on with its first `overhang` letters.
+    pub(crate) fn unrolled(&self, overhang: usize) -> Self {
+        let origins = FxHashMap::from_iter(self.origins());
+        let mut unrolled = Self::new(&self.alphabet);
+        for (record, (_, pieces)) in self.records().enumerate() {
+            for piece in pieces {
+                match origins.get(&record) {
+                    Some([before, after]) if before.is(piece) => {
+                        let more = if after.is(piece) { overhang } else { after.length() as usize };
+                        unrolled
+                            .add_letters(piece.letters().chain(after.letters().cycle().take(more)));
+                    }
+                    Some([_, after]) if after.is(piece) => {}
+                    _ => unrolled.add_letters(piece.letters()),
+                }
+            }
+        }
+        unrolled
     }
 
     /// Adds a record of the numbers of some letters.

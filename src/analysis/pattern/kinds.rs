@@ -247,7 +247,8 @@ impl Pattern {
         Self { alphabet: self.alphabet.clone(), kind }
     }
 
-    fn positions(&self) -> Option<Vec<LetterSet>> {
+    /// Its letters at each position, if that is all there is to it.
+    pub(super) fn positions(&self) -> Option<Vec<LetterSet>> {
         match &self.kind {
             Kind::Expression(expression) => expression.positions(),
             _ => None,

@@ -1,9 +1,10 @@
 //! The rows of a scan whose null keeps the counts of the shorter words.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use super::batch;
-use super::multiple::{add_q_values, two_sided};
+use super::multiple::{add_q_values, add_signed_score, two_sided};
 use super::selection::{Item, Selection};
 use crate::analysis::pattern::{Pattern, WordGraph, observed_in};
 use crate::engine::Solver;
@@ -11,56 +12,119 @@ use crate::error::{Error, Result};
 use crate::report::Report;
 use crate::text::Sequences;
 
-/// A row for each word. Without an `order`, each word takes two less than its length.
+/// No table holds all words of more letters.
+const LONGEST_WORD: usize = 64;
+
+/// Whether some sequences are one ring without an ambiguous letter.
+fn is_one_ring(sequences: &Sequences) -> bool {
+    sequences.pieces().len() == 1 && !sequences.origins().is_empty()
+}
+
+fn unrolled(sequences: &Sequences, overhang: usize) -> Cow<'_, Sequences> {
+    if sequences.origins().is_empty() {
+        Cow::Borrowed(sequences)
+    } else {
+        Cow::Owned(sequences.unrolled(overhang))
+    }
+}
+
+fn note_null(sequences: &Sequences, solver: &Solver) {
+    if sequences.pieces().len() > 1 {
+        solver.warn("the null keeps how the pieces begin and end, and the counts of words in all of them together, but not the length of each");
+    }
+    if !is_one_ring(sequences)
+        && sequences.origins().iter().any(|(_, [before, after])| before.is(*after))
+    {
+        solver.warn("beside other records, a ring is a piece that ends with as many of its first letters as the order");
+    }
+}
+
+/// A pattern on its strands, with the order of its null, and its count.
+struct Seen<'a> {
+    item: &'a Item,
+    patterns: Vec<Pattern>,
+    order: usize,
+    observed: Result<u64>,
+}
+
+/// A row for each pattern. Without an `order`, each takes two less than its length.
 pub fn rows(
     selection: &Selection,
     sequences: &Sequences,
     order: Option<u64>,
     solver: &Solver,
 ) -> Result<Vec<Report>> {
-    let words: Vec<_> = selection
-        .sets(true)
-        .map(|item| Ok(selection.patterns(item, solver)?.0))
-        .collect::<Result<_>>()?;
-    let order_of = |word: &[Pattern]| {
-        order.map_or_else(
-            || WordGraph::order_for(&word[0]),
-            |order| Ok(order.try_into().unwrap_or(usize::MAX)),
-        )
-    };
+    note_null(sequences, solver);
+    let is_ring = is_one_ring(sequences);
+    let mut seen = Vec::new();
+    // The patterns by the letters that a ring goes on with when they are counted.
+    let mut by_overhang = BTreeMap::<_, Vec<_>>::new();
     let mut graphs = BTreeMap::new();
-    for order in words.iter().flat_map(|word| order_of(word)) {
-        graphs.entry(order).or_insert_with(|| WordGraph::new(sequences, order, solver.quota()));
+    for item in &selection.items {
+        let patterns = selection.patterns(std::slice::from_ref(item), solver)?.0;
+        let length = WordGraph::length_of(&patterns[0]);
+        let usual = length.as_ref().map_or(0, |length| length - 2);
+        let order = order.map_or(usual, |order| order.try_into().unwrap_or(usize::MAX));
+        if let Ok(length) = length {
+            let graph = || {
+                WordGraph::new(
+                    &unrolled(sequences, order.min(LONGEST_WORD)),
+                    order,
+                    is_ring,
+                    solver.quota(),
+                )
+            };
+            graphs
+                .entry(order)
+                .or_insert_with(|| graph().map_err(|error| error.advise("give a lower ⟦order⟧")));
+            by_overhang
+                .entry(if is_ring { length - 1 } else { order.min(length) })
+                .or_default()
+                .push(seen.len());
+        }
+        seen.push(Seen { item, patterns, order, observed: length.map(|_| 0) });
     }
-    if sequences.pieces().len() > 1 {
-        solver.warn("the null keeps how the pieces begin and end, and the counts of words in all of them together, but not the length of each");
+    for (overhang, members) in by_overhang {
+        let sets = Vec::from_iter(members.iter().map(|&member| seen[member].patterns.clone()));
+        let counts = observed_in(
+            &sets,
+            selection.scheme,
+            &[unrolled(sequences, overhang).pieces().collect()],
+            solver.quota(),
+        );
+        members
+            .into_iter()
+            .zip(counts)
+            .for_each(|(member, counts)| seen[member].observed = counts.map(|counts| counts[0]));
     }
-    if !sequences.origins().is_empty() {
-        solver.warn("⟦conditional⟧ reads a circular record as linear");
-    }
-    let counts =
-        observed_in(&words, selection.scheme, &[sequences.pieces().collect()], solver.quota());
+
     let tests = selection.items.len();
-    let answer = |((item, word), counts): &((&Item, &Vec<Pattern>), Result<Vec<u64>>), _| {
-        let observed = counts.as_ref().map_err(Error::clone)?[0];
-        let order = order_of(word)?;
-        let found =
-            graphs[&order].as_ref().map_err(Error::clone)?.test(&word[0], observed, solver)?;
-        let adjusted = two_sided(&found.p_over, &found.p_under, tests);
-        let numbers = [found.expected, found.p_over, found.p_under].into_iter().chain(adjusted);
-        Ok(item
-            .row()
-            .field("order", order)
-            .field("observed", observed)
-            .with_results(&["expected", "p_over", "p_under", "p_adjusted"], numbers))
+    let answer = |seen: &Seen, _| {
+        let observed = seen.observed.clone()?;
+        let graph = graphs[&seen.order].as_ref().map_err(Error::clone)?;
+        let verdict = graph.test(&seen.patterns, observed, solver)?;
+        let adjusted = two_sided(&verdict.tails[0], &verdict.tails[1], tests);
+        let names = match verdict.are_tails_exact {
+            true => ["p_over", "p_under", "p_adjusted"],
+            false => ["p_over_estimate", "p_under_estimate", "p_adjusted_estimate"],
+        };
+        if !verdict.are_tails_exact {
+            solver.warn("results that end in '_estimate' are approximations with no guarantee, from a law with about the right mean and variance");
+        }
+        let row = seen.item.row().field("order", seen.order).field("observed", observed);
+        let row = row.with_result(
+            if verdict.is_mean_exact { "expected" } else { "expected_estimate" },
+            verdict.expected,
+        );
+        Ok(row.with_results(&names, verdict.tails.into_iter().chain(adjusted)))
     };
-    let seen = Vec::from_iter(selection.items.iter().zip(&words).zip(counts));
     let mut rows = batch::rows(
         (&seen, &selection.sharing.lot(solver)),
         solver,
-        |((item, _), _)| item.row(),
+        |seen| seen.item.row(),
         answer,
     )?;
     add_q_values(rows.iter_mut().map(|row| (row, 1)), tests, None);
+    rows.iter_mut().for_each(add_signed_score);
     Ok(rows)
 }

@@ -1,8 +1,12 @@
 //! Corrections for the number of tests in a table.
 
+use std::f64::consts::LOG10_2;
+
 use crate::algebra::{BigRational, Dyadic, Enclosure, Number, Rounding, rational};
 use crate::report::Report;
 
+/// A score serves for sorting, so it shows six digits at most.
+const SCORE_BITS: u32 = 20;
 /// Bounds are carried with so many bits more than they came with.
 const GUARD_BITS: u32 = 16;
 
@@ -98,4 +102,37 @@ pub fn add_q_values<'a>(
             ("q_value".to_owned(), value),
         );
     }
+}
+
+/// Gives `signed_score` to a row that has both tails, or estimates of them: the decimal logarithm of
+/// the smaller one, with the sign turned if that is the upper one.
+pub fn add_signed_score(row: &mut Report) {
+    /// More than the error of a logarithm in doubles, relative to its size or to 1.
+    const SLACK: f64 = 8.0 * f64::EPSILON;
+    let score = |over: &Number, under: &Number| {
+        let is_excess =
+            over.estimate(f64::MANTISSA_DIGITS)? < under.estimate(f64::MANTISSA_DIGITS)?;
+        let smaller = over.smaller(under)?;
+        if smaller == 1.into() {
+            return Some(0.into());
+        }
+        let bounds = smaller
+            .enclose(2 * f64::MANTISSA_DIGITS)
+            .filter(|bounds| bounds.lower().is_positive())?;
+        let end = |chance: &Dyadic, slack: f64| {
+            let logarithm = chance.log2() * LOG10_2;
+            let moved = logarithm + slack * logarithm.abs().max(1.0);
+            Dyadic::from_f64(if is_excess { -moved } else { moved })
+        };
+        let ends = Enclosure::new(end(bounds.lower(), -SLACK)?, end(bounds.upper(), SLACK)?);
+        Some(match (smaller.bounds(), smaller.bits()) {
+            (None, Some(bits)) => {
+                Number::plain(ends.midpoint(f64::MANTISSA_DIGITS), bits.min(SCORE_BITS))
+            }
+            _ => Number::enclosed(ends, SCORE_BITS),
+        })
+    };
+    let of = |over, under| score(row.result(over)?, row.result(under)?);
+    let score = of("p_over", "p_under").or_else(|| of("p_over_estimate", "p_under_estimate"));
+    row.results.extend(score.map(|score| ("signed_score".to_owned(), score)));
 }

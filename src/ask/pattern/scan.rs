@@ -31,7 +31,7 @@ options! {
     /// The matches of patterns in sequences, against those in random ones.
     ///
     /// Each pattern has a row with the fact `observed`, and the results `expected`, `p_over`, `p_under`,
-    /// `p_adjusted` and `q_value`.
+    /// `p_adjusted`, `q_value` and `signed_score`.
     ///
     /// ```
     /// use paa::ask::{Context, Scan};
@@ -61,9 +61,9 @@ options! {
         pub genome_coordinates: bool = flag("genome-coordinates").excludes(&["per-record"]),
         /// Take all words of H letters as the patterns.
         pub words: Option<u64> = optional("words", "H", values::count).excludes(&["pattern", "patterns", "motifs"]),
-        /// Compare each word with all sequences that have the same counts of the words that are one letter
-        /// shorter. Its length is two more than `order`, which need not be given.
-        pub conditional: bool = flag("conditional").excludes(&["per-record", "matches", "bed", "bed6", "circular", "motifs", "mismatches", "abelian", "both-strands", "model", "fit", "pseudocount", "stationary"]),
+        /// Compare with all sequences that have the same counts of the words of one letter more than `order`.
+        /// The default is two less than a pattern's length, where a word's law is exact.
+        pub conditional: bool = flag("conditional").excludes(&["per-record", "matches", "bed", "bed6", "motifs", "mismatches", "abelian", "model", "fit", "pseudocount", "stationary"]),
         /// Take records as rings. GenBank and EMBL say so themselves.
         pub circular: bool = flag("circular"),
         /// The genome, if the input has regions.

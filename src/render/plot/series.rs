@@ -194,10 +194,12 @@ impl Chart {
         for (index, row) in rows.iter().enumerate() {
             let record = row.fact("record").map(|record| format!(" in {record}"));
             let name = row.row_name(index) + &record.unwrap_or_default();
+            let result =
+                |key: &str| row.result(key).or_else(|| row.result(&format!("{key}_estimate")));
             let tails = [("p_over", "more than expected"), ("p_under", "fewer than expected")]
-                .map(|(key, side)| Some((side, point(0.0, row.result(key)?)?)));
+                .map(|(key, side)| Some((side, point(0.0, result(key)?)?)));
             let least = tails.into_iter().flatten().min_by(|a, b| a.1.log.total_cmp(&b.1.log));
-            let expected = row.result("expected").and_then(Number::to_f64);
+            let expected = result("expected").and_then(Number::to_f64);
             let counts = expected.zip(row.fact("observed").and_then(coordinate));
             ranked.extend(least.zip(counts).map(|(least, counts)| (name, least, counts)));
         }

@@ -1,19 +1,24 @@
-//! The count of a word, given the counts of all words that are one letter shorter.
+//! The count of a pattern, given the counts of all words of some shorter length.
 //!
-//! The texts with those counts are the Eulerian circuits of a graph of words. The count of `a v b` is
-//! then a mixture of two hypergeometric laws. proofs/conditional.md derives it.
+//! The texts with those counts are the Eulerian circuits of a graph of words. A word that is one letter
+//! longer has an exact law, and other patterns get an estimate. proofs/conditional.md derives both.
 
+mod estimate;
+mod law;
+mod mean;
 mod returns;
 
 use std::sync::OnceLock;
 
-use super::{Pattern, Significance};
-use crate::algebra::{Number, Weight};
-use crate::engine::{Draw, Law, Solver};
+use super::Pattern;
+use crate::algebra::Number;
+use crate::automata::LetterSet;
+use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::text::Sequences;
-use returns::{LANES, Returns};
+use mean::Adjugate;
+use returns::{LANES, Returns, Walk};
 
 /// The bytes that each possible word of one letter more than the order takes.
 const WORD_BYTES: f64 = 48.0;
@@ -29,6 +34,22 @@ struct Step {
     letters: Option<[usize; 2]>,
 }
 
+/// Sets of letters, one for each position, whose matches are added or taken away.
+#[derive(Clone, PartialEq)]
+struct Term {
+    sets: Vec<LetterSet>,
+    sign: i64,
+}
+
+/// How surprising a count is, given the shorter words.
+pub(crate) struct Verdict {
+    pub expected: Number,
+    /// The chances of the count or more, and of it or fewer.
+    pub tails: [Number; 2],
+    pub is_mean_exact: bool,
+    pub are_tails_exact: bool,
+}
+
 /// The words of `order` letters in some sequences, and the steps between them.
 pub(crate) struct WordGraph {
     order: usize,
@@ -36,8 +57,23 @@ pub(crate) struct WordGraph {
     /// The vertex of each word by its code, or the root if the word does not occur.
     vertices: Vec<usize>,
     steps: Vec<Vec<Step>>,
+
     /// By vertex, and then by a group of letters that it is entered by.
     returns: Vec<OnceLock<Returns>>,
+    /// By the first of two vertices that are each other's reverse complements.
+    paired_returns: Vec<OnceLock<[Returns; 3]>>,
+    adjugate: OnceLock<Option<Adjugate>>,
+    walk: OnceLock<Walk>,
+}
+
+impl Step {
+    fn adds(&self, letter: usize) -> bool {
+        self.letters.is_some_and(|[_, last]| last == letter)
+    }
+
+    fn begins_with(&self, letter: usize) -> bool {
+        self.letters.is_some_and(|[first, _]| first == letter)
+    }
 }
 
 fn total(steps: &[Step]) -> u64 {
@@ -45,7 +81,8 @@ fn total(steps: &[Step]) -> u64 {
 }
 
 impl WordGraph {
-    pub fn new(sequences: &Sequences, order: usize, quota: &Quota) -> Result<Self> {
+    /// With `is_ring`, the only piece ends with the `order` letters that it begins with, and has no ends.
+    pub fn new(sequences: &Sequences, order: usize, is_ring: bool, quota: &Quota) -> Result<Self> {
         let letters = sequences.alphabet().size();
         quota.check_memory(
             format_args!("the table of words of order {order}"),
@@ -58,12 +95,13 @@ impl WordGraph {
             quota.check()?;
             let mut word =
                 piece.letters().take(order).fold(0, |code, letter| code * letters + letter);
-            ends[word][0] += 1;
+            ends[word][0] += u64::from(!is_ring);
             for letter in piece.letters().skip(order) {
                 counts[word * letters + letter] += 1;
-                word = (word * letters + letter) % words;
+                let longer = word * letters + letter;
+                word = if words.is_power_of_two() { longer & (words - 1) } else { longer % words };
             }
-            ends[word][1] += 1;
+            ends[word][1] += u64::from(!is_ring);
         }
         let is_there = |word: &usize| {
             ends[*word][1] > 0 || counts[word * letters..][..letters].iter().any(|&count| count > 0)
@@ -92,85 +130,70 @@ impl WordGraph {
         );
         steps.iter_mut().for_each(|steps: &mut Vec<Step>| steps.retain(|step| step.count > 0));
         let returns = (0..steps.len() * letters.div_ceil(LANES)).map(|_| OnceLock::new()).collect();
-        Ok(Self { order, letters, vertices, steps, returns })
+        let paired_returns = steps.iter().map(|_| OnceLock::new()).collect();
+
+        Ok(Self {
+            order,
+            letters,
+            vertices,
+            steps,
+            returns,
+            paired_returns,
+            adjugate: OnceLock::new(),
+            walk: OnceLock::new(),
+        })
     }
 
-    /// The order that a pattern calls for, if it is one word of two letters or more.
-    pub fn order_for(pattern: &Pattern) -> Result<usize> {
-        let order = pattern.word().and_then(|word| word.len().checked_sub(2));
-        order.ok_or_else(|| Error::input("⟦conditional⟧ takes words of two or more plain letters"))
+    /// The length of a pattern's matches, if it is one that can be tested.
+    pub fn length_of(pattern: &Pattern) -> Result<usize> {
+        let length = pattern.positions().map(|sets| sets.len()).filter(|length| *length >= 2);
+        length.ok_or_else(|| Error::input("⟦conditional⟧ takes patterns of two or more positions, each a letter or a set of letters"))
     }
 
-    /// The significance of `observed` matches of a word that has two letters more than the order.
-    pub fn test(&self, pattern: &Pattern, observed: u64, solver: &Solver) -> Result<Significance> {
-        let word = pattern.word().unwrap_or_default();
-        let Some(([first], [middle @ .., last])) =
-            word.split_first_chunk().filter(|_| word.len() == self.order + 2)
-        else {
+    fn vertex(&self, word: &[usize]) -> usize {
+        self.vertices[word.iter().fold(0, |code, letter| code * self.letters + letter)]
+    }
+
+    /// The steps from a vertex that add a letter, if there are any. The root has none.
+    fn step(&self, from: usize, letter: usize) -> Option<&Step> {
+        self.steps[from].iter().find(|step| step.adds(letter))
+    }
+
+    /// The verdict on `observed` matches of a pattern, or of one and its reverse complement. A word that
+    /// matches both counts once.
+    pub fn test(&self, patterns: &[Pattern], observed: u64, solver: &Solver) -> Result<Verdict> {
+        let length = Self::length_of(&patterns[0])?;
+        if length < self.order + 2 {
             return Err(Error::input(format!(
-                "at order {}, ⟦conditional⟧ takes words of {} plain letters",
+                "at order {}, the count of {length} letters is fixed; ⟦conditional⟧ needs {} or more",
                 self.order,
                 self.order + 2
             )));
-        };
-        let code =
-            |letters: &[usize]| letters.iter().fold(0, |code, letter| code * self.letters + letter);
-        let vertex = self.vertices[code(middle)];
-        let count_of = |from: usize, letter: usize| {
-            let steps = self.steps[from]
-                .iter()
-                .filter(|step| step.letters.is_some_and(|[_, last]| last == letter));
-            steps.map(|step| step.count).sum::<u64>()
-        };
-        let entering = count_of(self.vertices[code(&word[..self.order])], word[self.order]);
-        let leaving = count_of(vertex, *last);
-        let visits = total(&self.steps[vertex]);
-        if entering == 0 || leaving == 0 || entering == visits || leaving == visits {
-            // The shorter words leave the count no choice.
-            return Ok(Significance {
-                expected: (observed as i64).into(),
-                p_over: 1.into(),
-                p_under: 1.into(),
-                estimates: None,
-            });
         }
-
-        // One of the entries is followed by the word's last letter or not, and the others are dealt at random.
-        let part = |is_followed: u64, solver: &Solver| -> Result<Vec<Number>> {
-            let marked = leaving - is_followed;
-            let draw = Draw {
-                law: Law::Hypergeometric { population: visits - 1, marked, drawn: entering - 1 },
-                count: 1,
-            };
-            let rest = observed as i64 - is_followed as i64;
-            let mut numbers = solver.draws_within(&[draw], &[rest..=i64::MAX, i64::MIN..=rest])?;
-            let mean = &Weight::ratio(marked as i64, visits as i64 - 1)?
-                * &Weight::from(entering as i64 - 1);
-            numbers.push(solver.number(&(&mean + &Weight::from(is_followed as i64)))?);
-            Ok(numbers)
-        };
-        let mut numbers = solver.refine(|solver| {
-            let mut weights = [Number::from(0), Number::from(0)];
-            for (step, chance) in
-                self.steps[vertex].iter().zip(self.returns_otherwise(vertex, *first, solver)?)
-            {
-                let weight = &mut weights
-                    [usize::from(step.letters.is_some_and(|[_, letter]| letter == *last))];
-                *weight = &*weight + &(&chance * &(step.count as i64).into());
-            }
-            let sum = &weights[0] + &weights[1];
-            let mixed = |(without, with): (Number, Number)| match without == with {
-                true => Ok(with),
-                false => (&(&without * &weights[0]) + &(&with * &weights[1])).divide(&sum),
-            };
-            part(0, solver)?.into_iter().zip(part(1, solver)?).map(mixed).collect()
-        })?;
-        let expected = numbers.swap_remove(2);
-        Ok(Significance {
-            expected,
-            p_under: numbers.swap_remove(1).into_probability(),
-            p_over: numbers.swap_remove(0).into_probability(),
-            estimates: None,
+        let mut terms = Vec::from_iter(
+            patterns.iter().filter_map(Pattern::positions).map(|sets| Term { sets, sign: 1 }),
+        );
+        terms.dedup();
+        let words: Option<Vec<_>> = patterns[..terms.len()].iter().map(Pattern::word).collect();
+        if let Some(words) = words.filter(|_| length == self.order + 2)
+            && let Some(verdict) = self.exactly(&words, observed, solver)?
+        {
+            return Ok(verdict);
+        }
+        if let [first, second] = &terms[..] {
+            let sets = Vec::from_iter(
+                first.sets.iter().zip(&second.sets).map(|(first, second)| first & second),
+            );
+            terms.extend((!sets.contains(&0)).then_some(Term { sets, sign: -1 }));
+        }
+        let exact_mean = self.exact_mean(&terms, solver)?;
+        let (rough_mean, variance) = self.rough_moments(&terms, solver.quota())?;
+        let mean = exact_mean.as_ref().and_then(Number::to_f64).unwrap_or(rough_mean);
+        Ok(Verdict {
+            is_mean_exact: exact_mean.is_some(),
+            expected: exact_mean.unwrap_or_else(|| Number::estimated(rough_mean.ln())),
+            tails: estimate::tails(mean, variance / rough_mean, observed),
+            are_tails_exact: false,
         })
     }
 }
