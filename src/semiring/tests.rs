@@ -149,7 +149,7 @@ proptest! {
         fn holds<S: Real>(s: S, a: &BigRational, b: &BigRational) -> bool {
             let [x, y] = [a, b].map(|value| s.embed(&value.clone().into()).unwrap());
             let p = exact(&s, &x);
-let q = exact(&s, &y);
+            let q = exact(&s, &y);
             let miss = exact(&s, &s.add(&x, &s.neg(&y))) - (&p - &q);
             miss.abs() * (BigInt::from(1) << s.accuracy()) <= p + q
         }
@@ -162,7 +162,7 @@ let q = exact(&s, &y);
         fn agrees<S: Rounded + Division + Order>(s: &S, a: &BigRational, b: &BigRational) -> bool {
             let [x, y] = [a, b].map(|value| s.embed(&value.clone().into()).unwrap());
             let p = exact(s, &x);
-let q = exact(s, &y);
+            let q = exact(s, &y);
             within(&exact(s, &s.div(&x, &y).unwrap()), &Rationals.div(&p, &q).unwrap(), s.accuracy())
                 && s.compare(&x, &y) == Rationals.compare(&p, &q)
                 && s.div(&x, &s.zero()).is_none()
@@ -178,7 +178,7 @@ let q = exact(s, &y);
     fn residues_are_remainders(bytes in prop::collection::vec(any::<u8>(), 0..40), index in 0usize..50) {
         use num_integer::Integer;
         let value = BigInt::from_signed_bytes_le(&bytes);
-let ring = Modular::primes(50)[index];
+        let ring = Modular::primes(50)[index];
         let expected = value.mod_floor(&ring.prime().into());
         prop_assert_eq!(BigInt::from(ring.residue(ring.integer(&value))), expected);
     }

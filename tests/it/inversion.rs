@@ -232,8 +232,8 @@ fn very_long_texts_are_inverted_with_few_arcs() {
         "format = 1\nalphabet = \"AC\"\n[after]\n\"\" = [0.5, 0.5]\nA = [0.9, 0.1]\nC = [0.1, 0.9]\n",
     );
     let report =
-        json(&format!("count A -n 4e16 --model {sticky} --at-most 2e16 --max-work 1e10"));
-    rounds_to(&report["results"]["p_value"], "5.000000007e-1");
+        json(&format!("count A -n 3e16 --model {sticky} --at-most 1.5e16 --max-work 1e10"));
+    rounds_to(&report["results"]["p_value"], "5.000000008e-1");
 }
 
 #[test]

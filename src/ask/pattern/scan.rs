@@ -55,7 +55,8 @@ options! {
         pub matches: bool = flag("matches"),
         /// Write that list as BED.
         pub bed: bool = flag("bed"),
-        /// Write BED of six columns, without the score and the p-value, which browsers would read as thickStart and thickEnd.
+        /// Write BED of six columns, without the score and the p-value, which browsers would read
+        /// as thickStart and thickEnd.
         pub bed6: bool = flag("bed6").excludes(&["per-record"]),
         /// For records that are named like chr1:100-300, give the places of matches in the chromosome.
         pub genome_coordinates: bool = flag("genome-coordinates").excludes(&["per-record"]),
@@ -63,7 +64,10 @@ options! {
         pub words: Option<u64> = optional("words", "H", values::count).excludes(&["pattern", "patterns", "motifs"]),
         /// Compare with all sequences that have the same counts of the words of one letter more than `order`.
         /// The default is two less than a pattern's length, where a word's law is exact.
-        pub conditional: bool = flag("conditional").excludes(&["per-record", "matches", "bed", "bed6", "motifs", "mismatches", "abelian", "model", "fit", "pseudocount", "stationary"]),
+        pub conditional: bool = flag("conditional").excludes(&[
+            "per-record", "matches", "bed", "bed6", "motifs", "mismatches", "abelian", "model", "fit",
+            "pseudocount", "stationary",
+        ]),
         /// Take records as rings. GenBank and EMBL say so themselves.
         pub circular: bool = flag("circular"),
         /// The genome, if the input has regions.

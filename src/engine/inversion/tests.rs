@@ -181,7 +181,7 @@ proptest! {
     #[test]
     fn a_mixing_automaton_gets_its_digits(rows in automata(Shape::Mixing), share in 70i64..130, fine in any::<bool>()) {
         let graph = graph(&rows);
-let lengths = [700];
+        let lengths = [700];
         let (bits, digits) = if fine { (90, 19) } else { (53, 6) };
         let [reduced, _] = inverted((&graph, &[]), &lengths, near_mean(&graph, &lengths, share), bits);
         // With no increment at all, as in the last range, the automaton need not mix.
@@ -193,11 +193,11 @@ let lengths = [700];
     #[test]
     fn single_points_enclose_every_root(rows in frequent(), tilt in -0.2..0.2) {
         let graph = graph(&rows);
-let quota = Quota::default();
-let r = radius(tilt);
+        let quota = Quota::default();
+        let r = radius(tilt);
         let total = Total::new(&graph, 0, &[], &[900]);
         let source = Reduced::new(Pairs, &total, &quota).unwrap();
-let roots = Roots::new(Pairs, 256);
+        let roots = Roots::new(Pairs, 256);
         let size = source.at(&r).unwrap().unwrap();
         let samples = source.sample_at_points((&roots, &r), &size, 20).unwrap().unwrap();
         prop_assert!(samples.values.len() < 100);
@@ -213,7 +213,7 @@ let roots = Roots::new(Pairs, 256);
             for (which, part) in parts.into_iter().enumerate() {
                 let [low, high] = roots.balls.ends(found, which).unwrap().map(|end| end.to_f64());
                 let unit = size.to_f64();
-let slack = 1e-11 * size.to_f64();
+                let slack = 1e-11 * size.to_f64();
                 prop_assert!(low - slack <= part && part <= high + slack && high - low < 1e-5 * unit);
             }
         }
@@ -222,7 +222,7 @@ let slack = 1e-11 * size.to_f64();
     #[test]
     fn frequent_increments_get_their_digits(rows in frequent(), share in 85i64..115) {
         let graph = graph(&rows);
-let lengths = [800, 700];
+        let lengths = [800, 700];
         let [reduced, _] = inverted((&graph, &[]), &lengths, near_mean(&graph, &lengths, share), 53);
         prop_assert!(reduced.unwrap()[..3].iter().all(|found| found.holds_at_least(6)));
     }
@@ -230,10 +230,10 @@ let lengths = [800, 700];
     #[test]
     fn a_negligible_tail_is_below_its_bound(rows in frequent(), above in any::<bool>()) {
         let graph = graph(&rows);
-let quota = Quota::default();
+        let quota = Quota::default();
         let total = Total::new(&graph, 0, &[], &[900]);
         let source = Reduced::new(Pairs, &total, &quota).unwrap();
-let terms = tilted(&rows, 900, 1.0);
+        let terms = tilted(&rows, 900, 1.0);
         let (side, sign) = if above { (Side::Above, 1) } else { (Side::Below, -1) };
         let mut bounded = 0;
         for k in (0..20).map(|far| source.mean() as i64 + sign * 15 * far) {

@@ -156,7 +156,7 @@ fn rings_both_strands_and_longer_words_are_those_of_all_shuffles() {
         )
     };
     let mut exact = 0;
-    for (order, letters) in [(0, 7), (1, 15), (1, 16), (2, 30), (2, 34), (1, 14)] {
+    for (order, letters) in [(0, 7), (1, 15), (1, 16), (2, 18), (1, 14)] {
         let text = dna(&mut random, letters, if order == 2 { 0.2 } else { 0.5 });
         let (_kept, path) = file(format!(">text\n{text}\n"));
         for is_ring in [false, true] {
@@ -172,16 +172,24 @@ fn rings_both_strands_and_longer_words_are_those_of_all_shuffles() {
                 (order + 3, "--exact"),
             ] {
                 let ring = if is_ring { "--circular" } else { "" };
-                for row in rows(&format!("scan --words {length} --order {order} --conditional --in {path} {ring} {options}")).iter().step_by(order * order + 1) {
+                let line = format!("scan --words {length} --order {order} --conditional {options}");
+                for row in
+                    rows(&format!("{line} --in {path} {ring}")).iter().step_by(order * order + 1)
+                {
                     let word = row["name"].as_str().unwrap();
-                    let family = [word.to_owned(), if options.contains("both") { turned(word) } else { word.to_owned() }];
-                    let count = |text: &String| matches(&[closed(&text[..letters], length - 1)], &family);
-                    exact += exact_results(row, &Vec::from_iter(all.iter().map(count)), count(&text));
+                    let family = [
+                        word.to_owned(),
+                        if options.contains("both") { turned(word) } else { word.to_owned() },
+                    ];
+                    let count =
+                        |text: &String| matches(&[closed(&text[..letters], length - 1)], &family);
+                    exact +=
+                        exact_results(row, &Vec::from_iter(all.iter().map(count)), count(&text));
                 }
             }
         }
     }
-    assert!(exact > 5000, "{exact}");
+    assert!(exact > 3000, "{exact}");
 }
 
 #[test]

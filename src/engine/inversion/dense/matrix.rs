@@ -73,15 +73,15 @@ vectorised! {
         let [c_re, c_im] = parts.each_mut().map(|part| part.as_chunks_mut::<LANES>().0);
         for row in 0..shape.rows {
             let a_re = &a[0][row * shape.left..][..shape.inner];
-let a_im = &a[1][row * shape.left..][..shape.inner];
+            let a_im = &a[1][row * shape.left..][..shape.inner];
             for block in 0..blocks {
                 let mut re = [0.0; LANES];
-let mut im = [0.0; LANES];
+                let mut im = [0.0; LANES];
                 for k in 0..shape.inner {
                     let x = a_re[k];
-let y = a_im[k];
-let u = b_re[k * blocks + block];
-let v = b_im[k * blocks + block];
+                    let y = a_im[k];
+                    let u = b_re[k * blocks + block];
+                    let v = b_im[k * blocks + block];
                     for lane in 0..LANES {
                         re[lane] += x * u[lane] - y * v[lane];
                         im[lane] += x * v[lane] + y * u[lane];

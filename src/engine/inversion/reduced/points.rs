@@ -29,7 +29,7 @@ vectorised! {
             let mut sum = zeros(s);
             for edge in edges {
                 let [a, b] = &weights[edge.weight as usize];
-let [x, y] = &now[edge.from as usize];
+                let [x, y] = &now[edge.from as usize];
                 for lane in 0..LANES {
                     s.add_product(&mut sum[0][lane], &a[lane], &x[lane]);
                     s.add_product(&mut sum[1][lane], &a[lane], &y[lane]);
