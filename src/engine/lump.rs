@@ -11,6 +11,10 @@ use crate::quota::Quota;
 
 /// The work of one round of refinement, for each edge.
 const ROUND: f64 = 1000.0;
+/// After so many edges in all rounds, a refinement is given up if a round adds fewer than so many classes
+/// on average. It would then take a round for nearly every state, as in a long chain.
+const PATIENT_EDGES: usize = 3_000_000;
+const FEW_CLASSES: usize = 3;
 const UNREACHED: u32 = u32::MAX;
 
 impl Run {
@@ -49,11 +53,14 @@ impl Run {
             if quota.check().is_err() {
                 return;
             }
-            let (finer, finer_count) = match round < rounds {
+            let is_crawling =
+                round * graph.edges.len() > PATIENT_EDGES && count < FEW_CLASSES * round;
+            let gives_up = round == rounds || is_crawling;
+            let (finer, finer_count) = match !gives_up {
                 true => classify(&reachable, |state| outgoing(state, &classes)),
                 false => classify(&reachable, |state| state),
             };
-            let settled = finer_count == count || round == rounds;
+            let settled = finer_count == count || gives_up;
             (classes, count) = (finer, finer_count);
             if settled {
                 break;
