@@ -36,6 +36,12 @@ impl Semiring for Doubles {
         a * b
     }
 
+    /// With no test for zeros, so that it runs in vectors.
+    #[inline]
+    fn add_scaled(&self, target: &mut [f64], weight: &f64, source: &[f64]) {
+        target.iter_mut().zip(source).for_each(|(cell, term)| *cell += weight * term);
+    }
+
     fn gather(&self, target: &mut [f64], job: &Gather<'_, f64>) {
         gather(target, job);
     }
