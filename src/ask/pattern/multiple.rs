@@ -110,8 +110,8 @@ pub fn add_signed_score(row: &mut Report) {
     /// More than the error of a logarithm in doubles, relative to its size or to 1.
     const SLACK: f64 = 8.0 * f64::EPSILON;
     let score = |over: &Number, under: &Number| {
-        let is_excess =
-            over.estimate(f64::MANTISSA_DIGITS)? < under.estimate(f64::MANTISSA_DIGITS)?;
+        let order = over.compare(under);
+        let is_excess = order.is_some_and(|order| order.is_lt());
         let smaller = over.smaller(under)?;
         if smaller == 1.into() {
             return Some(0.into());
@@ -125,6 +125,12 @@ pub fn add_signed_score(row: &mut Report) {
             Dyadic::from_f64(if is_excess { -moved } else { moved })
         };
         let ends = Enclosure::new(end(bounds.lower(), -SLACK)?, end(bounds.upper(), SLACK)?);
+        // Where the bounds of the tails overlap, either sign may be the true one.
+        let ends = if order.is_some() {
+            ends
+        } else {
+            Enclosure::new(ends.lower().clone(), -ends.lower())
+        };
         Some(match (smaller.bounds(), smaller.bits()) {
             (None, Some(bits)) => {
                 Number::plain(ends.midpoint(f64::MANTISSA_DIGITS), bits.min(SCORE_BITS))
