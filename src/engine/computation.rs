@@ -2,7 +2,7 @@
 
 use super::plan::{Costs, Method, Plan};
 use super::run::Run;
-use crate::algebra::Weight;
+use crate::algebra::{BigInt, BigRational, Weight};
 use crate::error::Result;
 use crate::quota::Quota;
 use crate::semiring::Semiring;
@@ -17,6 +17,27 @@ pub(super) trait Computation: Sync {
 
     /// The start weights.
     fn start(&self) -> Vec<Weight>;
+
+    /// Constants of at most 1, of which a product may have any number besides its weights.
+    fn fractions(&self) -> &[BigRational] {
+        &[]
+    }
+
+    /// The denominators of the fractions in one product multiply to a divisor of this number's factorial.
+    fn permuted(&self) -> u64 {
+        0
+    }
+
+    /// What makes the fractions of each product whole.
+    fn fraction_scale(&self) -> BigInt {
+        (1..=self.permuted()).product()
+    }
+
+    /// The binary logarithm of that scale, or more.
+    fn fraction_bits(&self) -> f64 {
+        let permuted = self.permuted() as f64;
+        permuted * permuted.max(1.0).log2()
+    }
 
     /// The number of outputs.
     fn outputs(&self) -> usize;
@@ -51,21 +72,29 @@ pub(super) trait Computation: Sync {
 pub(super) struct Input<E> {
     pub weights: Vec<E>,
     pub start: Vec<E>,
+    /// The computation's fractions. They are filled in last, when the number system is known.
+    pub fractions: Vec<E>,
 }
 
 impl<E> Input<E> {
+    pub fn new(weights: Vec<E>, start: Vec<E>) -> Self {
+        Self { weights, start, fractions: Vec::new() }
+    }
+
     pub fn map<T>(&self, convert: impl Fn(&E) -> T) -> Input<T> {
-        Input {
-            weights: self.weights.iter().map(&convert).collect(),
-            start: self.start.iter().map(&convert).collect(),
-        }
+        Input::new(
+            self.weights.iter().map(&convert).collect(),
+            self.start.iter().map(&convert).collect(),
+        )
     }
 
     pub fn try_map<T>(&self, convert: impl Fn(&E) -> Result<T>) -> Result<Input<T>> {
-        Ok(Input {
-            weights: self.weights.iter().map(&convert).collect::<Result<_>>()?,
-            start: self.start.iter().map(&convert).collect::<Result<_>>()?,
-        })
+        let all = |items: &[E]| items.iter().map(&convert).collect::<Result<_>>();
+        Ok(Input::new(all(&self.weights)?, all(&self.start)?))
+    }
+
+    pub fn with_fractions(self, fractions: impl IntoIterator<Item = E>) -> Self {
+        Self { fractions: fractions.into_iter().collect(), ..self }
     }
 }
 

@@ -141,7 +141,7 @@ impl<V: Value> Paa<V> {
         let (mut run, keys) = self.values.every(&self.graph, steps, false, quota)?;
         run.graph.drop_unused_weights();
         let plan = run.plan(&Costs::uniform(25.0, size_of::<S::Elem>() as f64), method, quota)?;
-        let weights = Input { weights: run.weights().to_vec(), start: run.start() };
+        let weights = Input::new(run.weights().to_vec(), run.start());
         let sums = run.compute(semiring, &weights.try_map(|w| semiring.embed(w))?, &plan)?.values;
         let entries = keys.into_iter().map(|key| key.1).zip(sums);
         Ok(entries.filter(|entry| !semiring.is_zero(&entry.1)).collect())

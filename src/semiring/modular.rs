@@ -6,6 +6,7 @@ use num_bigint::{BigInt, Sign};
 
 use super::kernel::{self, Blocked, Convolution, Gather, Term, gather_blocks, vectorised};
 use super::{Semiring, ntt};
+use crate::algebra::BigRational;
 
 /// The integers modulo a prime `c * 2^32 + 1` just below 2^62. An element is `x * 2^64 mod p`.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +66,11 @@ impl Modular {
         let horner = |sum, word| self.add(&self.mul(&sum, &self.radix), &self.word(word));
         let magnitude = value.iter_u64_digits().rev().fold(0, horner);
         if value.sign() == Sign::Minus { self.sub(0, magnitude) } else { magnitude }
+    }
+
+    /// A fraction whose denominator the prime does not divide.
+    pub fn fraction(&self, value: &BigRational) -> u64 {
+        self.mul(&self.integer(value.numer()), &self.inverse(self.integer(value.denom())))
     }
 
     /// The integer in `[0, p)` that an element stands for.

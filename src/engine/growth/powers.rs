@@ -102,7 +102,7 @@ impl<S: Rounded> Powers<'_, S> {
             return Err(Error::too_large("the automaton takes too many steps to forget its start"));
         }
         self.run.steps = steps;
-        let input = Input { weights: self.weights.clone(), start: vector.to_vec() };
+        let input = Input::new(self.weights.clone(), vector.to_vec());
         let outcome = self.run.compute(s, &input, &solver.plan(&self.run, costs)?)?;
         let count = Dyadic::from_f64(outcome.roundings * (1.0 + 1e-12) + 2.0).unwrap_or_default();
         let one = Dyadic::new(1, 0);

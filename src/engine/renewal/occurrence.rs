@@ -190,8 +190,7 @@ impl Computation for Occurrence {
             self.tabulate(s, &input.weights, opening, &for_table, (&mut shared, &mut sums))?;
         }
         let run = |of_window: Vec<S::Elem>| {
-            let input =
-                Input { weights: [&shared[..], &of_window].concat(), start: input.start.clone() };
+            let input = Input::new([&shared[..], &of_window].concat(), input.start.clone());
             self.chain.compute(s, &input, &for_chain)
         };
         let outcomes = parallel::map(plan.parallel, sums, &run);

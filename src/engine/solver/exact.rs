@@ -44,12 +44,14 @@ pub(super) struct Cleared {
 impl Cleared {
     pub fn new(computation: &impl Computation) -> Self {
         let (step_scale, weights) = cleared(computation.weights());
-        let (start_scale, start) = cleared(&computation.start());
+        let (mut start_scale, mut start) = cleared(&computation.start());
+        let fraction_scale = computation.fraction_scale();
+        start.iter_mut().chain([&mut start_scale]).for_each(|whole| *whole *= &fraction_scale);
         let bits_of = |scale: &BigInt| Dyadic::new(scale.clone(), 0).log2();
         let bits = computation.steps() as f64 * bits_of(&step_scale)
             + bits_of(&start_scale)
             + f64::from(computation.headroom());
-        Self { input: Input { weights, start }, step_scale, start_scale, bits }
+        Self { input: Input::new(weights, start), step_scale, start_scale, bits }
     }
 
     /// The fractions that the whole outputs stand for, where each has so many step weights.
@@ -180,11 +182,13 @@ impl Solver {
     }
 
     pub(super) fn exact(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+        self.count_primes(computation.fraction_bits(), computation.outputs() as f64)?;
         let cleared = Cleared::new(computation);
         let primes = self.count_primes(cleared.bits, computation.outputs() as f64)?;
         let plan = self.plan(computation, &modular_costs(primes))?;
         let numerators = self.by_primes(primes, &plan, &|ring, plan| {
-            let input = cleared.input.map(|weight| ring.integer(weight));
+            let fractions = computation.fractions().iter().map(|fraction| ring.fraction(fraction));
+            let input = cleared.input.map(|weight| ring.integer(weight)).with_fractions(fractions);
             Ok(computation.compute(ring, &input, plan)?.values)
         })?;
         cleared.fractions(numerators, &|output| computation.degree(output), &self.quota)

@@ -49,7 +49,9 @@ fn depth(computation: &impl Computation, input: &Input<Weight>) -> f64 {
         let depths = values.map(|v| (v.denom().bits() + 1).saturating_sub(v.numer().bits()));
         depths.max().unwrap_or(0) as f64
     };
-    computation.steps() as f64 * deepest(&input.weights) + deepest(&input.start)
+    computation.steps() as f64 * deepest(&input.weights)
+        + deepest(&input.start)
+        + computation.fraction_bits()
 }
 
 fn check_exponents(
@@ -114,7 +116,14 @@ impl Solver {
         costs: &Costs,
     ) -> Result<Outcome<S::Elem>> {
         let plan = self.plan(computation, costs)?;
-        computation.compute(s, &input.try_map(|weight| s.embed(weight))?, &plan)
+        let fractions =
+            computation.fractions().iter().map(|fraction| s.embed(&fraction.clone().into()));
+        let fractions: Vec<_> = fractions.collect::<Result<_>>()?;
+        computation.compute(
+            s,
+            &input.try_map(|weight| s.embed(weight))?.with_fractions(fractions),
+            &plan,
+        )
     }
 
     /// For each output of doubles, whether it is a true zero. `None` if another is below `floor`.

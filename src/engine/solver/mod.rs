@@ -24,6 +24,7 @@ pub(super) use symbolic::cleared;
 use super::Graph;
 use super::computation::{Computation, Input};
 use super::plan::{Costs, Method, Plan};
+use crate::algebra::Polynomial;
 use crate::algebra::{Dyadic, Enclosure, Number, Point, Rounding, Weight};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
@@ -275,6 +276,18 @@ impl Solver {
     }
 
     /// The same in another arithmetic, with the same log.
+    /// The solver for results that are only bounds, to which many digits add nothing.
+    pub(crate) fn for_bounds(&self) -> Self {
+        Self { arithmetic: Arithmetic::Float, pinned: None, ..self.clone() }
+    }
+
+    /// Whether a graph has parameters without values.
+    pub(crate) fn has_formulas(&self, graph: &Graph) -> bool {
+        graph
+            .probabilities()
+            .any(|weight| self.substitute(weight).is_ok_and(|weight| self.is_formula(&weight)))
+    }
+
     pub(crate) fn with_arithmetic(self, arithmetic: Arithmetic) -> Self {
         Self { arithmetic, pinned: None, ..self }
     }
@@ -514,7 +527,7 @@ impl Solver {
 
     /// The outputs at the present precision. This is where an arithmetic becomes a semiring.
     pub(super) fn evaluate(&self, computation: &impl Computation) -> Result<Vec<Number>> {
-        let input = Input { weights: computation.weights().to_vec(), start: computation.start() };
+        let input = Input::new(computation.weights().to_vec(), computation.start());
         match self.stand_ins(input.weights.iter().chain(&input.start))? {
             Some(stand_ins) => {
                 let fractions = input.try_map(|weight| stand_ins.of(weight))?;
@@ -553,6 +566,18 @@ impl Solver {
         let plan = computation.plan(costs, self.method, &self.quota)?;
         self.used(plan.method, || format!("{}, at {:.1e} multiply-adds", plan.method, plan.work));
         Ok(Plan { task: self.quota.task("computing", costs.copies), ..plan })
+    }
+
+    /// A formula in some probabilities that an analysis has pushed by itself, as a result.
+    pub(crate) fn pushed<'a>(
+        &self,
+        formula: Polynomial,
+        probabilities: impl Iterator<Item = &'a Weight>,
+    ) -> Number {
+        let formulas = probabilities.filter(|weight| weight.is_symbolic());
+        self.validity().probabilities.extend(formulas.map(Weight::to_string));
+        self.used(Method::Push, || "push, on the digits of whole numbers".to_owned());
+        Weight::from(formula).into()
     }
 
     /// Records a method that has run. `described` is called only for an explanation.

@@ -158,7 +158,11 @@ impl Solver {
         input: &Input<Weight>,
     ) -> Result<Vec<Number>> {
         let (step_scale, weights) = cleared(&input.weights);
-        let (start_scale, start) = cleared(&input.start);
+        let (mut start_scale, mut start) = cleared(&input.start);
+        self.count_primes(computation.fraction_bits(), computation.outputs() as f64)?;
+        let fraction_scale = BigRational::from_integer(computation.fraction_scale());
+        start_scale.constant *= fraction_scale.numer();
+        start.iter_mut().for_each(|polynomial| *polynomial = polynomial.scaled(&fraction_scale));
         let variables = Polynomial::variables_of(weights.iter().chain(&start));
         let steps = computation.steps() as f64;
         let degree = steps * largest_degree(&weights) as f64 + largest_degree(&start) as f64;
@@ -166,7 +170,7 @@ impl Solver {
         let count = variables.len();
         let terms = multisets(count + 1, degree);
         let cells = degree * (degree + 1.0).powi(count as i32 - 1) + 1.0;
-        let input = Input { weights, start };
+        let input = Input::new(weights, start);
         let numerators = match (cells < 200.0 * terms)
             .then(|| self.dense(computation, &input, variables, cells, terms))
         {
@@ -184,6 +188,8 @@ impl Solver {
                 let scale = terms * SPARSE_TERM;
                 let bytes = terms * (200.0 + steps);
                 let costs = Costs { product: terms * scale, ..Costs::uniform(scale, bytes) };
+                let constant = |fraction: &BigRational| Polynomial::from(1).scaled(fraction);
+                let input = input.with_fractions(computation.fractions().iter().map(constant));
                 computation.compute(&Polynomials, &input, &self.plan(computation, &costs)?)?.values
             }
         };
@@ -205,7 +211,7 @@ impl Solver {
             |p: &Polynomial| Weight::from(p.terms().map(|term| term.0.abs()).sum::<BigRational>());
         let solver = self.detached(self.arithmetic);
         let norms = input.map(norm);
-        // These are integers, so doubles can only overflow, and that shows.
+        // No product is below 1, so doubles can only overflow, and that shows.
         if degree < 1000
             && let Ok(sizes) = solver.compute(computation, &norms, &Doubles, &DOUBLES)
             && sizes.values.iter().all(|size| size.is_finite())
@@ -230,9 +236,11 @@ impl Solver {
         let degree = degree_after(computation.steps()).max(degrees[0]);
         let signed =
             |all: &[Polynomial]| all.iter().flat_map(Polynomial::terms).any(|t| t.0.is_negative());
-        let counted = (degrees.iter().all(|&d| d <= 4) && signed(&input.weights)).then(|| Input {
-            weights: counting_form(&input.weights, &variables),
-            start: counting_form(&input.start, &variables),
+        let counted = (degrees.iter().all(|&d| d <= 4) && signed(&input.weights)).then(|| {
+            Input::new(
+                counting_form(&input.weights, &variables),
+                counting_form(&input.start, &variables),
+            )
         });
         let counted = counted.filter(|form| !signed(&form.weights));
         let input = counted.as_ref().unwrap_or(input);
@@ -261,6 +269,8 @@ impl Solver {
         let mut coefficients = self.by_primes(count, &plan, &|ring, plan| {
             let input =
                 packed.map(|all| Dense::new(&Vec::from_iter(all.iter().map(|c| ring.integer(c)))));
+            let constant = |fraction| Dense::new(&[ring.fraction(fraction)]);
+            let input = input.with_fractions(computation.fractions().iter().map(constant));
             let polynomials = DensePolynomials { ring: *ring, longest: cells as usize };
             let outputs = computation.compute(&polynomials, &input, plan)?.values;
             let read = |all: Dense| {

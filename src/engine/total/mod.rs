@@ -321,7 +321,7 @@ impl Computation for Convolved {
     ) -> Result<Outcome<S::Elem>> {
         let run = self.readable();
         let (weights, start) = input.weights.split_at(run.graph.weights.len());
-        let input = Input { weights: weights.to_vec(), start: start.to_vec() };
+        let input = Input::new(weights.to_vec(), start.to_vec());
         let each = run.compute_at(&self.stopped.stops, s, &input, &plan.part(0.5))?;
         let rows = each.values.chunks(run.width);
         let total = doubling::sum_of(rows, &self.counts, each.roundings, s, &run, &plan.part(0.5))?;

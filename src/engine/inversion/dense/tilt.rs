@@ -128,7 +128,7 @@ impl<'a> Tilts<'a> {
         let tilted =
             |&(weight, shift): &(u32, u64)| s.mul(&plain[weight as usize], &power(s, z, shift));
         let start = graph.start.iter().map(|entry| embed(&entry.1)).collect::<Result<_>>()?;
-        Ok(Input { weights: self.kinds.iter().map(tilted).collect(), start })
+        Ok(Input::new(self.kinds.iter().map(tilted).collect(), start))
     }
 
     /// `G(z)` in a semiring, and a bound on the roundings of its products.
