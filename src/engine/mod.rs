@@ -35,6 +35,7 @@ mod series;
 mod solver;
 mod split;
 mod stages;
+pub(crate) mod streaks;
 mod total;
 mod unfold;
 pub(crate) mod waiting;
