@@ -25,6 +25,7 @@ mod groups;
 mod homology;
 mod lossless;
 mod marks;
+mod misses;
 mod moments;
 mod notation;
 mod rule;

@@ -11,7 +11,7 @@ use crate::ask::call::Call;
 use crate::ask::command::{Statistics, Study};
 use crate::ask::forms::Request;
 use crate::automata::Scheme;
-use crate::engine::{Paa, Solver};
+use crate::engine::{Method, Paa, Solver};
 use crate::error::{Error, Result};
 use crate::report::{Field, Report};
 use crate::statistic::{Case, Growth, Measure, Need, Part, Statistic, Support, Value};
@@ -150,7 +150,23 @@ impl FormulaStudy {
                 .and_then(|()| solver.quota().check_work("counting the alignments", work))
                 .map_err(|error| error.advise("take a smaller ⟦n⟧, or give ⟦p⟧ a number"))?;
         }
-        let hit = Measure::Chance(least..=i64::MAX).of(&found, length, solver)?;
+        let counted = match bare.as_deref() {
+            Some([name])
+                if alignment.model.alphabet().size() == 2 && solver.method() == Method::Auto =>
+            {
+                alignment.rule.polynomial(
+                    &alignment.seeds,
+                    name,
+                    length as usize,
+                    solver.quota(),
+                )?
+            }
+            _ => None,
+        };
+        let hit = match counted {
+            Some(polynomial) => solver.pushed(polynomial, alignment.model.weights()),
+            None => Measure::Chance(least..=i64::MAX).of(&found, length, solver)?,
+        };
         let mut report = alignment.heading.clone().with_result("sensitivity", hit.clone());
         let (Some(formula), Some(mut names)) = (hit.exact().map(Weight::numerator), bare) else {
             return Ok(report);

@@ -87,3 +87,19 @@ fn a_lossless_seed() {
     let at = |n| json(&format!("seed lossless 1110100111010011101 -n {n} --mismatches 2"));
     assert_eq!((&at(25)["lossless"], &at(24)["lossless"]), (&true.into(), &false.into()));
 }
+
+#[test]
+fn a_polynomial_from_counted_misses_is_that_of_the_engine() {
+    for seeds in ["1", "11*1", "1*1?11 111", "1101011 --allow-mismatches 1"] {
+        for length in [0, 1, 7, 55, 56, 57, 113, 170] {
+            let line = format!("seed polynomial {seeds} -n {length}");
+            let [counted, pushed] =
+                ["auto", "push"].map(|method| json(&format!("{line} --method {method}")));
+            assert_eq!(
+                (&counted["results"], &counted["counts"]),
+                (&pushed["results"], &pushed["counts"]),
+                "{line}"
+            );
+        }
+    }
+}
