@@ -9,7 +9,9 @@ const DEVIATIONS: f64 = 6.0;
 const MARGIN: f64 = 3.0;
 /// It begins with an open cell, if that stands for more values than this.
 const MANY_VALUES: i64 = 1000;
-/// It is left out if it has more values than this.
+/// The last cell that is shown of a distribution of formulas.
+pub(super) const SYMBOLIC_MAX: i64 = 5;
+/// A range is left out if it has more values than this.
 pub(super) const MOST_LISTED: i64 = 500_000;
 /// The bytes of a listed value, on its way into a report.
 pub(super) const CELL_BYTES: f64 = 1000.0;

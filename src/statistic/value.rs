@@ -3,15 +3,13 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use super::overview::{Cells, Overview, Summary, usual_cells, usual_range};
+use super::overview::{Cells, Overview, SYMBOLIC_MAX, Summary, usual_cells, usual_range};
 use super::{Process, Statistic, Support};
 use crate::algebra::Number;
 use crate::analysis::seed;
 use crate::engine::{Arithmetic, Method, Paa, Solver, Span};
 use crate::error::{Error, Result};
 
-/// The last cell that is shown of a distribution of formulas.
-const SYMBOLIC_MAX: i64 = 5;
 /// The work, about a second's, that moments may take where they are only a side result.
 const OPTIONAL_WORK: u64 = 30_000_000_000;
 /// Moments are extrapolated from so many times the length at which they become linear.
@@ -66,6 +64,16 @@ pub enum Listing {
 pub struct Growth {
     pub with_length: bool,
     pub with_parameter: Option<String>,
+}
+
+impl Growth {
+    /// Whether it grows with a parameter, or else with the length.
+    pub(super) fn is_monotone(&self, parameter: Option<&str>) -> bool {
+        match parameter {
+            None => self.with_length,
+            Some(name) => self.with_parameter.as_deref() == Some(name),
+        }
+    }
 }
 
 type Build<'a> = Box<dyn Fn(Need, &Solver) -> Result<Arc<Paa>> + 'a>;
@@ -208,10 +216,7 @@ impl Statistic for Value<'_> {
     }
 
     fn is_monotone(&self, parameter: Option<&str>) -> bool {
-        match parameter {
-            None => self.growth.with_length,
-            Some(name) => self.growth.with_parameter.as_deref() == Some(name),
-        }
+        self.growth.is_monotone(parameter)
     }
 
     fn threshold(&self) -> Option<i64> {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Criterion, Rule, Seed};
+use super::{Bounds, Criterion, Rule, Seed};
 use crate::algebra::roots::{Domain, Root};
 use crate::algebra::{Number, Weight};
 use crate::engine::{Arithmetic, Solver};
@@ -110,7 +110,12 @@ pub(crate) fn compare_by(
         .ok_or_else(|| Error::input("the model has no parameter to compare along"))?;
     let first = formula(rule, sets[0], model, length, solver)?;
     let second = formula(rule, sets[1], model, length, solver)?;
-    let signs = domain.signs(&(&first - &second), solver.quota())?;
+    by_sign(domain, &(&first - &second), solver)
+}
+
+/// The stretches on which the difference of two formulas has one sign.
+fn by_sign(domain: Domain, difference: &Weight, solver: &Solver) -> Result<Comparison> {
+    let signs = domain.signs(difference, solver.quota())?;
     let ends = values_at(&domain, &signs.points, solver)?;
     let stretch = |(ends, order): (&[Number], _)| Stretch {
         from: ends[0].clone(),
@@ -119,4 +124,29 @@ pub(crate) fn compare_by(
     };
     let stretches = ends.windows(2).zip(signs.between).map(stretch).collect();
     Ok(Comparison { parameter: domain.name, stretches })
+}
+
+/// Compares two formulas in the parameter of some probabilities. If they are only bounded, the stretches are
+/// those on which the bounds decide.
+pub(crate) fn compare_bounds(
+    [first, second]: &[Bounds; 2],
+    probabilities: &[Weight],
+    solver: &Solver,
+) -> Result<Comparison> {
+    let compare = |first: &Number, second: &Number| {
+        let difference = (first - second).exact().cloned();
+        let both = domain(probabilities, solver)?.zip(difference);
+        let (domain, difference) =
+            both.ok_or_else(|| Error::input("the sensitivity has no exact form"))?;
+        by_sign(domain, &difference, solver)
+    };
+    let mut comparison = compare(first.ends()[0], second.ends()[1])?;
+    if let [Bounds::Known(_), Bounds::Known(_)] = [first, second] {
+        return Ok(comparison);
+    }
+    let worse = compare(first.ends()[1], second.ends()[0])?.stretches;
+    comparison.stretches.retain(|stretch| stretch.order.is_gt());
+    comparison.stretches.extend(worse.into_iter().filter(|stretch| stretch.order.is_lt()));
+    comparison.stretches.sort_by_key(|stretch| stretch.from.estimate(f64::MANTISSA_DIGITS));
+    Ok(comparison)
 }

@@ -29,12 +29,13 @@ mod misses;
 mod moments;
 mod notation;
 mod rule;
+mod sampling;
 mod twins;
 
 pub(crate) use allowance::{Allowance, Vector};
 #[doc(hidden)]
 pub use compare::{Comparison, Stretch, compare};
-pub(crate) use compare::{compare_by, domain, values_at};
+pub(crate) use compare::{compare_bounds, compare_by, domain, values_at};
 pub use criteria::{Criterion, Sensitivity, coverage, hit_at_start, hits, sensitivity};
 pub(crate) use design::heaviest_lossless;
 #[doc(hidden)]
@@ -49,3 +50,6 @@ pub(crate) use moments::{extrapolated, linear_from};
 pub(crate) use notation::split_set;
 pub use notation::{Seed, Symbols};
 pub(crate) use rule::Rule;
+pub(crate) use sampling::{
+    Bounds, Distances, Kmers, Sampled, Sampling, Spacing, Tally, check_size, contiguous,
+};
