@@ -212,7 +212,21 @@ class Seeds(TypedDict, total=False):
     repeat: int
 
 
-class SensitivityOptions(Views, Found, Seeds):
+class Sampler(TypedDict, total=False):
+    syncmer: int
+    offset: int
+    minimizer: int
+
+
+class SamplingOptions(Common, Seeds, Sampler, total=False):
+    symbol: Words | Mapping[str, str]
+    keep: Probability
+    mod_minimizer: int
+    tmer: int
+    max: int
+
+
+class SensitivityOptions(Views, Found, Seeds, Sampler):
     pass
 
 
@@ -220,7 +234,7 @@ class PolynomialOptions(SensitivityOptions, total=False):
     form: str
 
 
-class CoverageOptions(Part, Homology, Seeds):
+class CoverageOptions(Part, Homology, Seeds, Sampler):
     pass
 
 
@@ -238,7 +252,7 @@ class LosslessOptions(Common, Hitting, Seeds, total=False):
     columns: str
 
 
-class CompareOptions(Common, Found, total=False):
+class CompareOptions(Common, Found, Sampler, total=False):
     file: Path | Iterable[Path]
 
 
@@ -250,6 +264,7 @@ class DesignOptions(Common, Found, total=False):
     mismatches: int
     k: int
     max_random: Probability
+    density: Probability
     with_symbols: str
     extend: Words
     strategy: str

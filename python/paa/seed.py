@@ -20,6 +20,7 @@ from ._options import (
     PolynomialOptions,
     Probability,
     RandomOptions,
+    SamplingOptions,
     SensitivityOptions,
     Words,
 )
@@ -28,7 +29,18 @@ from ._report import Report
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-__all__ = ["compare", "coverage", "design", "hits", "lossless", "merge", "polynomial", "random", "sensitivity"]
+__all__ = [
+    "compare",
+    "coverage",
+    "design",
+    "hits",
+    "lossless",
+    "merge",
+    "polynomial",
+    "random",
+    "sampling",
+    "sensitivity",
+]
 
 
 @command("seed sensitivity")
@@ -86,6 +98,16 @@ def coverage(
     Number('1/8')
     """
     return ask(with_seeds("seed coverage", seeds), {"n": n, "p": p, **options})
+
+
+@command("seed sampling")
+def sampling(seeds: Items | None = None, p: Probability | None = None, **options: Unpack[SamplingOptions]) -> Report:
+    """The density of syncmers or minimizers, the distances between them, and with `p` their conservation.
+
+    >>> paa.seed.sampling("1{15}", minimizer=10, exact=True).density
+    Fraction(2, 11)
+    """
+    return ask(with_seeds("seed sampling", seeds), {"p": p, **options})
 
 
 @command("seed random")

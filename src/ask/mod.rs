@@ -78,6 +78,7 @@ const COMMANDS: &[Listed] = &[
     Listed::of::<seed::Hits>(),
     Listed::of::<seed::Coverage>(),
     Listed::of::<seed::Formula>(),
+    Listed::of::<seed::Sampling>(),
     Listed::of::<seed::Random>(),
     Listed::of::<seed::Lossless>(),
     Listed::of::<seed::Compare>(),

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use super::found::Found;
 use super::homology::Homology;
 use super::list::{self, names, parse_set};
+use super::sampler::{Sampler, counted};
 use crate::algebra::Weight;
-use crate::analysis::seed::{self, Comparison, Seed, Stretch};
+use crate::analysis::seed::{self, Bounds, Comparison, Sampled, Seed, Stretch};
 use crate::ask::call::Call;
 use crate::ask::command::{Command, Dials, Prepared, question};
 use crate::ask::options::{Unset, options};
@@ -30,6 +31,8 @@ options! {
         pub homology: Homology = Group,
         /// When an alignment counts as found. The default is one hit.
         pub found: Found = Group,
+        /// Which k-mers are kept.
+        pub sampler: Sampler = Group,
         /// Define a symbol of subset seeds by the columns that it accepts, as in s=1ab; iupac defines
         /// the codes for bases.
         pub symbols: Vec<String> = list("symbol", "SYMBOL=LETTERS", text).commas(),
@@ -46,6 +49,9 @@ impl Compare {
         }
     }
 }
+
+/// The verdict where bounds overlap.
+const UNDECIDED: &str = "undecided";
 
 fn better(order: Ordering) -> &'static str {
     match order {
@@ -80,13 +86,57 @@ fn described(report: Report, Comparison { parameter, stretches }: Comparison) ->
     if !touches.is_empty() {
         report = report.field("touches", touches.into_iter().collect::<Field>());
     }
-    let row = |Stretch { from, to, order }| {
-        Report::default()
-            .field("better", better(order))
-            .with_result("from", from)
-            .with_result("to", to)
-    };
     Report { rows: stretches.into_iter().map(row).collect(), ..report }
+}
+
+fn row(Stretch { from, to, order }: Stretch) -> Report {
+    Report::default().field("better", better(order)).with_result("from", from).with_result("to", to)
+}
+
+/// Compares two samplings, each with the value that finds an alignment. `open` are the model's formulas.
+fn of_sampled(
+    report: Report,
+    both: &[(Sampled, i64); 2],
+    open: &[Weight],
+    length: u64,
+    solver: &Solver,
+) -> Result<Report> {
+    let hits = |solver: &Solver| -> Result<[Bounds; 2]> {
+        let of = |(sampled, least): &(Sampled, i64)| {
+            Ok::<_, Error>(sampled.within(&[(length, *least..=i64::MAX)], solver)?.swap_remove(0))
+        };
+        Ok([of(&both[0])?, of(&both[1])?])
+    };
+    let are_known =
+        |both: &[Bounds; 2]| both.iter().all(|bounds| matches!(bounds, Bounds::Known(_)));
+    let exactly = || hits(&solver.detached(Arithmetic::Exact));
+    if seed::domain(open, solver)?.is_some() {
+        let formulas = exactly()?;
+        let comparison = seed::compare_bounds(&formulas, open, solver)?;
+        if are_known(&formulas) {
+            return Ok(described(report, comparison));
+        }
+        solver.warn("these minimizers have only bounds; the rows are where those decide, and the rest is undecided");
+        let has = |order| comparison.stretches.iter().any(|stretch| stretch.order == order);
+        let report = report.field(
+            "better",
+            if has(Ordering::Less) && has(Ordering::Greater) { "depends" } else { UNDECIDED },
+        );
+        return Ok(Report { rows: comparison.stretches.into_iter().map(row).collect(), ..report });
+    }
+    let order = |[first, second]: &[Bounds; 2]| {
+        Ok::<_, Error>(first.number(solver)?.compare(&second.number(solver)?))
+    };
+    let rough = hits(&solver.detached(Arithmetic::Float))?;
+    let order = match order(&rough)? {
+        None if are_known(&rough) => order(&exactly()?)?,
+        order => order,
+    };
+    let [first, second] = hits(solver)?;
+    let report = report.field("better", order.map_or(UNDECIDED, better));
+    Ok(report
+        .with_result("first", first.number(solver)?)
+        .with_result("second", second.number(solver)?))
 }
 
 question!(Compare {
@@ -119,6 +169,16 @@ impl Command for Compare {
             Report::default().field("first", names(&sets[0])).field("second", names(&sets[1]));
         let report = self.found.describe(self.homology.describe(report, &model));
         let length = self.homology.length;
+        if let [Some(first), Some(second)] =
+            [self.sampler.kmers(&sets[0], call)?, self.sampler.kmers(&sets[1], call)?]
+        {
+            let both = [counted(first, &rule, &model)?, counted(second, &rule, &model)?];
+            let report = self.sampler.describe(report);
+            let open = rule.probabilities(&model);
+            return Ok(Prepared::job(move |solver| {
+                of_sampled(report.clone(), &both, &open, length, solver)
+            }));
+        }
         Ok(Prepared::job(move |solver| {
             if seed::domain(&rule.probabilities(&model), solver)?.is_some() {
                 let found = seed::compare_by([&sets[0], &sets[1]], &rule, &model, length, solver)?;

@@ -70,9 +70,14 @@ options! {
         /// List the front of sensitivity against random hits, over all weights whose sets hit unrelated
         /// DNA at most at this rate.
         pub max_random: Option<BigRational> = optional("max-random", "RATE", values::rational),
+        /// Find the best syncmer or minimizer that keeps at most this share of the k-mers, where k is
+        /// `weight`, or follows from `max_random`.
+        pub density: Option<BigRational> = optional("density", "D", values::rational).excludes(&[
+            "lossless", "span", "extend", "strategy", "time", "iterations", "runs", "shard", "symbol",
+        ]),
         /// The least and the greatest span, or one span.
         pub span: Option<RangeInclusive<usize>> =
-            optional("span", "A..B", spans).required_unless(&["lossless"]).sort(Sort::Ends),
+            optional("span", "A..B", spans).required_unless(&["lossless", "density"]).sort(Sort::Ends),
         /// The number of seeds to design.
         pub seeds: usize = preset("seeds", "K", size, "1"),
         /// Symbols that each seed has besides its matches, such as @@.
@@ -383,9 +388,10 @@ question!(Design {
 
 impl Command for Design {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
-        match (self.lossless, &self.max_random) {
-            (Some(mismatches), _) => return self.prepare_lossless(mismatches),
-            (_, Some(most)) => return self.prepare_front(most, call),
+        match (self.lossless, &self.density, &self.max_random) {
+            (Some(mismatches), ..) => return self.prepare_lossless(mismatches),
+            (_, Some(density), _) => return self.prepare_schemes(density, call),
+            (.., Some(most)) => return self.prepare_front(most, call),
             _ => {}
         }
         let problem = Problem::new(self, call)?;
@@ -430,7 +436,11 @@ impl Command for Design {
     }
 
     fn picture(&self) -> Picture {
-        if self.max_random.is_some() { Picture::Front } else { Picture::Rows }
+        if self.max_random.is_some() && self.density.is_none() {
+            Picture::Front
+        } else {
+            Picture::Rows
+        }
     }
 
     /// The parts must give what the whole would, so a search that ends by the clock or adds seeds one
@@ -440,6 +450,7 @@ impl Command for Design {
             self.strategy == Some(Strategy::Local) || self.iterations.or(self.runs).is_some();
         let is_exhaustive = self.seeds == 1 && self.time.is_none();
         self.lossless.is_none()
+            && self.density.is_none()
             && self.max_random.is_none()
             && self.shard.is_none()
             && (is_local || is_exhaustive)

@@ -6,6 +6,9 @@ mod found;
 mod front;
 mod homology;
 mod list;
+mod sampler;
+mod sampling;
+mod schemes;
 mod shards;
 mod statistics;
 mod studies;
@@ -15,6 +18,8 @@ pub use design::{Design, Strategy};
 pub use found::{Found, Hitting};
 pub use homology::Homology;
 pub use list::Seeds;
+pub use sampler::Sampler;
+pub use sampling::Sampling;
 pub use shards::Merge;
 #[doc(hidden)]
 pub use shards::Shard;

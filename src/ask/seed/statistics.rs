@@ -3,9 +3,10 @@
 use super::found::{Found, Hitting};
 use super::homology::Homology;
 use super::list::{Seeds, names};
+use super::sampler::{Asked, Sampler};
 use super::studies::{Alignment, Counted, FormulaStudy, RandomStudy, SeedStudy};
 use crate::algebra::Weight;
-use crate::analysis::seed::{self, Pairs, Seed};
+use crate::analysis::seed::{self, Pairs, Seed, Tally};
 use crate::ask::call::Call;
 use crate::ask::command::require;
 use crate::ask::command::{Command, Dials, Prepared, parts, question};
@@ -31,6 +32,8 @@ options! {
         pub homology: Homology = Group,
         /// When an alignment counts as found. The default is one hit.
         pub found: Found = Group,
+        /// Which k-mers are kept.
+        pub sampler: Sampler = Group,
     }
 }
 
@@ -53,6 +56,11 @@ question!(Sensitivity {
 
 impl Command for Sensitivity {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
+        if let Some(study) =
+            self.sampler.study(&self.list, &self.homology, &self.found, Asked::Sensitivity, call)?
+        {
+            return Ok(Prepared::study(study));
+        }
         let alignment =
             Alignment::load(&self.list, &self.homology, &self.found, self.found.rule()?, call)?;
         Ok(Prepared::study(SeedStudy::detection(alignment, call)?))
@@ -65,6 +73,29 @@ impl Command for Sensitivity {
     fn has_views(&self) -> bool {
         self.homology.homogeneous.is_none()
     }
+}
+
+/// The study of the hits or of the coverage.
+fn tallied(
+    tally: Tally,
+    list: &Seeds,
+    homology: &Homology,
+    found: &Found,
+    sampler: &Sampler,
+    call: &Call,
+) -> Result<Prepared> {
+    let (what, counted) = match tally {
+        Tally::Hits => ("the number of hits", Counted::Hits),
+        Tally::Coverage => ("the coverage", Counted::Coverage),
+    };
+    let rule = found.counting(what)?;
+    Ok(match sampler.study(list, homology, found, Asked::Law(tally), call)? {
+        Some(study) => Prepared::study(study),
+        None => Prepared::study(SeedStudy::new(
+            Alignment::load(list, homology, found, rule, call)?,
+            counted,
+        )),
+    })
 }
 
 options! {
@@ -82,6 +113,8 @@ options! {
         pub part: Part = Group,
         /// What a hit is.
         pub hitting: Hitting = Group,
+        /// Which k-mers are kept.
+        pub sampler: Sampler = Group,
     }
 }
 
@@ -105,14 +138,7 @@ impl Command for Hits {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         self.part.of_count()?;
         let found = Found { scheme: Some(self.scheme), ..self.hitting.clone().into() };
-        let alignment = Alignment::load(
-            &self.list,
-            &self.homology,
-            &found,
-            found.counting("the number of hits")?,
-            call,
-        )?;
-        Ok(Prepared::study(SeedStudy::new(alignment, Counted::Hits)))
+        tallied(Tally::Hits, &self.list, &self.homology, &found, &self.sampler, call)
     }
 
     fn dials(&mut self) -> Dials<'_> {
@@ -143,6 +169,8 @@ options! {
         pub part: Part = Group,
         /// What a hit is.
         pub hitting: Hitting = Group,
+        /// Which k-mers are kept.
+        pub sampler: Sampler = Group,
     }
 }
 
@@ -166,14 +194,7 @@ impl Command for Coverage {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         self.part.of_count()?;
         let found = Found::from(self.hitting.clone());
-        let alignment = Alignment::load(
-            &self.list,
-            &self.homology,
-            &found,
-            found.counting("the coverage")?,
-            call,
-        )?;
-        Ok(Prepared::study(SeedStudy::new(alignment, Counted::Coverage)))
+        tallied(Tally::Coverage, &self.list, &self.homology, &found, &self.sampler, call)
     }
 
     fn dials(&mut self) -> Dials<'_> {
@@ -210,6 +231,8 @@ options! {
         pub homology: Homology = Group,
         /// When an alignment counts as found. The default is one hit.
         pub found: Found = Group,
+        /// Which k-mers are kept.
+        pub sampler: Sampler = Group,
         /// expanded is in powers of the parameters; counting also has the mismatch as a variable, so
         /// that a coefficient counts alignments.
         pub counting: bool =
@@ -238,6 +261,15 @@ question!(Formula {
 
 impl Command for Formula {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
+        if let Some(study) =
+            self.sampler.study(&self.list, &self.homology, &self.found, Asked::Formula, call)?
+        {
+            require(
+                !self.counting,
+                "the counting form counts alignments, and whether a syncmer or a minimizer hits also depends on the hashes",
+            )?;
+            return Ok(Prepared::study(study));
+        }
         let alignment =
             Alignment::load(&self.list, &self.homology, &self.found, self.found.rule()?, call)?;
         let detection = SeedStudy::detection(alignment, call)?;

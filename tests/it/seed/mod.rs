@@ -7,6 +7,7 @@ mod design;
 mod enumeration;
 mod eval;
 mod known;
+mod sampling;
 
 use paa::analysis::seed::Seed;
 
