@@ -177,15 +177,8 @@ impl Rows<'_> {
         new.sort();
         new.dedup();
         if let Some(matrix) = matrix {
-            let progress = self.solver.quota().task("p-values of scores", new.len() as f64);
-            let chance = |score: BigRational| {
-                progress.advance(1.0)?;
-                matrix
-                    .p_value(&score, &self.selection.site_model, self.solver)
-                    .map(|chance| (score, chance))
-            };
-            chances
-                .extend(parallel::map(true, new, &chance).into_iter().collect::<Result<Vec<_>>>()?);
+            let found = matrix.p_values(&new, &self.selection.site_model, self.solver)?;
+            chances.extend(new.into_iter().zip(found));
         }
         let letters = self.sequences.alphabet().letters();
         let row = |(found, score): (&Match, Option<BigRational>)| {

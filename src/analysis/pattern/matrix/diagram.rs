@@ -13,6 +13,10 @@ use crate::error::{Error, Resource, Result};
 use crate::text::TextModel;
 
 const DEAD: u32 = u32::MAX;
+/// From this size on, a layer's growth tells that of the later ones.
+const TELLING_LAYER: usize = 20_000;
+/// Growth slows toward the middle, so a forecast must be so many times the limit to end the search.
+const HOPELESS: f64 = 8.0;
 
 /// For each position, by node and letter, the node of the next layer. The last layer has one node.
 struct Diagram(Vec<Vec<u32>>);
@@ -40,6 +44,7 @@ impl ScoreMatrix {
         while front.len() + back.len() <= self.width() {
             let left = &front[front.len() - 1];
             let right = &back[back.len() - 1];
+            let before = left.len().min(right.len());
             let size = if left.len() <= right.len() {
                 let place = front.len();
                 let all = worst_before[self.width()];
@@ -71,6 +76,13 @@ impl ScoreMatrix {
                 back[back.len() - 1].len()
             };
             total += size;
+            // Layers that go on growing like this until they meet are given up early.
+            let growth = (size as f64 / before as f64)
+                .powi((self.width() + 1 - front.len() - back.len()) as i32);
+            let expected = (size as f64 * growth.sqrt()).min(slack as f64);
+            if before > TELLING_LAYER && expected > HOPELESS * nodes as f64 {
+                total = total.max(expected as usize);
+            }
             if total > nodes {
                 let message = format!(
                     "the exact scores of the matrix need more than {nodes} states (⟦max-states⟧)"

@@ -1,17 +1,22 @@
 //! Deficits rounded down to a grid, which bound a p-value from both sides.
 
 use super::ScoreMatrix;
-use crate::algebra::Number;
+use crate::algebra::{Dyadic, Enclosure, Number};
 use crate::analysis::pattern::counts::squeezed;
 use crate::automata::{LetterClasses, Machine, Nfa};
-use crate::engine::{Arithmetic, Solver};
+use crate::engine::{Arithmetic, Method, Solver};
 use crate::error::{Error, Result};
-use crate::text::TextModel;
+use crate::quota::Quota;
+use crate::semiring::{Doubles, Semiring};
+use crate::text::{ModelInDoubles, TextModel};
 
 /// The relative distance of bounds at which the grid is fine enough.
 pub(super) const TOLERANCE: f64 = 0.0095;
 /// The fewest and the most cells up to the slack.
 pub(super) const CELLS: (usize, usize) = (1024, 1 << 23);
+
+/// Doubles serve if no word is less likely than this, which is far from their underflow.
+const LEAST_PRODUCT: f64 = 1e-290;
 
 pub(in crate::analysis::pattern) struct Grid {
     letters: usize,
@@ -39,8 +44,84 @@ impl Grid {
 
     /// Bounds on the chance of a deficit of at most `slack`, which is at most the grid's own.
     pub fn chance(&self, slack: i128, model: &TextModel, solver: &Solver) -> Result<Number> {
+        Ok(self.chances(&[slack], model, solver)?.swap_remove(0))
+    }
+
+    /// The same for some slacks, from one run.
+    fn chances(&self, slacks: &[i128], model: &TextModel, solver: &Solver) -> Result<Vec<Number>> {
+        let ends = Vec::from_iter(
+            slacks.iter().flat_map(|&slack| [self.certain(slack), (slack / self.step) as i64]),
+        );
+        let last = ends.iter().copied().max().unwrap_or(0) as usize;
+        let quickly = model
+            .in_doubles(solver)?
+            .map(|doubles| self.in_doubles(&ends, last, &doubles, solver.quota()))
+            .transpose()?;
+        let sums =
+            quickly.flatten().map_or_else(|| self.by_engine(&ends, last, model, solver), Ok)?;
+        Ok(sums.chunks(2).map(|sums| squeezed(&sums[..1], &sums[1..])).collect())
+    }
+
+    /// The chance of each of some cells or less, unless underflow could matter.
+    fn in_doubles(
+        &self,
+        ends: &[i64],
+        last: usize,
+        model: &ModelInDoubles,
+        quota: &Quota,
+    ) -> Result<Option<Vec<Number>>> {
         let width = self.cells.len() / self.letters;
-        let last = (slack / self.step) as usize;
+        let least_step = model.transitions.iter().map(|&(.., chance)| chance).fold(1.0, f64::min);
+        let least_start =
+            model.start.iter().copied().filter(|chance| *chance > 0.0).fold(1.0, f64::min);
+        if least_start * least_step.powi(width as i32) < LEAST_PRODUCT {
+            return Ok(None);
+        }
+        let length = last + 1;
+        quota.check_memory("the grid of scores", 16.0 * (length * model.start.len()) as f64)?;
+        quota
+            .check_work("the grid of scores", (length * width * model.transitions.len()) as f64)?;
+        // By the context before them, the chance that the columns still to come add at most each cell.
+        let mut later = vec![1.0; length * model.start.len()];
+        let mut table = later.clone();
+        for column in self.cells.chunks(self.letters).rev() {
+            quota.check()?;
+            table.fill(0.0);
+            for &(from, letter, to, chance) in &model.transitions {
+                let target = &mut table[from * length..][..length][column[letter].min(length)..];
+                Doubles.add_scaled(target, &chance, &later[to * length..]);
+            }
+            std::mem::swap(&mut later, &mut table);
+        }
+        let roundings = width * (model.transitions.len() + 3) + model.start.len() + 8;
+        let drift = roundings as f64 * f64::EPSILON;
+        let chance = |&end: &i64| {
+            let Ok(end) = usize::try_from(end) else { return Some(0.into()) };
+            let sum: f64 = model
+                .start
+                .iter()
+                .zip(later.chunks(length))
+                .map(|(start, row)| start * row[end])
+                .sum();
+            let [lower, upper] =
+                [1.0 - drift, 1.0 + drift].map(|factor| Dyadic::from_f64(sum * factor));
+            Some(
+                Number::enclosed(Enclosure::new(lower?, upper?), f64::MANTISSA_DIGITS)
+                    .into_probability(),
+            )
+        };
+        Ok(ends.iter().map(chance).collect())
+    }
+
+    /// The same for any model.
+    fn by_engine(
+        &self,
+        ends: &[i64],
+        last: usize,
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<Vec<Number>> {
+        let width = self.cells.len() / self.letters;
         let entry = |(index, &cell): (usize, &usize)| {
             (((index / self.letters + 1) % width) as u32, cell.min(last + 1) as i32)
         };
@@ -50,13 +131,10 @@ impl Grid {
             moves,
             closing: Vec::new(),
         };
-        let ranges = [self.certain(slack), last as i64].map(|end| i64::MIN..=end);
-        let sums = solver.detached(Arithmetic::Float).within(
-            &model.sum(&machine, solver.quota())?,
-            width as u64,
-            &ranges,
-        )?;
-        Ok(squeezed(&sums[..1], &sums[1..]))
+        let ranges = Vec::from_iter(ends.iter().map(|&end| i64::MIN..=end));
+        // There are few steps and many cells, where no other method has a chance.
+        let solver = solver.detached(Arithmetic::Float).with_method(Method::Push);
+        solver.within(&model.sum(&machine, solver.quota())?, width as u64, &ranges)
     }
 
     /// Adds the words that are within `slack` to the patterns of `nfa`, and as doubtful those that may be.
@@ -108,35 +186,38 @@ impl ScoreMatrix {
         (self.effort.min(Self::USUAL_EFFORT) / (self.width() * model.contexts().len())).max(CELLS.0)
     }
 
-    pub(super) fn rounded_chance(
+    /// Bounds on the chances of some slacks that rise, and are not negative. Grids get finer for those whose
+    /// bounds are still wide.
+    pub(super) fn rounded_chances(
         &self,
-        slack: i128,
+        slacks: &[i128],
         model: &TextModel,
         solver: &Solver,
-    ) -> Result<Number> {
-        if slack < 0 {
-            return Ok(0.into());
-        }
+    ) -> Result<Vec<Number>> {
         let mut cells = self.first_cells(model);
-        let mut best = None;
-        loop {
-            let bounds = match (self.grid(slack, cells).chance(slack, model, solver), best) {
-                (Err(Error::Limit { .. }), Some(best)) => return Ok(best),
-                (Err(Error::Limit { .. }), None) if cells > CELLS.0 => {
-                    return self.grid(slack, CELLS.0).chance(slack, model, solver);
-                }
-                (bounds, _) => bounds?,
+        let mut best = vec![None; slacks.len()];
+        let mut open = Vec::from_iter(0..slacks.len());
+        while let Some(&greatest) = open.last() {
+            let asked = Vec::from_iter(open.iter().map(|&index| slacks[index]));
+            let on = |cells| self.grid(slacks[greatest], cells).chances(&asked, model, solver);
+            let (all, is_last) = match on(cells) {
+                Err(Error::Limit { .. }) if best[greatest].is_some() => break,
+                Err(Error::Limit { .. }) if cells > CELLS.0 => (on(CELLS.0)?, true),
+                all => (all?, cells >= CELLS.1),
             };
-            let Some(ends) = bounds.bounds() else { return Ok(bounds) };
-            let ratio = if ends.lower().is_zero() {
-                f64::INFINITY
-            } else {
-                (ends.upper().log2() - ends.lower().log2()).exp2()
-            };
-            if ratio <= 1.0 + TOLERANCE || cells >= CELLS.1 {
-                return Ok(bounds);
-            }
-            (cells, best) = (finer(cells, 1.0, ratio).min(CELLS.1), Some(bounds));
+            open.iter().zip(all).for_each(|(&index, bounds)| best[index] = Some(bounds));
+            let ratio = |index: &usize| best[*index].as_ref().map_or(1.0, ratio_of_ends);
+            open.retain(|index| !is_last && ratio(index) > 1.0 + TOLERANCE);
+            cells = finer(cells, 1.0, open.iter().map(ratio).fold(1.0, f64::max)).min(CELLS.1);
         }
+        Ok(best.into_iter().flatten().collect())
+    }
+}
+
+fn ratio_of_ends(number: &Number) -> f64 {
+    match number.bounds() {
+        None => 1.0,
+        Some(ends) if ends.lower().is_zero() => f64::INFINITY,
+        Some(ends) => (ends.upper().log2() - ends.lower().log2()).exp2(),
     }
 }

@@ -21,6 +21,7 @@ use crate::algebra::{BigRational, Number, Rounding, rational};
 use crate::automata::{LetterSet, Nfa};
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::text::{Alphabet, TextModel};
 pub(super) use grid::Grid;
 pub use search::Threshold;
@@ -224,6 +225,18 @@ impl ScoreMatrix {
         }
     }
 
+    /// The same with further positions at its end, at which any letter will do.
+    pub(super) fn padded(&self, width: usize) -> Self {
+        let extended = |values: &[i128], length| {
+            values.iter().copied().chain(std::iter::repeat(0)).take(length).collect()
+        };
+        Self {
+            bests: extended(&self.bests, width),
+            deficits: extended(&self.deficits, width * self.alphabet.size()),
+            ..self.clone()
+        }
+    }
+
     /// The score that lies a share of the way from the lowest finite one to the highest.
     pub(crate) fn score_between(&self, share: &BigRational) -> BigRational {
         let lowest = self.score_at(self.spread);
@@ -286,6 +299,40 @@ impl ScoreMatrix {
         Ok(self.chance(self.slack(threshold), model, solver)?.0)
     }
 
+    /// The p-values of some scores that rise. If the least has only bounds, they share one grid, and only
+    /// those are exact that cost little.
+    pub(crate) fn p_values(
+        &self,
+        scores: &[BigRational],
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<Vec<Number>> {
+        /// Scores that share a grid are exact up to so many nodes.
+        const CHEAP_EFFORT: usize = 2000;
+        let slacks = Vec::from_iter(scores.iter().rev().map(|score| self.slack(score)));
+        let Some((&greatest, others)) = slacks.split_last() else { return Ok(Vec::new()) };
+        let mut chances = Vec::new();
+        let (last, is_exact) = self.chance(greatest, model, solver)?;
+        if is_exact {
+            let progress = solver.quota().task("p-values of scores", others.len() as f64);
+            chances = parallel::try_map(others.len(), &|index| {
+                progress.advance(1.0)?;
+                Ok(self.chance(others[index], model, solver)?.0)
+            })?;
+        } else {
+            let model = &*self.of_symbols(model)?;
+            let cheaply = self.clone().with_effort(self.effort.min(CHEAP_EFFORT));
+            for &slack in others {
+                match cheaply.exact_chance(slack, model, solver) {
+                    Err(Error::Limit { .. }) => break,
+                    exact => chances.push(exact?),
+                }
+            }
+            chances.extend(self.rounded_chances(&others[chances.len()..], model, solver)?);
+        }
+        Ok([last].into_iter().chain(chances.into_iter().rev()).collect())
+    }
+
     /// The chance of a deficit of at most `slack`, and whether it has the full precision.
     pub(crate) fn chance(
         &self,
@@ -298,7 +345,10 @@ impl ScoreMatrix {
             Err(cause @ Error::Limit { .. }) if model.in_doubles(solver)?.is_none() => {
                 Err(cause.advise("with values for the parameters (⟦at⟧) there would be bounds"))
             }
-            Err(Error::Limit { .. }) => Ok((self.rounded_chance(slack, model, solver)?, false)),
+            Err(Error::Limit { .. }) if slack < 0 => Ok((0.into(), true)),
+            Err(Error::Limit { .. }) => {
+                Ok((self.rounded_chances(&[slack], model, solver)?.swap_remove(0), false))
+            }
             exact => Ok((exact?, true)),
         }
     }
