@@ -2,7 +2,7 @@
 """Times motifs in whole genomes, and measures how wide the bounds without an automaton are.
 
 Run it in the root of the package. It prints the Markdown tables that its arguments name: tails,
-scans, wide, database and bounds. The default is all of them, which takes about a quarter of an hour.
+scans, words, patterns, wide, database and bounds. The default is all of them, which takes about a quarter of an hour.
 """
 
 import json
@@ -39,6 +39,15 @@ SCANS = [
     "scan GATC --in $CONTIGS_2000 --order 2 --per-record",
     "scan GATC --in $CONTIGS_20000 --order 2 --per-record",
 ]
+ECOLI = "--in $DATA/dna/ecoli_MG1655.fa.gz"
+WORDS = [f"scan --words 6 --conditional {ECOLI}", f"scan --words 8 --conditional {ECOLI}"]
+SITES = "--pvalue 1e-4 --both-strands"
+PATTERNS = [
+    f"scan --motifs $DATA/motifs/REST20.pwm {SITES} --in $DATA/dna/phage_lambda.fasta",
+    f"scan --motifs $DATA/motifs/JASPAR2024.meme --name MA1930.2 {SITES} --matches --in $DATA/peaks/ctcf500.fa.gz",
+    "count TTGACAN{17}TATAAT --mismatches 2 -n 100000 --at-least 10",
+    "count TATATCCGTCAGAAAAACCT --mismatches 5 --both-strands -n 3e9 --at-least 24,000",
+]
 UNDERFLOWING = [
     "count ACACAC -n 1e5 --at-least 1500 --method push",
     "count ACACAC -n 1e5 --at-least 1500 --method doubling",
@@ -58,6 +67,14 @@ def tails() -> None:
 
 def scans() -> None:
     timed(SCANS)
+
+
+def words() -> None:
+    timed(WORDS)
+
+
+def patterns() -> None:
+    timed(PATTERNS)
 
 
 def wide() -> None:
@@ -123,7 +140,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for write in [write_order_two, write_genome]:
             write(Path(folder))
-        for table in [tails, scans, wide, database, bounds]:
+        for table in [tails, scans, words, patterns, wide, database, bounds]:
             if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 table()
                 print()

@@ -1,5 +1,6 @@
 //! The subset construction, in instalments, so that two automata can race.
 
+use super::forecast::forecast;
 use super::states::Sets;
 use super::{Found, LetterClasses, Machine, Threads};
 use crate::error::{Error, Result};
@@ -52,6 +53,13 @@ impl<'a> Determiniser<'a> {
     /// The states that have been found.
     pub fn states(&self) -> usize {
         self.sets.count()
+    }
+
+    /// Fails if the states that a sample shows are over a share of the limit.
+    pub fn check_forecast(&self, share: f64, quota: &Quota) -> Result<()> {
+        let most = share * quota.states() as f64;
+        let states = forecast(&*self.threads, self.classes.count(), quota.states(), most);
+        quota.check_states("the automaton", (states / share) as usize)
     }
 
     /// Gives up to `states` more states their moves, and says whether all have them.

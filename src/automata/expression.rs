@@ -112,6 +112,43 @@ impl Expression {
         }
     }
 
+    /// The sets at each position of each way to match, unless there is an anchor or over `most` ways.
+    pub fn strings(&self, most: usize) -> Option<Vec<Vec<LetterSet>>> {
+        /// The most letters of one way.
+        const LONGEST: u64 = 10_000;
+        let followed = |heads: Vec<Vec<_>>, tails: &[Vec<_>]| {
+            let joined = heads
+                .iter()
+                .flat_map(|head| tails.iter().map(move |tail| [&head[..], tail].concat()));
+            (heads.len() * tails.len() <= most).then(|| joined.collect())
+        };
+        let mut strings = match self {
+            _ if let Some(sets) = self.positions() => vec![sets],
+            _ if self.lengths().1 > LONGEST => return None,
+            Self::Sequence(parts) => parts
+                .iter()
+                .try_fold(vec![Vec::new()], |heads, part| followed(heads, &part.strings(most)?))?,
+            Self::Choice(parts) => {
+                parts.iter().map(|part| part.strings(most)).collect::<Option<Vec<_>>>()?.concat()
+            }
+            Self::Repeat(body, least, Some(greatest)) if u64::from(*greatest) <= LONGEST => {
+                let once = body.strings(most)?;
+                let mut repeated =
+                    (0..*least).try_fold(vec![Vec::new()], |heads, _| followed(heads, &once))?;
+                let mut all = repeated.clone();
+                for _ in *least..*greatest {
+                    repeated = followed(repeated, &once).filter(|_| all.len() <= most)?;
+                    all.extend_from_slice(&repeated);
+                }
+                all
+            }
+            _ => return None,
+        };
+        strings.sort();
+        strings.dedup();
+        (strings.len() <= most).then_some(strings)
+    }
+
     /// Adds this expression, which does not match the empty string, to the patterns of `nfa`.
     pub fn add_to(&self, nfa: &mut Nfa) -> Result<()> {
         for (node, anchored) in self.entries(vec![(Nfa::MATCH, false)], nfa)? {

@@ -7,6 +7,7 @@ mod counting;
 mod daa;
 mod determinise;
 mod expression;
+mod forecast;
 mod machine;
 mod minimise;
 mod nfa;

@@ -65,6 +65,17 @@ pub(super) fn counter(
     reversible: bool,
     quota: &Quota,
 ) -> Result<CountingDfa> {
+    hopeful_counter(patterns, scheme, reversible, None, quota)
+}
+
+/// The same, but given up early if its forecast is over a share of the limit on states.
+pub(super) fn hopeful_counter(
+    patterns: &[Pattern],
+    scheme: Scheme,
+    reversible: bool,
+    share: Option<f64>,
+    quota: &Quota,
+) -> Result<CountingDfa> {
     let letters = letters(patterns)?;
     if let Some(words) = patterns.iter().map(Pattern::word).collect::<Option<Vec<_>>>() {
         return CountingDfa::of_words(letters, &words, scheme, quota);
@@ -76,14 +87,26 @@ pub(super) fn counter(
     let count = |found: Found| action(found.count);
     let forward = nfa(patterns, scheme, None, quota)?;
     let mut first = begin(&forward, scheme)?;
-    match first.advance(if reversible { HEAD_START } else { usize::MAX }, count, quota) {
-        Ok(true) => return first.finish().map(CountingDfa),
-        Err(error) if !reversible => return Err(error),
-        _ => {}
+    let check =
+        |racer: &Determiniser| share.map_or(Ok(()), |share| racer.check_forecast(share, quota));
+    let is_complete = first.advance(HEAD_START, count, quota);
+    if let Ok(true) = is_complete {
+        return first.finish().map(CountingDfa);
+    }
+    let outlook = is_complete.and_then(|_| check(&first));
+    if !reversible {
+        outlook?;
+        first.advance(usize::MAX, count, quota)?;
+        return first.finish().map(CountingDfa);
     }
     let backward =
         nfa(&patterns.iter().map(Pattern::reversed).collect::<Vec<_>>(), scheme, None, quota)?;
-    let mut racers = vec![first, begin(&backward, scheme)?];
+    let second = begin(&backward, scheme)?;
+    let mut racers = match (outlook, check(&second)) {
+        (Ok(()), Ok(())) => vec![first, second],
+        (Ok(()), Err(_)) => vec![first],
+        (Err(_), second_outlook) => second_outlook.map(|()| vec![second])?,
+    };
     loop {
         let load = |racer: &Determiniser| racer.states() + 4 * racer.waiting();
         let turn = usize::from(racers.len() == 2 && load(&racers[1]) < load(&racers[0]));

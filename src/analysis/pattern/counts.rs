@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use super::kinds::Kind;
 use super::missed::Missed;
 use super::overlaps::Overlaps;
 use super::{GeometricPoisson, Pattern, Scheme, automaton};
 use crate::algebra::{Dyadic, Enclosure, Number};
-use crate::engine::{Paa, Solver};
+use crate::engine::{Arithmetic, Paa, Solver};
 use crate::error::{Error, Resource, Result};
 use crate::text::TextModel;
 use std::sync::Arc;
@@ -18,10 +19,16 @@ const STEPS_OF_MINIMISING: u64 = 1000;
 const STEP_WORK: f64 = 12.0;
 /// The states that inversion takes in seconds at any length, alone and in a batch.
 const INVERTED: [usize; 2] = [400_000, 300_000];
+/// The states of a pattern with mismatches that take about a second. Its bounds take far less, and are close.
+const NEAR_STATES: usize = 200_000;
+/// A wide matrix has over three times the states of its forecast.
+const MATRIX_FORECAST: f64 = 1.0 / 3.0;
 /// The multiply-adds of each kind of table for overlaps, alone and in a batch.
 const TABLE_WORK: [f64; 2] = [3e9, 1.5e9];
 /// With more expected matches than this, an automaton that misses some adds nothing to overlaps.
 const FEW_MATCHES: f64 = 5.0;
+/// Nor does it if less than this share of the matches is near another.
+const SELDOM_NEAR: f64 = 0.02;
 
 /// How large the automata for one question may be.
 #[derive(Clone, Copy, Debug)]
@@ -63,8 +70,8 @@ impl Effort {
 /// The number of matches of a set of patterns in random texts.
 ///
 /// Where the exact automaton is too large, each probability is a pair of bounds that hold the true
-/// value, in any arithmetic. For a matrix they come from the chances of single and of overlapping
-/// matches. For other patterns a smaller automaton finds most matches and accounts for the rest.
+/// value, in any arithmetic. They come from the chances of single and of overlapping matches, or from
+/// a smaller automaton that finds most matches and accounts for the rest.
 ///
 /// ```
 /// use paa::analysis::pattern::{Counts, Pattern, Scheme};
@@ -137,17 +144,39 @@ impl Counts {
         effort: Effort,
         solver: &Solver,
     ) -> Result<Self> {
-        let quota = solver.quota().with_states(effort.exact);
+        let is_set = solver.limits().has_own_states();
+        let are_all = |is_of_kind: fn(&Kind) -> bool| {
+            patterns.iter().all(|pattern| is_of_kind(&pattern.kind))
+        };
+        let has_bounds = effort.bounds > 0
+            && !is_set
+            && solver.arithmetic() == Arithmetic::Float
+            && !model.weights().any(|weight| solver.is_formula(weight));
+        let are_near = are_all(|kind| matches!(kind, Kind::Near(..)));
+        let are_scored = are_all(|kind| matches!(kind, Kind::Matrix(..)));
+        let most =
+            if has_bounds && are_near { effort.exact.min(NEAR_STATES) } else { effort.exact };
+        let share = (has_bounds && (are_near || are_scored)).then_some(if are_scored {
+            MATRIX_FORECAST
+        } else {
+            1.0
+        });
+        let quota = solver.quota().with_states(most);
         let cheapest = if effort.is_presence { Scheme::NonOverlapping } else { scheme };
         // Independent letters are as likely backward as forward.
         let reversible = model.contexts().len() == 1 && automaton::is_symmetric(patterns, cheapest);
-        let counter = automaton::counter(patterns, cheapest, reversible, &quota).map_err(|error| match error {
-            Error::Limit { resource: resource @ Resource::States, .. } if !solver.limits().has_own_states() => {
-                let most = effort.exact;
-                Error::over(resource, [error.request().unwrap_or(0.0), most as f64], format!("the automaton needs more than {most} states, and no more are tried unless the limit on states is set (⟦max-states⟧)"))
+        let explained = |error: Error| match error {
+            Error::Limit { resource: resource @ Resource::States, .. } if !is_set => {
+                let message = format!(
+                    "the automaton needs more than {most} states, and no more are tried unless the limit on \
+                     states is set (⟦max-states⟧)"
+                );
+                Error::over(resource, [error.request().unwrap_or(0.0), most as f64], message)
             }
             other => other,
-        });
+        };
+        let counter = automaton::hopeful_counter(patterns, cheapest, reversible, share, &quota)
+            .map_err(explained);
         let exact = counter.and_then(|counter| {
             let repays = counter.0.states() <= LARGE || effort.steps > STEPS_OF_MINIMISING;
             let counter = if repays { counter.minimised_in(&quota) } else { counter };
@@ -181,10 +210,12 @@ impl Counts {
         let cheapest = if effort.is_presence { Scheme::NonOverlapping } else { scheme };
         let overlaps = Overlaps::new(patterns, scheme, models, effort, quota);
         let overlaps = unless_limited(overlaps)?.flatten().map(Box::new);
-        let pruned = match overlaps
-            .as_ref()
-            .is_none_or(|overlap| overlap.rate() * effort.steps as f64 <= FEW_MATCHES)
-        {
+        let are_scored = patterns.iter().all(|pattern| matches!(pattern.kind, Kind::Matrix(..)));
+        let is_enough = |overlaps: &Overlaps| {
+            overlaps.crowding() < SELDOM_NEAR
+                || are_scored && overlaps.rate() * effort.steps as f64 > FEW_MATCHES
+        };
+        let pruned = match !overlaps.as_deref().is_some_and(is_enough) {
             true => unless_limited(Missed::new(patterns, cheapest, models, effort.bounds, quota))?,
             false => None,
         };
@@ -274,7 +305,7 @@ impl Counts {
         Ok(found)
     }
 
-    /// For a matrix without an automaton: the mean, and an approximation of the count.
+    /// For matrices or mismatches without an automaton: the mean, and an approximation of the count.
     pub(crate) fn estimate(
         &self,
         lengths: &[u64],

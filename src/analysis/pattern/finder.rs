@@ -13,7 +13,8 @@ use crate::text::Piece;
 const STRETCH: usize = 1 << 16;
 
 enum Reader {
-    Matrix(Sieve, usize),
+    /// With the number of letters.
+    Matrices(Vec<Sieve>, usize),
     /// Its action is the number of matches that end at a letter.
     Machine(Machine),
 }
@@ -53,10 +54,8 @@ impl<'a> Finder<'a> {
             ));
         }
         let inner = pattern.in_piece([false; 2]);
-        let reader = match inner.as_matrix() {
-            Some((matrix, slack)) => {
-                Reader::Matrix(Sieve::new(&matrix, slack), matrix.alphabet().size())
-            }
+        let reader = match inner.sieves() {
+            Some(sieves) => Reader::Matrices(sieves, pattern.alphabet.size()),
             None => Reader::Machine(machine(&inner, quota)?.0),
         };
         let kinds = [[false, false], [false, true], [true, false], [true, true]].into_iter();
@@ -119,11 +118,15 @@ impl<'a> Finder<'a> {
             let mut spans = Vec::new();
             recent.extend(letters.by_ref().take(STRETCH));
             match &self.reader {
-                Reader::Matrix(sieve, size) => {
+                Reader::Matrices(sieves, size) => {
                     let strip = Strip::new(recent.clone(), *size);
-                    sieve.find(&strip, 0..recent.len(), |start, _| {
-                        spans.push(start..start + sieve.width())
-                    });
+                    for sieve in sieves {
+                        sieve.find(&strip, 0..recent.len(), |start, _| {
+                            spans.push(start..start + sieve.width())
+                        });
+                    }
+                    spans.sort_by_key(|span| (span.start, span.end));
+                    spans.dedup();
                 }
                 Reader::Machine(machine) => {
                     for (end, count) in

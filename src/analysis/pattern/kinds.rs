@@ -11,6 +11,8 @@ use crate::text::Alphabet;
 
 /// A longer pattern is found faster by its automaton than by scoring every window.
 const WIDEST_AS_MATRIX: u64 = 200;
+/// The most lengths of spacers and alternatives, multiplied, of a pattern with mismatches.
+const MOST_STRINGS: usize = 1000;
 
 /// Something to look for in a text.
 ///
@@ -33,8 +35,8 @@ pub struct Pattern {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Expression(Expression),
-    /// A set at each position, and how many positions may miss theirs.
-    Near(Vec<LetterSet>, usize),
+    /// Some strings with a set at each position, and how many positions of one may miss theirs.
+    Near(Vec<Vec<LetterSet>>, usize),
     /// How often each letter occurs.
     Abelian(Vec<u32>),
     /// The words that fall short of the top score by at most this.
@@ -115,12 +117,19 @@ impl Pattern {
     /// The words that differ from a match of this pattern in at most `mismatches` positions.
     ///
     /// # Errors
-    /// If this pattern is more than a set of letters at each position.
+    /// If this pattern has an anchor, or over 1000 choices of alternatives and of the lengths of repeats.
     pub fn with_mismatches(&self, mismatches: usize) -> Result<Self> {
-        let refusal = || {
-            Error::input("mismatches need a pattern of one length, with no anchor or alternative")
+        let strings = if let Kind::Expression(expression) = &self.kind {
+            expression.strings(MOST_STRINGS)
+        } else {
+            None
         };
-        Ok(self.of_kind(Kind::Near(self.positions().ok_or_else(refusal)?, mismatches)))
+        let refusal = || {
+            Error::input(format!(
+                "mismatches need a pattern of letters with no anchor, and at most {MOST_STRINGS} choices of alternatives and lengths"
+            ))
+        };
+        Ok(self.of_kind(Kind::Near(strings.ok_or_else(refusal)?, mismatches)))
     }
 
     /// As [`Self::with_mismatches`], where only some positions, from 1, may differ.
@@ -129,7 +138,11 @@ impl Pattern {
         mismatches: u64,
         places: &RangeInclusive<u64>,
     ) -> Result<Self> {
-        let Kind::Near(sets, _) = self.with_mismatches(0)?.kind else { return Ok(self.clone()) };
+        let sets = self.positions().ok_or_else(|| {
+            Error::input(
+                "⟦mismatches-in⟧ needs a pattern of one length, with no anchor or alternative",
+            )
+        })?;
         if places.is_empty() || *places.start() == 0 || *places.end() > sets.len() as u64 {
             return Err(Error::input(format!(
                 "⟦mismatches-in⟧ takes positions from 1 to {}, the first no later than the last",
@@ -193,14 +206,24 @@ impl Pattern {
         };
         self.of_kind(match &self.kind {
             Kind::Expression(expression) => Kind::Expression(expression.mapped(true, &leaf)),
-            Kind::Near(sets, most) => {
-                Kind::Near(sets.iter().rev().map(|&set| swap(set)).collect(), *most)
+            Kind::Near(strings, most) => {
+                let mut strings = Vec::from_iter(
+                    strings
+                        .iter()
+                        .map(|sets| Vec::from_iter(sets.iter().rev().map(|&set| swap(set)))),
+                );
+                strings.sort();
+                Kind::Near(strings, *most)
             }
             Kind::Abelian(counts) => {
                 Kind::Abelian(partners.iter().map(|&partner| counts[partner]).collect())
             }
             Kind::Matrix(matrix, slack) => Kind::Matrix(matrix.mirrored(partners), *slack),
         })
+    }
+
+    pub(super) fn is_expression(&self) -> bool {
+        matches!(self.kind, Kind::Expression(_))
     }
 
     /// Whether it refers to the start of the text, and whether to the end.
@@ -215,7 +238,8 @@ impl Pattern {
         let is_end = |part: &Expression| {
             matches!(part, Expression::Start | Expression::End | Expression::Set(0))
         };
-        matches!(&parts[..], [first, Expression::Repeat(body, _, None), last] if is_end(first) && is_end(last) && matches!(**body, Expression::Set(_)))
+        let [first, Expression::Repeat(body, _, None), last] = &parts[..] else { return false };
+        is_end(first) && is_end(last) && matches!(**body, Expression::Set(_))
     }
 
     /// The pattern for a piece of a text, which has the text's start and its end or lacks them.
@@ -255,22 +279,36 @@ impl Pattern {
         }
     }
 
-    /// A matrix and the slack within which its words are this pattern's matches, if there is one.
-    pub(crate) fn as_matrix(&self) -> Option<(ScoreMatrix, i128)> {
-        let of_sets = |sets: &[LetterSet]| ScoreMatrix::of_sets(&self.alphabet, sets);
+    /// Matrices, and the slacks within which their words are this pattern's matches, if there are such.
+    pub(super) fn as_matrices(&self) -> Option<Vec<(ScoreMatrix, i128)>> {
+        let near = |sets: &[LetterSet], most: usize| {
+            (ScoreMatrix::of_sets(&self.alphabet, sets), most.min(sets.len()) as i128)
+        };
         match &self.kind {
-            Kind::Matrix(matrix, slack) => Some((matrix.clone(), *slack)),
-            Kind::Near(sets, most) => Some((of_sets(sets), *most.min(&sets.len()) as i128)),
+            Kind::Matrix(matrix, slack) => Some(vec![(matrix.clone(), *slack)]),
+            Kind::Near(strings, most) => {
+                Some(strings.iter().map(|sets| near(sets, *most)).collect())
+            }
             Kind::Expression(_) if self.lengths().1 <= WIDEST_AS_MATRIX => {
-                Some((of_sets(&self.positions()?), 0))
+                Some(vec![near(&self.positions()?, 0)])
             }
             _ => None,
         }
     }
 
+    /// The same, if one matrix is enough.
+    pub(crate) fn as_matrix(&self) -> Option<(ScoreMatrix, i128)> {
+        self.as_matrices().filter(|matrices| matrices.len() == 1)?.pop()
+    }
+
     /// What finds its matches by scoring windows, if it is such a matrix.
     pub(crate) fn sieve(&self) -> Option<Sieve> {
         self.as_matrix().map(|(matrix, slack)| Sieve::new(&matrix, slack))
+    }
+
+    /// The same for any number of matrices.
+    pub(super) fn sieves(&self) -> Option<Vec<Sieve>> {
+        Some(self.as_matrices()?.iter().map(|(matrix, slack)| Sieve::new(matrix, *slack)).collect())
     }
 
     /// Its letters, if it is one word.
@@ -285,7 +323,10 @@ impl Pattern {
     pub(super) fn lengths(&self) -> (u64, u64) {
         let length = match &self.kind {
             Kind::Expression(expression) => return expression.lengths(),
-            Kind::Near(sets, _) => sets.len(),
+            Kind::Near(strings, _) => {
+                let lengths = strings.iter().map(|sets| sets.len() as u64);
+                return (lengths.clone().min().unwrap_or(0), lengths.max().unwrap_or(0));
+            }
             Kind::Abelian(counts) => counts.iter().sum::<u32>() as usize,
             Kind::Matrix(matrix, _) => matrix.width(),
         };
@@ -297,13 +338,13 @@ impl Pattern {
     pub(super) fn add_to(&self, nfa: &mut Nfa, nodes: usize, may_round: bool) -> Result<()> {
         match &self.kind {
             Kind::Expression(expression) => expression.add_to(nfa),
-            Kind::Near(sets, most) => {
+            Kind::Near(strings, most) => strings.iter().try_for_each(|sets| {
                 let step = |place: usize, &spare: &usize, letter: usize| {
                     let spare = spare.checked_sub(usize::from(sets[place] >> letter & 1 == 0))?;
                     Some(spare.min(sets.len() - place - 1))
                 };
                 nfa.add_layers(sets.len(), *most, step, |_| Nfa::MATCH)
-            }
+            }),
             Kind::Abelian(counts) => {
                 // The letters that are still to come, as the digits of one number.
                 let mut units = vec![1u64];

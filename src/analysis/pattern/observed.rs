@@ -302,9 +302,11 @@ pub(crate) fn observed_in(
     let mut is_counted = Vec::from_iter(is_plain.iter().map(|&is_plain| is_plain && shared));
     let mut scorings = Vec::new();
     for ((set, counts), is_counted) in sets.iter().zip(&mut counts).zip(&mut is_counted) {
-        if let Some(sieves) =
-            (fits(set) && !*is_counted).then(|| set.iter().map(Pattern::sieve).collect()).flatten()
+        if let Some(sieves) = (fits(set) && !*is_counted)
+            .then(|| set.iter().map(Pattern::sieves).collect::<Option<Vec<_>>>())
+            .flatten()
         {
+            let sieves = sieves.into_iter().flatten().collect();
             scorings.push(Scoring { sieves, tally: Tally::default(), counts });
             *is_counted = true;
         }

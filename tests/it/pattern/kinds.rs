@@ -140,7 +140,8 @@ fn bad_patterns_are_refused() {
     refused("count A* -n 5", 2, &["empty"]);
     refused("count AC+ -n 5", 2, &["--scheme positions"]);
     refused("count MEEP -n 5", 2, &["'E'", "--alphabet protein"]);
-    refused("count A-x(1,2)-C -n 5 --mismatches 1", 2, &["one length"]);
+    refused("count A-x(1,2)-C -n 5 --mismatches 1 --mismatches-in 1..2", 2, &["one length"]);
+    refused("count <A-x(1,2)-C -n 5 --mismatches 1", 2, &["anchor"]);
     refused("count ANC -n 5 --abelian", 2, &["one word"]);
     refused("count A-C -n 5 --both-strands", 2, &["DNA"]);
     refused(&format!("count {}A{} -n 5", "(".repeat(10_000), ")".repeat(10_000)), 3, &["nested"]);

@@ -126,3 +126,100 @@ proptest! {
         prop_assert_eq!(observed(&[set], scheme, &[sequences.pieces().collect()], &limits), [Ok(vec![expected])]);
     }
 }
+
+/// The logarithms of the ends of a p-value.
+fn ends(report: &Value) -> [f64; 2] {
+    ["lower", "upper"].map(|end| log(&report["results"]["p_value"], end))
+}
+
+#[test]
+fn sets_mismatches_and_spacers_have_bounds_and_the_true_mean() {
+    let model = "--fit examples/patterns/promoters.fasta --order 1 --pseudocount 20";
+    let mut tight = 0;
+    for patterns in [
+        "TTGACGCA --mismatches 1 --both-strands",
+        "TTGAN{1,3}CGTC --mismatches 1",
+        "TTGAN{1,2}CGTC --mismatches 1 --scheme per-pattern",
+        "GGATCNAC GGATYCAC TTAGGCATC --mismatches 0",
+        "ACACACAC --mismatches 1 --mismatches-in 2..6",
+        "GCTGGTAAC --both-strands --mismatches 0",
+    ] {
+        for (model, length) in [("", 4000), (model, 30_000)] {
+            let line = format!("count {patterns} {model} -n {length}");
+            let mean = double(&json(&format!("{line} --max 1"))["results"]["mean"]);
+            for part in [
+                format!("--at-least {}", (2.0 * mean + 1.0) as u64),
+                format!("--at-most {}", (mean / 2.0) as u64),
+            ] {
+                let truth = json(&format!("{line} {part}"));
+                let found = json(&format!("{line} {part} --max-states 8"));
+                let [lower, upper] = ends(&found);
+                assert!(
+                    found["bounds_only"] == true
+                        && lower <= ends(&truth)[1]
+                        && ends(&truth)[0] <= upper,
+                    "{line} {part}"
+                );
+                assert!((double(&found["results"]["mean"]) / mean - 1.0).abs() < 1e-8, "{line}");
+                tight += usize::from(upper - lower < 3f64.ln());
+            }
+        }
+    }
+    assert!(tight >= 12, "{tight}");
+}
+
+#[test]
+fn wide_patterns_with_mismatches_have_their_means_and_narrow_bounds() {
+    for (patterns, mean) in [
+        ("TTGACAN{17}TATAAT --mismatches 2 -n 100000 --at-least 5", "3.75999999"),
+        (
+            "TATATCCGTCAGAAAAACCTNGG --mismatches 3 --mismatches-in 1..20 --both-strands -n 3.1e9 --at-least 20 --max-states 1000",
+            "11.47192271",
+        ),
+    ] {
+        let report = json(&format!("count {patterns}"));
+        rounds_to(&report["results"]["mean"], mean);
+        let [lower, upper] = ends(&report);
+        assert!(upper - lower < 0.25, "{report}");
+    }
+}
+
+#[test]
+fn a_spacer_of_varying_length_takes_mismatches() {
+    let is_match = |word: &[u8]| {
+        let fixed = [word[0], word[1], word[word.len() - 1]];
+        (4..=5).contains(&word.len())
+            && fixed.iter().zip(b"TGA").filter(|(found, wanted)| found != wanted).count() <= 1
+    };
+    let count = |text: &[u8]| {
+        (4..=5).flat_map(|length| text.windows(length)).filter(|word| is_match(word)).count() as i64
+    };
+    let spelled = |text: Vec<usize>| Vec::from_iter(text.into_iter().map(|letter| b"ACGT"[letter]));
+    let law = tally(texts(4, 6).map(|text| (count(&spelled(text)), weight("1/4096"))));
+    assert_eq!(cells(&json("count TGN{1,2}A --mismatches 1 -n 6 --exact")), law);
+    let text = dna(&mut oorandom::Rand32::new(24), 500, 0.5);
+    let (_kept, path) = file(format!(">text\n{text}\n"));
+    let line = format!("scan TGN{{1,2}}A --mismatches 1 --in {path}");
+    assert_eq!(rows(&line)[0]["observed"], count(text.as_bytes()));
+    assert_eq!(rows(&format!("{line} --matches")).len() as i64, count(text.as_bytes()));
+}
+
+#[test]
+fn a_count_far_above_a_tiny_mean_has_its_bounds() {
+    let line =
+        "count A{12} --mismatches 1 --model A=1e-7,C=0.4999999,G=0.25,T=0.25 -n 1000 --at-least 6";
+    let [lower, upper] = ends(&json(&format!("{line} --max-states 8")));
+    let truth = log(&json(line)["results"]["p_value"], "decimal");
+    assert!(lower <= truth && truth <= upper);
+}
+
+#[test]
+fn a_score_takes_both_signs_where_the_tails_overlap() {
+    let (_kept, path) = file(format!(">text\n{}{}\n", "TGAGACTT".repeat(10), "C".repeat(2065)));
+    let line = format!("scan TGAGAC --mismatches 1 --model uniform --in {path}");
+    let truth = double(&rows(&line)[0]["results"]["signed_score"]);
+    let bounds = &rows(&format!("{line} --max-states 8"))[0]["results"]["signed_score"];
+    let [lower, upper] =
+        ["lower", "upper"].map(|end| bounds[end].as_str().unwrap().parse::<f64>().unwrap());
+    assert!(lower <= truth && truth <= upper, "{bounds}");
+}

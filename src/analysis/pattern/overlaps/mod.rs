@@ -1,18 +1,19 @@
-//! The matches of a matrix, or of both its strands, with no automaton.
+//! The matches of some matrices, or of patterns with mismatches, with no automaton.
 //!
 //! The expected count needs only the chance of one match. For the tails, matches that lie a span
 //! apart are independent but for a bounded factor, and each nearer pair has a table of two scores.
 //! proofs/overlaps.md derives the bounds.
 
+mod binomial;
 mod crowd;
 mod halves;
 mod pairs;
+mod spaced;
 mod table;
 mod tails;
 
 use std::ops::RangeInclusive;
 
-use super::kinds::Kind;
 use super::{Effort, GeometricPoisson, Pattern, Scheme, ScoreMatrix};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::engine::{Arithmetic, Solver};
@@ -28,9 +29,22 @@ const LONGEST_GAP: usize = 24;
 /// The widest matrix, and the most entries of the lists of an exact chance.
 const MOST_COLUMNS: usize = 200;
 const MOST_ENTRIES: usize = 10_000_000;
+/// The most matrices, each two of which have tables.
+const MOST_STRANDS: usize = 16;
 
-/// A matrix and its slack.
+/// A matrix and its slack. All of one set are padded to one width.
 type Strand = (ScoreMatrix, i128);
+
+/// Strands whose matches at one position count once.
+#[derive(Clone, Debug)]
+struct Kind {
+    strands: Vec<Strand>,
+    /// Their width before they were padded.
+    width: usize,
+    /// The chance of a match, and whether that has all its digits.
+    chances: Chances,
+    is_unrounded: bool,
+}
 
 /// Bounds on a chance, by the context before the first letter that it depends on.
 #[derive(Clone, Debug)]
@@ -122,6 +136,30 @@ struct Setting<'a> {
 }
 
 impl Setting<'_> {
+    /// The kind of match that any of some strands makes.
+    fn kind(&self, strands: Vec<Strand>, width: usize) -> Result<Kind> {
+        let (mut chances, mut is_unrounded) = self.chances(&strands[..1], 0.0)?;
+        let negligible = 1e-4 * chances.range()[0];
+        for (index, strand) in strands.iter().enumerate().skip(1) {
+            let (alone, is_alone_unrounded) = self.chances(std::slice::from_ref(strand), 0.0)?;
+            // What it shares with the earlier ones is at least its share with one, and at most that with each.
+            let mut shared = None::<Chances>;
+            for earlier in &strands[..index] {
+                let (both, is_both_unrounded) =
+                    self.chances(&[earlier.clone(), strand.clone()], negligible)?;
+                is_unrounded &= is_alone_unrounded && is_both_unrounded && index == 1;
+                shared = Some(match shared {
+                    Some(shared) => Chances {
+                        low: both.low.iter().zip(&shared.low).map(|(a, b)| a.max(*b)).collect(),
+                        ..shared.sum(&both, None)
+                    },
+                    None => both,
+                });
+            }
+            chances = chances.sum(&alone, shared.as_ref());
+        }
+        Ok(Kind { strands, width, chances, is_unrounded })
+    }
     /// The chance that one or two strands match the same word, and whether no score was rounded.
     fn chances(&self, strands: &[Strand], negligible: f64) -> Result<(Chances, bool)> {
         let most = MOST_ENTRIES.min(self.quota.memory() as usize / 120);
@@ -178,12 +216,9 @@ fn points(strands: &[Strand]) -> Option<(Vec<Vec<halves::Point>>, halves::Point)
 pub(super) struct Overlaps {
     model: TextModel,
     doubles: ModelInDoubles,
-    strands: Vec<Strand>,
-    /// Whether a word that matches on both strands counts twice.
-    apart: bool,
-    /// The expected matches at one position, and whether no score was rounded for them.
+    kinds: Vec<Kind>,
+    /// The expected matches at one position.
     single: Chances,
-    is_unrounded: bool,
     gap: usize,
     pairs: pairs::Pairs,
     crowd: usize,
@@ -192,21 +227,35 @@ pub(super) struct Overlaps {
 }
 
 impl Overlaps {
-    /// The strands of one or two matrices of equal width.
-    fn strands(patterns: &[Pattern], scheme: Scheme) -> Option<Vec<Strand>> {
-        let strand = |pattern: &Pattern| match &pattern.kind {
-            Kind::Matrix(matrix, slack @ 0..) if !matrix.is_of_pairs() => {
-                Some((matrix.clone(), *slack))
-            }
-            _ => None,
-        };
-        let mut strands: Vec<_> = patterns.iter().map(strand).collect::<Option<_>>()?;
-        if scheme != Scheme::PerPattern {
-            strands.dedup();
+    /// The strands by kind, each kind with its width.
+    fn strands(patterns: &[Pattern], scheme: Scheme) -> Option<Vec<(Vec<Strand>, usize)>> {
+        // Plain expressions are better served by an automaton that misses some matches.
+        if patterns.iter().all(Pattern::is_expression) {
+            return None;
         }
-        let width = strands.first()?.0.width();
-        let alike = strands.len() <= 2 && strands.iter().all(|strand| strand.0.width() == width);
-        (alike && width <= MOST_COLUMNS).then_some(strands)
+        let all = patterns.iter().map(Pattern::as_matrices).collect::<Option<Vec<_>>>()?.concat();
+        let widest = all.iter().map(|(matrix, _)| matrix.width()).max()?;
+        let is_served = |(matrix, slack): &Strand| {
+            *slack >= 0
+                && !matrix.is_of_pairs()
+                && (scheme != Scheme::Positions || matrix.width() == widest)
+        };
+        if all.len() > MOST_STRANDS || widest > MOST_COLUMNS || !all.iter().all(is_served) {
+            return None;
+        }
+        let mut kinds = Vec::<(Vec<Strand>, usize)>::new();
+        for (matrix, slack) in all {
+            let strand = (matrix.padded(widest), slack);
+            match kinds
+                .iter_mut()
+                .find(|(_, width)| *width == matrix.width() && scheme != Scheme::PerPattern)
+            {
+                Some((strands, _)) if strands.contains(&strand) => {}
+                Some((strands, _)) => strands.push(strand),
+                None => kinds.push((vec![strand], matrix.width())),
+            }
+        }
+        Some(kinds)
     }
 
     /// Under a model with no parameters. `None` if the patterns or the scheme are of another kind.
@@ -225,15 +274,13 @@ impl Overlaps {
         let letters = model.alphabet().size();
         let task = quota.task("overlaps of matches", 4.0);
         let mut setting = Setting { model: doubles, letters, work, quota };
-        let apart = scheme == Scheme::PerPattern && strands.len() == 2;
-        let (mut single, mut is_unrounded) = setting.chances(&strands[..1], 0.0)?;
-        if strands.len() == 2 {
-            let other = setting.chances(&strands[1..], 0.0)?;
-            let negligible = 1e-4 * single.range()[0];
-            let both = (!apart).then(|| setting.chances(&strands, negligible)).transpose()?;
-            is_unrounded &= other.1 && both.as_ref().is_none_or(|both| both.1);
-            single = single.sum(&other.0, both.as_ref().map(|both| &both.0));
-        }
+        let kinds: Vec<_> = strands
+            .into_iter()
+            .map(|(strands, width)| setting.kind(strands, width))
+            .collect::<Result<_>>()?;
+        let single = kinds[1..]
+            .iter()
+            .fold(kinds[0].chances.clone(), |sum, kind| sum.sum(&kind.chances, None));
         let highest = single.range()[1];
         if highest < 1e-100 {
             return Ok(None);
@@ -242,22 +289,20 @@ impl Overlaps {
         // Where few matches are expected, pairs matter less.
         setting.work *= (highest * length as f64 / 50.0).clamp(0.02, 1.0);
         let gap = single.gap(doubles);
-        let grids = strands.iter().map(|strand| strand.0.grid(strand.1, 1 << 20));
-        let span = strands[0].0.width() + gap;
-        let crowd = crowd::most_matches(&Vec::from_iter(grids), letters, span, setting.work / 4.0);
+        let grids = kinds
+            .iter()
+            .flat_map(|kind| &kind.strands)
+            .map(|strand| strand.0.grid(strand.1, 1 << 20));
+        let span = kinds[0].strands[0].0.width() + gap;
+        let crowd = kinds.len()
+            * crowd::most_matches(&Vec::from_iter(grids), letters, span, setting.work / 4.0);
         task.advance(1.0)?;
-        let pairs =
-            pairs::Pairs::new(&setting, (&strands, apart), (&single, gap), &task.part(2.0))?;
-        let model = model.clone();
-        let doubles = doubles.clone();
-        let crowd = crowd << usize::from(apart);
+        let pairs = pairs::Pairs::new(&setting, &kinds, (&single, gap), &task.part(2.0))?;
         Ok(Some(Self {
-            model,
-            doubles,
-            strands,
-            apart,
+            model: model.clone(),
+            doubles: doubles.clone(),
+            kinds,
             single,
-            is_unrounded,
             gap,
             pairs,
             crowd,
@@ -265,9 +310,9 @@ impl Overlaps {
         }))
     }
 
-    /// For each text, the positions at which a match can begin, rising.
-    fn positions(&self, lengths: &[u64]) -> Result<Vec<u64>> {
-        let overhang = self.strands[0].0.width() as u64 - 1;
+    /// For each text, the positions at which a match of a width can begin, rising.
+    fn positions(lengths: &[u64], width: usize) -> Result<Vec<u64>> {
+        let overhang = width as u64 - 1;
         let mut positions: Vec<_> = lengths.iter().map(|n| n.saturating_sub(overhang)).collect();
         positions.sort_unstable();
         match positions.iter().map(|&count| u128::from(count)).sum::<u128>() < 1 << 63 {
@@ -281,18 +326,32 @@ impl Overlaps {
         self.single.range()[1]
     }
 
+    /// About the share of the matches that have another near before them.
+    pub fn crowding(&self) -> f64 {
+        let span = self.kinds[0].strands[0].0.width() + self.gap;
+        self.pairs.bounds.iter().flatten().sum::<f64>() / self.rate() + span as f64 * self.rate()
+    }
+
     /// The expected number of matches.
     pub fn mean(&self, lengths: &[u64], solver: &Solver) -> Result<Number> {
-        let positions = self.positions(lengths)?;
+        let means: Vec<_> = self
+            .kinds
+            .iter()
+            .map(|kind| self.mean_of(kind, lengths, solver))
+            .collect::<Result<_>>()?;
+        Ok(means.iter().sum())
+    }
+
+    fn mean_of(&self, kind: &Kind, lengths: &[u64], solver: &Solver) -> Result<Number> {
+        let positions = Self::positions(lengths, kind.width)?;
         let all = Weight::from(positions.iter().sum::<u64>() as i64);
-        let is_linear = self.model.contexts().len() == 1 && (self.apart || self.strands.len() == 1);
+        let is_linear = self.model.contexts().len() == 1 && kind.strands.len() == 1;
         if all.is_zero() {
             return Ok(0.into());
-        } else if is_linear && self.is_unrounded && solver.arithmetic() != Arithmetic::Float {
+        } else if is_linear && kind.is_unrounded && solver.arithmetic() != Arithmetic::Float {
             let exact = |solver: &Solver| {
-                let chance = |strand: &Strand| strand.0.exact_chance(strand.1, &self.model, solver);
-                let chances: Vec<_> = self.strands.iter().map(chance).collect::<Result<_>>()?;
-                Ok(vec![&chances.iter().sum::<Number>() * &all.clone().into()])
+                let (matrix, slack) = &kind.strands[0];
+                Ok(vec![&matrix.exact_chance(*slack, &self.model, solver)? * &all.clone().into()])
             };
             match solver.refine(exact) {
                 Err(Error::Limit { .. }) => {}
@@ -300,8 +359,8 @@ impl Overlaps {
             }
         }
         let occupancy = self.model.occupancy(&positions, solver.quota())?;
-        let [low, high] = self.single.weighted(&occupancy.visits);
-        let error = occupancy.error * self.single.range()[1] * 1.01;
+        let [low, high] = kind.chances.weighted(&occupancy.visits);
+        let error = occupancy.error * kind.chances.range()[1] * 1.01;
         let end = |side| {
             let end = if side == Rounding::Up {
                 (high + error).next_up()
@@ -320,7 +379,8 @@ impl Overlaps {
         ranges: &[RangeInclusive<i64>],
         quota: &Quota,
     ) -> Result<Vec<Number>> {
-        let counts = self.positions(lengths)?;
+        let widest = self.kinds[0].strands[0].0.width();
+        let counts = Self::positions(lengths, widest)?;
         let late: Vec<_> = counts.iter().map(|n| n.saturating_sub(self.gap as u64)).collect();
         let class = |(place, [low, high]): (usize, [f64; 2])| {
             let count = match place < self.gap {
@@ -330,8 +390,14 @@ impl Overlaps {
             Positions { count: count as f64, low, high }
         };
         let bounds = self.single.by_position(self.gap, &self.doubles);
-        let positions = bounds.into_iter().enumerate().map(class).collect();
-        let span = (self.strands[0].0.width() + self.gap) as f64;
+        let mut positions = Vec::from_iter(bounds.into_iter().enumerate().map(class));
+        // At the end of a text, only the shorter kinds have room.
+        let narrowest = self.kinds.iter().map(|kind| kind.width).min().unwrap_or(widest);
+        let at_ends =
+            Self::positions(lengths, narrowest)?.iter().sum::<u64>() - counts.iter().sum::<u64>();
+        let high = positions.iter().map(|positions| positions.high).fold(0.0, f64::max);
+        positions.insert(0, Positions { count: at_ends as f64, low: 0.0, high });
+        let span = (widest + self.gap) as f64;
         let known = Known { positions, late, span, pairs: &self.pairs.bounds, crowd: self.crowd };
         ranges.iter().map(|range| quota.check().map(|()| known.within(range))).collect()
     }

@@ -1,7 +1,7 @@
 //! The chances of two matches within a span. Tables are refined where that gains most.
 
 use super::table::joint;
-use super::{Chances, Setting, Strand};
+use super::{Chances, Kind, Setting, Strand};
 use crate::error::{Error, Result};
 use crate::monitor::Task;
 
@@ -69,13 +69,16 @@ impl Pair {
 }
 
 impl Pairs {
-    /// With `apart`, each strand is a kind of match of its own. `single` is the chance of any.
+    /// `single` is the expected number of matches at a position.
     pub(super) fn new(
         setting: &Setting,
-        (strands, apart): (&[Strand], bool),
+        kinds: &[Kind],
         (single, gap): (&Chances, usize),
         task: &Task,
     ) -> Result<Self> {
+        let strands = &Vec::from_iter(kinds.iter().flat_map(|kind| kind.strands.clone()));
+        let kind_of =
+            Vec::from_iter((0..kinds.len()).flat_map(|kind| vec![kind; kinds[kind].strands.len()]));
         let width = strands[0].0.width();
         let count = strands.len();
         let ranges = single.by_position(gap, setting.model);
@@ -91,7 +94,8 @@ impl Pairs {
             error: 0.0,
             work: (setting.model.transitions.len() * width * FIRST_CELLS.pow(2)) as f64 / 8.0,
         };
-        let is_pair = |pair: &Pair| pair.shift > 0 || (apart && pair.strands == [1, 0]);
+        let is_pair =
+            |pair: &Pair| pair.shift > 0 || kind_of[pair.strands[0]] > kind_of[pair.strands[1]];
         let mut pairs: Vec<_> = (0..width * count * count).map(pair).filter(is_pair).collect();
 
         let mut spent = 0.0;
@@ -117,10 +121,10 @@ impl Pairs {
         }
 
         // By kind, and then by the position and kind of the earlier match.
-        let kinds = if apart { 2 } else { 1 };
+        let kinds = kinds.len();
         let mut slots = vec![vec![[0.0; 2]; width * kinds]; kinds];
         for pair in &pairs {
-            let [later, earlier] = pair.strands.map(|strand| strand % kinds);
+            let [later, earlier] = pair.strands.map(|strand| kind_of[strand]);
             let slot = &mut slots[later][pair.shift * kinds + earlier];
             *slot = [slot[0] + pair.bound, slot[1] + pair.estimate];
         }

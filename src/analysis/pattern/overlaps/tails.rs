@@ -10,7 +10,7 @@ use crate::analysis::pattern::counts::squeezed;
 
 /// The share by which each side of a comparison is moved. It covers some millions of roundings,
 /// and an error of a thousand units in the last place in `exp` and `ln`.
-const MARGIN: f64 = 1e-9;
+pub(super) const MARGIN: f64 = 1e-9;
 /// The tilts that are tried: from the least, each this much larger than the last.
 const TILTS: (f64, f64, i32) = (1e-9, 1.1, 262);
 
@@ -37,7 +37,7 @@ pub(super) struct Known<'a> {
 }
 
 /// `plus - minus`, moved up, or with the side -1 down.
-fn difference(plus: f64, minus: f64, side: f64) -> f64 {
+pub(super) fn difference(plus: f64, minus: f64, side: f64) -> f64 {
     match plus.is_finite() && minus.is_finite() {
         true => plus - minus + side * MARGIN * (plus.abs() + minus.abs()),
         false => side * f64::INFINITY,
@@ -82,16 +82,16 @@ impl Known<'_> {
     }
 
     /// `p`: no position has a greater chance.
-    fn highest(&self) -> f64 {
+    pub(super) fn highest(&self) -> f64 {
         self.positions.iter().map(|position| position.high).fold(0.0, f64::max)
     }
 
-    fn all_pairs(&self) -> f64 {
+    pub(super) fn all_pairs(&self) -> f64 {
         self.pairs.iter().flatten().sum::<f64>() * (1.0 + MARGIN)
     }
 
     /// `K`: for a negative tilt, how much a span can lower the generating function.
-    fn decline(&self, s: f64) -> Option<f64> {
+    pub(super) fn decline(&self, s: f64) -> Option<f64> {
         let x = s * self.highest() * self.span * (1.0 + MARGIN);
         (x <= 0.25).then(|| 1.0 / (1.0 - 2.0 * x))
     }
@@ -148,7 +148,7 @@ impl Known<'_> {
     }
 
     /// Chernoff's bound on `ln P(sign S >= sign k)`.
-    fn chernoff(&self, sign: f64, k: f64) -> f64 {
+    pub(super) fn chernoff(&self, sign: f64, k: f64) -> f64 {
         let bound = |tilt: f64| difference(self.upper(sign * tilt), sign * tilt * k, 1.0);
         let best = tilts().min_by(|a, b| bound(*a).total_cmp(&bound(*b))).unwrap_or(1.0);
         let mut low = best / TILTS.1;
@@ -158,18 +158,17 @@ impl Known<'_> {
             let b = high - (high - low) / 3.0;
             (low, high) = if bound(a) <= bound(b) { (low, b) } else { (a, high) };
         }
-        let moment = |order: f64, moment: f64| match sign > 0.0 && k >= order {
-            true => (moment / (k * if order > 1.0 { k - 1.0 } else { 1.0 }) * (1.0 + MARGIN)).ln(),
-            false => 0.0,
-        };
-        let mean = self.sum(|overlap| overlap.high);
-        let second = mean * mean + 2.0 * self.all_pairs() * self.sum(|_| 1.0);
-        [bound(best), bound(low), moment(1.0, mean), moment(2.0, second)]
-            .into_iter()
-            .fold(0.0, f64::min)
+        bound(best).min(bound(low)).min(0.0)
     }
 
-    /// A lower bound on the same: under a steeper tilt most of the mass lies between `k` and a
+    /// Markov's bound on `ln P(S >= k)`, from the matches and from their pairs.
+    fn markov(&self, k: f64) -> f64 {
+        let mean = self.sum(|positions| positions.high);
+        let pairs = mean * mean + 2.0 * self.all_pairs() * self.sum(|_| 1.0);
+        ((mean / k).min(pairs / (k * (k - 1.0))) * (1.0 + MARGIN)).ln()
+    }
+
+    /// A lower bound on `ln P(sign S >= sign k)`: under a steeper tilt most of the mass lies between `k` and a
     /// further count.
     fn tilted(&self, sign: f64, k: f64) -> f64 {
         let uppers: Vec<_> =
@@ -191,60 +190,45 @@ impl Known<'_> {
         uppers.iter().enumerate().filter_map(bound).fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// A lower bound on `ln P(S >= k)`, from blocks of positions that lie a span apart.
-    fn by_blocks(&self, k: f64) -> f64 {
-        let late = self.positions[self.positions.len() - 1];
-        let bound = |size: u64| {
-            let gap = self.span as u64 - 1;
-            let b = size as f64;
-            let blocks =
-                self.late.iter().map(|count| (count + gap) / (size + gap)).sum::<u64>() as f64;
-            let square = late.high + 2.0 * self.all_pairs() + b * late.high * late.high;
-            let q = (b * late.low * late.low / square * (1.0 - MARGIN)).min(0.99);
-            let k = k.max((blocks * q).floor());
-            let rest = blocks - k;
-            // The divergence of k from its mean, and Stirling's bound on the binomial coefficient.
-            let gain = if rest > 0.0 { rest * ((-q).ln_1p() - (-k / blocks).ln_1p()) } else { 0.0 };
-            let loss = k * (k / (blocks * q)).ln() + (8.0 * k).ln() / 2.0;
-            (rest >= 0.0).then(|| difference(gain, loss, -1.0) - MARGIN * k)
+    /// The best bounds on `P(sign S >= sign k)` that do not come from the other tail.
+    fn tail(&self, sign: f64, k: f64) -> [Number; 2] {
+        let [spaced_lower, spaced_upper] = self.by_spaced_matches(sign, k);
+        let [blocks_lower, blocks_upper] = self.best_blocks().tail(sign, k);
+        let (lower, upper) = match sign > 0.0 {
+            true => (blocks_lower.max(self.by_one_term(k)), self.markov(k)),
+            false => (self.lower(f64::NEG_INFINITY), blocks_upper),
         };
-        (0..44)
-            .map(|step| 1.5f64.powi(step) as u64)
-            .filter_map(bound)
-            .fold(f64::NEG_INFINITY, f64::max)
+        [
+            exponential(lower.max(spaced_lower).max(self.tilted(sign, k)), -1.0),
+            exponential(upper.min(spaced_upper).min(self.chernoff(sign, k)), 1.0),
+        ]
     }
 
-    /// Bounds on `P(S >= k)`.
-    fn at_least(&self, k: i64) -> Number {
+    /// Bounds on `P(S < k)` and on `P(S >= k)`.
+    fn split_at(&self, k: i64) -> [Number; 2] {
         if k <= 0 {
-            return 1.into();
+            return [0.into(), 1.into()];
         } else if k as f64 > self.pairs.len() as f64 * self.sum(|_| 1.0) * (1.0 + MARGIN) {
-            return 0.into();
+            return [1.into(), 0.into()];
         }
-        let k = k as f64;
-        let rest = |log, side: f64| &Number::from(1) - &exponential(log, -side);
-        let none = if k == 1.0 { self.lower(f64::NEG_INFINITY) } else { f64::NEG_INFINITY };
-        let lows = [
-            exponential(self.tilted(1.0, k).max(self.by_blocks(k)), -1.0),
-            rest(self.chernoff(-1.0, k - 1.0), -1.0),
-        ];
-        let highs = [
-            exponential(self.chernoff(1.0, k), 1.0),
-            rest(self.tilted(-1.0, k - 1.0).max(none), 1.0),
-        ];
-        squeezed(&lows, &highs)
+        let below = self.tail(-1.0, (k - 1) as f64);
+        let above = self.tail(1.0, k as f64);
+        let rest = |other: &Number| &Number::from(1) - other;
+        [(&below, &above), (&above, &below)].map(|([lower, upper], [other_lower, other_upper])| {
+            squeezed(&[lower.clone(), rest(other_upper)], &[upper.clone(), rest(other_lower)])
+        })
     }
 
-    /// Bounds on `P(S <= k)`.
+    fn at_least(&self, k: i64) -> Number {
+        let [_, above] = self.split_at(k);
+        above
+    }
+
     fn at_most(&self, k: i64) -> Number {
-        let Some(next) = k.checked_add(1) else { return 1.into() };
-        let rest = &Number::from(1) - &self.at_least(next);
-        if rest.exact().is_some() {
-            return rest;
-        }
-        let low = self.tilted(-1.0, k as f64).max(self.lower(f64::NEG_INFINITY));
-        let high = exponential(self.chernoff(-1.0, k as f64), 1.0);
-        squeezed(&[exponential(low, -1.0), rest.clone()], &[high, rest])
+        let Some([below, _]) = k.checked_add(1).map(|next| self.split_at(next)) else {
+            return 1.into();
+        };
+        below
     }
 
     /// Bounds on the chance that the count lies in a range.
