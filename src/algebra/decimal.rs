@@ -153,6 +153,9 @@ fn scaled_integer(value: &Dyadic, scale: i64, mut bits: u32, rounding: Rounding)
     let value = value.scaled(scale);
     loop {
         let power = power_of_five(scale.unsigned_abs(), bits);
+        if scale >= 0 && power.lower() == power.upper() {
+            return value.mul(power.lower(), u32::MAX, rounding).to_integer(rounding);
+        }
         let candidates = [Rounding::Down, Rounding::Up].map(|side| {
             // The larger factor moves the result away from zero; the larger divisor, toward it.
             let larger = (side == Rounding::Up) ^ value.is_negative() ^ (scale < 0);

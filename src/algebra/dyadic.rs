@@ -181,7 +181,8 @@ impl Dyadic {
 
     pub(crate) fn mul(&self, other: &Self, bits: u32, rounding: Rounding) -> Self {
         let exponent = self.exponent.saturating_add(other.exponent);
-        Self::new(&self.mantissa * &other.mantissa, exponent).round(bits, rounding)
+        let product = Self::new(&self.mantissa * &other.mantissa, exponent);
+        if product.mantissa.bits() <= bits.into() { product } else { product.round(bits, rounding) }
     }
 
     /// The quotient, unless the divisor is zero.
@@ -224,6 +225,9 @@ impl Neg for &Dyadic {
 
 impl Ord for Dyadic {
     fn cmp(&self, other: &Self) -> Ordering {
+        if self.exponent == other.exponent {
+            return self.mantissa.cmp(&other.mantissa);
+        }
         let difference = self.add(&-other, 2, Rounding::Nearest);
         difference.mantissa.cmp(&BigInt::ZERO)
     }

@@ -191,11 +191,6 @@ impl Tilt {
         let point = |value: Dyadic| Enclosure::point(value);
         let one = point(Dyadic::new(1, 0));
         let inverse = one.div(&point(radius.to_dyadic()), BITS).unwrap_or_default();
-        let untilt = |cell: i64| {
-            inverse
-                .pow(cell.unsigned_abs(), BITS)
-                .mul(&point(Dyadic::new(1, window.exponent)), BITS)
-        };
 
         let first = low.max(window.first);
         let last = high.min(window.first + window.values.len() as i64 - 1);
@@ -205,15 +200,15 @@ impl Tilt {
             let roundings = window.roundings + 3.0 * (last - first + 1) as f64;
             let error = Dyadic::from_f64(roundings * f64::EPSILON).unwrap_or_default();
             let factor = one.add(&Enclosure::new(-&error, error), BITS);
-            chance = point(sum.to_dyadic()).mul(&factor, BITS).mul(&untilt(first), BITS);
+            let scale = Dyadic::new(1, window.exponent);
+            let untilt = inverse.pow(first.unsigned_abs(), BITS).mul(&point(scale), BITS);
+            chance = point(sum.to_dyadic()).mul(&factor, BITS).mul(&untilt, BITS);
         }
         // At worst, all that was dropped lies at the cell that the tilt has lowered most.
         let worst = if radius.exponent() >= Some(0) { low } else { high };
-        let lost = Dyadic::from_f64(window.lost).unwrap_or_default().mul(
-            untilt(worst).upper(),
-            BITS,
-            Rounding::Up,
-        );
+        let untilt = inverse.upper().pow(worst.unsigned_abs(), BITS, Rounding::Up);
+        let lost = Dyadic::from_f64(window.lost).unwrap_or_default().scaled(window.exponent);
+        let lost = lost.mul(&untilt, BITS, Rounding::Up);
         let bounds = chance.add(&Enclosure::new(Dyadic::default(), lost), BITS);
         Number::enclosed(bounds, f64::MANTISSA_DIGITS).into_probability()
     }
