@@ -94,7 +94,7 @@ pub(super) fn hopeful_counter(
         return first.finish().map(CountingDfa);
     }
     let outlook = is_complete.and_then(|_| check(&first));
-    if !reversible {
+    if !reversible || has_both_strands(patterns) {
         outlook?;
         first.advance(usize::MAX, count, quota)?;
         return first.finish().map(CountingDfa);
@@ -118,6 +118,15 @@ pub(super) fn hopeful_counter(
             Err(_) => drop(racers.swap_remove(turn)),
         }
     }
+}
+
+/// Whether each pattern's reverse complement is among them, so that their automaton is as large backward.
+fn has_both_strands(patterns: &[Pattern]) -> bool {
+    const MOST_COMPARED: usize = 64;
+    let has_partner = |pattern: &Pattern| {
+        pattern.reverse_complement().is_ok_and(|other| patterns.contains(&other))
+    };
+    patterns.len() <= MOST_COMPARED && patterns.iter().all(has_partner)
 }
 
 /// Whether the reversed patterns have the same count in the reversed text.
