@@ -21,6 +21,9 @@ use super::{Arithmetic, Solver};
 use crate::algebra::Number;
 use crate::error::{Error, Result};
 
+const NO_OTHER_METHOD: &str =
+    "no other method serves within the limits, so ask about fewer states or steps";
+
 /// Every method. A new one needs only to implement [`Candidate`], and to stand here.
 const CANDIDATES: [&dyn Candidate; 7] = [
     &Stepping(Method::Push),
@@ -235,7 +238,8 @@ impl Solver {
             }
             let Some((candidate, work)) = best else {
                 return match (given_up, eligible.first()) {
-                    (Some(outcome), _) => outcome,
+                    (Some(outcome), _) if forced != Method::Auto => outcome,
+                    (Some(outcome), _) => outcome.map_err(|cause| cause.advise(NO_OTHER_METHOD)),
                     (_, Some((first, Offer::OverLimit(cause)))) if first.method() == forced => {
                         Err(cause.clone())
                     }
