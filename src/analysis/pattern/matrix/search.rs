@@ -108,7 +108,10 @@ impl ScoreMatrix {
             vec![vec![(0, 1.0)]; model.start.len()],
         ];
         let size = |lists: &Lists| lists.iter().map(Vec::len).sum::<usize>();
+        // Where any letter can follow any other, a column's best letter keeps a list from shrinking.
+        let is_free = model.start.len() == 1 && model.transitions.len() == self.alphabet.size();
         let mut columns = self.columns();
+        let mut left = self.width();
         let mut total = 0;
         loop {
             let side = usize::from(size(&sides[1]) < size(&sides[0]));
@@ -137,7 +140,9 @@ impl ScoreMatrix {
                 });
             }
             (total, sides[side]) = (total + size(&longer), longer);
-            if total > most {
+            left -= 1;
+            let to_come = if is_free { left * size(&sides[0]).min(size(&sides[1])) } else { 0 };
+            if total + to_come > most {
                 return None;
             }
         }
@@ -187,7 +192,8 @@ impl ScoreMatrix {
         solver: &Solver,
     ) -> Result<Threshold> {
         let model = &*self.of_symbols(model)?;
-        let (slack, reached, grid) = self.search(p_value, model, solver)?;
+        let (slack, reached, grid) =
+            self.search(p_value, model, solver.quota().states(), solver)?;
         let (p_value, exact) = match grid {
             Some(grid) => (grid.chance(slack, model, solver)?, false),
             None => self.chance(slack, model, solver)?,
@@ -195,14 +201,15 @@ impl ScoreMatrix {
         Ok(Threshold { score: self.score_at(slack), p_value, reached, rounded: !exact })
     }
 
-    /// The score of [`Self::threshold`] alone, and whether it reaches the p-value.
+    /// The score of [`Self::threshold`] alone, and whether it reaches the p-value. It says what is counted, so
+    /// a limit on states does not change it.
     pub(crate) fn cutoff(
         &self,
         p_value: &BigRational,
         model: &TextModel,
         solver: &Solver,
     ) -> Result<(BigRational, bool)> {
-        self.search(p_value, &*self.of_symbols(model)?, solver)
+        self.search(p_value, &*self.of_symbols(model)?, self.effort, solver)
             .map(|found| (self.score_at(found.0), found.1))
     }
 
@@ -227,7 +234,7 @@ impl ScoreMatrix {
             &Vec::from_iter(self.bests.iter().zip(self.columns()).map(rounded)),
         )?
         .with_effort(self.effort);
-        let (slack, reached, _) = coarse.search(p_value, model, solver)?;
+        let (slack, reached, _) = coarse.search(p_value, model, self.effort, solver)?;
         if !reached {
             return Ok((self.top_score(), false));
         }
@@ -256,11 +263,13 @@ impl ScoreMatrix {
         ))
     }
 
-    /// The slack of a threshold, whether it reaches the p-value, and the grid if one gave it.
+    /// The slack of a threshold, whether it reaches the p-value, and the grid if one gave it. That is
+    /// the way if the exact deficits are more than `states`.
     fn search(
         &self,
         p_value: &BigRational,
         model: &TextModel,
+        states: usize,
         solver: &Solver,
     ) -> Result<(i128, bool, Option<Grid>)> {
         let wanted = Number::from(p_value.clone());
@@ -278,8 +287,7 @@ impl ScoreMatrix {
         let doubles = model.in_doubles(solver)?.ok_or_else(symbolic)?;
         let contexts = doubles.start.len();
         let quota = solver.quota();
-        let most =
-            (self.effort / contexts.min(4)).min(quota.states()).min(quota.memory() as usize / 200);
+        let most = (self.effort / contexts.min(4)).min(states).min(quota.memory() as usize / 200);
         let finest = (MOST_TABLE.min(quota.memory() as usize / 40) / (self.width() * contexts))
             .clamp(16, CELLS.1);
         // Doubles decide a comparison with p unless it is relatively closer than their error, which
