@@ -6,6 +6,7 @@ scans, words, patterns, wide, database and bounds. The default is all of them, w
 """
 
 import json
+import math
 import sys
 import tempfile
 from decimal import Decimal
@@ -17,7 +18,8 @@ from workloads import write_genome, write_order_two
 
 PHAGE = "--fit $DATA/dna/phage_lambda.fasta --pseudocount 1 --order"
 SRF = "--motifs $DATA/motifs/SRF12.pwm --score 8.319213"
-JASPAR = "scan --motifs $DATA/motifs/JASPAR2024.meme --pvalue 1e-4 --both-strands --in $GENOME --order 2"
+ECOLI = "--in $DATA/dna/ecoli_MG1655.fa.gz"
+JASPAR = f"scan --motifs $DATA/motifs/JASPAR2024.meme --pvalue 1e-4 --both-strands {ECOLI} --order 2"
 TAILS = [
     f"count GCTGGTGG {PHAGE} 3 -n 4,641,652 --at-least 499",
     f"count GCTGGTGG {PHAGE} 5 -n 4,641,652 --at-least 499",
@@ -39,7 +41,6 @@ SCANS = [
     "scan GATC --in $CONTIGS_2000 --order 2 --per-record",
     "scan GATC --in $CONTIGS_20000 --order 2 --per-record",
 ]
-ECOLI = "--in $DATA/dna/ecoli_MG1655.fa.gz"
 WORDS = [f"scan --words 6 --conditional {ECOLI}", f"scan --words 8 --conditional {ECOLI}"]
 SITES = "--pvalue 1e-4 --both-strands"
 PATTERNS = [
@@ -88,9 +89,10 @@ def log(number: dict[str, str], key: str = "decimal") -> float:
     return float(Decimal(number[key]).ln())
 
 
-def is_near(upper: float, estimate: float) -> bool:
-    """Whether the logarithm of a bound is within 3, or within 15%, of that of the estimate."""
-    return upper - estimate <= max(3, -0.15 * estimate)
+def are_close(number: dict[str, str]) -> bool:
+    """Whether two bounds are within a factor of 3, or their logarithms within 3%."""
+    lower, upper = (log(number, end) for end in ["lower", "upper"])
+    return math.isfinite(lower) and upper - lower <= max(math.log(3), -0.03 * lower)
 
 
 def database() -> None:
@@ -99,13 +101,10 @@ def database() -> None:
     scored = paa("score --motifs $DATA/motifs/JASPAR2024.meme --score 1000")
     widths = [row["width"] for row in json.loads(scored.answer)["rows"]]
     bounded = [(width, row["results"]) for width, row in zip(widths, rows) if "bounds_only" in row]
-    near = sum(
-        all(is_near(log(own[tail], "upper"), log(own[f"{tail}_estimate"])) for tail in ["p_over", "p_under"])
-        for _, own in bounded
-    )
+    close = sum(are_close(own["p_over"]) and are_close(own["p_under"]) for _, own in bounded)
     print(f"| `{JASPAR}` | {timing.cells()} |")
     print(f"{len(rows)} rows, {sum('refused' in row for row in rows)} refused, {len(bounded)} with bounds,")
-    print(f"the narrowest of {min(row[0] for row in bounded)} columns; {near} have both bounds near the estimate.")
+    print(f"the narrowest of {min(row[0] for row in bounded)} columns; {close} have close bounds on both tails.")
 
 
 def bounds() -> None:
@@ -114,7 +113,7 @@ def bounds() -> None:
     names = [row["name"] for row in json.loads(scored.answer)["rows"] if 9 <= row["width"] <= 13][::40]
     line = "count --motifs $DATA/motifs/JASPAR2024.meme --pvalue 1e-4 --both-strands --model $ORDER_2 -n 5e6"
     line += f" --each --name {','.join(names)}"
-    print("| count | hold | near the estimate | median of log bound / log truth | of log estimate / log truth |")
+    print("| count | hold | close | median of log bound / log truth | of log estimate / log truth |")
     print("| --- " * 5 + "|")
     for tail in ["at-most 500", "at-most 800", "at-least 1100", "at-least 1300", "at-least 2000"]:
         truths, found = (json.loads(paa(f"{line} --{tail} {limit}").answer)["rows"] for limit in ["", "--max-states 30"])
@@ -123,17 +122,17 @@ def bounds() -> None:
 
 
 def summary(pairs: list[tuple[float, Any]]) -> str:
-    hold, near, ratios, errors = 0, 0, [], []
+    hold, close, ratios, errors = 0, 0, [], []
     for truth, row in pairs:
         lower, upper = (log(row["results"]["p_value"], end) for end in ["lower", "upper"])
         estimate = log(row["compound_poisson"]["results"]["p_value"])
         hold += lower - 1e-6 <= truth <= upper + 1e-6
-        near += is_near(upper, estimate)
+        close += are_close(row["results"]["p_value"])
         if truth < -1:
             ratios.append(upper / truth)
             errors.append(estimate / truth)
     middle = [f"{sorted(own)[len(own) // 2]:.2f}" for own in [ratios, errors]]
-    return f"{hold} of {len(pairs)} | {near} | {' | '.join(middle)} |"
+    return f"{hold} of {len(pairs)} | {close} | {' | '.join(middle)} |"
 
 
 def main() -> None:

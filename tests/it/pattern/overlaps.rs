@@ -223,3 +223,87 @@ fn a_score_takes_both_signs_where_the_tails_overlap() {
         ["lower", "upper"].map(|end| bounds[end].as_str().unwrap().parse::<f64>().unwrap());
     assert!(lower <= truth && truth <= upper, "{bounds}");
 }
+
+/// Models whose contexts are soon forgotten, with a start that is not their equilibrium.
+const MIXING_MODELS: [&str; 3] = [
+    "--model A=0.35,C=0.15,G=0.2,T=0.3",
+    "--fit examples/patterns/promoters.fasta --order 1 --pseudocount 5",
+    "--fit examples/patterns/promoters.fasta --order 2 --pseudocount 5",
+];
+
+/// Whether two bounds are within a factor of 3, or their logarithms within 3%.
+fn are_close([lower, upper]: [f64; 2]) -> bool {
+    upper - lower <= 3f64.ln().max(-0.03 * lower)
+}
+
+#[test]
+fn clusters_enclose_the_tails_of_a_thousand_matches() {
+    let (close, asked) = (Cell::new(0), Cell::new(0));
+    let schemes = prop::sample::select(vec![Scheme::Overlapping, Scheme::PerPattern]);
+    let texts = prop::sample::select(vec![vec![2_000_000], vec![400; 5000], vec![30_000]]);
+    let all = (scores(8..10), models(&Alphabet::dna()), schemes, 0..3, texts);
+    proptest!(cases(12), |((scores, model, scheme, shape, lengths) in all)| {
+        let mut set = strands(&matrix(&scores), "0.0002", shape == 1);
+        if shape == 2 {
+            set.extend(strands(&matrix(&scores[1..]), "0.0001", false));
+        }
+        let solver = Solver::default();
+        let narrow = solver.clone().with_limits(Limits::default().with_states(4));
+        let truth = Counts::new(&set, scheme, &model, 2_000_000, &solver).unwrap();
+        let mean = truth.mean(&lengths, &solver).unwrap().to_f64().unwrap();
+        prop_assume!(mean > 1.0);
+        let found = Counts::new(&set, scheme, &model, 2_000_000, &narrow).unwrap();
+        let count = |deviations: f64| (mean + deviations * mean.sqrt()).max(0.0) as i64;
+        let ranges = [0.3, 2.0, 4.0, 9.0].map(|z| [count(z)..=i64::MAX, i64::MIN..=count(-z)]).concat();
+        let [found, truth] = [found, truth].map(|own| own.within(&lengths, &ranges, &solver).unwrap());
+        for ((found, truth), range) in found.iter().zip(&truth).zip(&ranges) {
+            prop_assert!(encloses(found, truth), "{:?}: {} misses {}", range, found, truth);
+            let bounds = found.bounds().unwrap();
+            let logs = [bounds.lower(), bounds.upper()].map(|end| end.to_f64().ln());
+            close.set(close.get() + usize::from(logs[0].is_finite() && are_close(logs)));
+            asked.set(asked.get() + 1);
+        }
+    });
+    assert!(4 * close.get() >= asked.get(), "{} of {} are close", close.get(), asked.get());
+}
+
+#[test]
+fn a_motif_that_seldom_overlaps_has_close_bounds_on_both_strands() {
+    for model in MIXING_MODELS {
+        let line = format!("count GCTGATCAGGC --mismatches 1 --both-strands {model} -n 3e7");
+        let mean = double(&json(&format!("{line} --at-least 1 --max-states 8"))["results"]["mean"]);
+        for (tail, deviations) in [("least", 1.0), ("least", 5.0), ("most", -1.0), ("most", -5.0)] {
+            let line = format!("{line} --at-{tail} {}", (mean + deviations * mean.sqrt()) as u64);
+            let truth = log(&json(&line)["results"]["p_value"], "decimal");
+            let bounds = ends(&json(&format!("{line} --max-states 8")));
+            assert!(bounds[0] <= truth && truth <= bounds[1], "{line}: {bounds:?} miss {truth}");
+            assert!(are_close(bounds), "{line}: {bounds:?}");
+        }
+    }
+}
+
+#[test]
+fn a_limit_on_states_does_not_move_a_threshold() {
+    let line = "count --motifs examples/patterns/sites.jaspar --name dimer --pvalue 1e-4 \
+        -n 1e6 --at-least 120";
+    let threshold = |limit: &str| json(&format!("{line} {limit}"))["threshold"].clone();
+    assert!(threshold("").is_object());
+    assert_eq!(threshold("--max-states 5"), threshold(""));
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn wide_motifs_have_close_bounds_in_a_genome() {
+    // CTCF with 33 columns, the near palindrome of p63, and the direct repeat of a nuclear receptor.
+    let line = format!(
+        "scan --motifs {} --name MA1930.2,MA0525.2,MA0115.1 --pvalue 1e-4 --both-strands --order 2 --in {}",
+        data("motifs/JASPAR2024.meme"),
+        data("dna/ecoli_MG1655.fa.gz")
+    );
+    let rows = rows(&line);
+    assert_eq!(rows.len(), 3);
+    for (row, tail) in rows.iter().flat_map(|row| [(row, "p_over"), (row, "p_under")]) {
+        let bounds = ["lower", "upper"].map(|end| log(&row["results"][tail], end));
+        assert!(row["bounds_only"] == true && are_close(bounds), "{row}");
+    }
+}

@@ -18,7 +18,7 @@ pub(super) const CELLS: (usize, usize) = (1024, 1 << 23);
 /// Doubles serve if no word is less likely than this, which is far from their underflow.
 const LEAST_PRODUCT: f64 = 1e-290;
 
-pub(in crate::analysis::pattern) struct Grid {
+pub(super) struct Grid {
     letters: usize,
     /// The deficit of one cell.
     pub step: i128,
@@ -160,7 +160,7 @@ impl Grid {
 impl ScoreMatrix {
     /// A grid of about `cells` cells up to a slack that is not negative. Of some steps of about the
     /// right size, it has the one with the least error.
-    pub(in crate::analysis::pattern) fn grid(&self, slack: i128, cells: usize) -> Grid {
+    pub(super) fn grid(&self, slack: i128, cells: usize) -> Grid {
         const TRIALS: i128 = 24;
         let error = |step: i128| -> i128 {
             let lost =

@@ -23,7 +23,6 @@ use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::text::{Alphabet, TextModel};
-pub(super) use grid::Grid;
 pub use search::Threshold;
 pub(crate) use sieve::{Sieve, Strip};
 

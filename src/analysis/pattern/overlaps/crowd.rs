@@ -3,10 +3,14 @@
 //! If some windows all match, their deficits sum to at most their slacks, and so does the best
 //! letter of each column of that sum. Sets of windows that fail this test are impossible.
 
-use crate::analysis::pattern::matrix::Grid;
+use super::kinds::{Kind, Setting};
+use super::window::{FINE_CELLS, Window};
+
+/// The search adds single numbers, which takes far longer than the same work on rows.
+const SHARE_OF_WORK: f64 = 0.2;
 
 struct Search<'a> {
-    grids: &'a [Grid],
+    windows: &'a [Window],
     letters: usize,
     /// By the number of neighbouring positions, the most of them that can match.
     most: Vec<usize>,
@@ -19,24 +23,24 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn shift(&mut self, grid: &Grid, position: usize, sign: i64) {
+    fn shift(&mut self, window: &Window, position: usize, sign: i64) {
         let sums = self.sums[position * self.letters..].chunks_mut(self.letters);
         let least = |sums: &[i64]| sums.iter().copied().min().unwrap_or(0);
-        for (sums, cells) in sums.zip(grid.cells.chunks(self.letters)) {
+        for (sums, cells) in sums.zip(window.cells.chunks(self.letters)) {
             self.spare += least(sums);
             sums.iter_mut().zip(cells).for_each(|(sum, &cell)| *sum += sign * cell as i64);
             self.spare -= least(sums);
         }
-        self.spare += sign * grid.last as i64;
-        self.work -= 3.0 * grid.cells.len() as f64;
+        self.spare += sign * window.last as i64;
+        self.work -= 3.0 * window.cells.len() as f64;
     }
 
     /// Whether a match at `position` is possible in a way that passes `then`.
     fn with(&mut self, position: usize, then: &dyn Fn(&mut Self) -> bool) -> bool {
-        self.grids.iter().any(|grid| {
-            self.shift(grid, position, 1);
+        self.windows.iter().any(|window| {
+            self.shift(window, position, 1);
             let passes = self.spare >= 0 && then(self);
-            self.shift(grid, position, -1);
+            self.shift(window, position, -1);
             passes
         })
     }
@@ -53,10 +57,15 @@ impl Search<'_> {
     }
 }
 
-/// A bound on how many of `span` neighbouring positions have a match of one of the matrices.
-pub(super) fn most_matches(grids: &[Grid], letters: usize, span: usize, work: f64) -> usize {
-    let sums = vec![0; span * letters + grids[0].cells.len()];
-    let mut search = Search { grids, letters, most: vec![0, 1], sums, spare: 0, work };
+/// A bound on the matches within a span, which is the width of a match and `gap` more positions.
+pub(super) fn most_matches(setting: &Setting, kinds: &[Kind], gap: usize) -> usize {
+    let strands = Vec::from_iter(kinds.iter().flat_map(|kind| &kind.strands));
+    let windows = &Vec::from_iter(strands.iter().map(|strand| Window::new(strand, FINE_CELLS)));
+    let span = strands[0].0.width() + gap;
+    let letters = setting.letters;
+    let work = setting.work * SHARE_OF_WORK;
+    let sums = vec![0; span * letters + windows[0].cells.len()];
+    let mut search = Search { windows, letters, most: vec![0, 1], sums, spare: 0, work };
     for last in 1..span {
         // A larger set than before takes in both ends.
         let before = search.most[last];
@@ -65,5 +74,5 @@ pub(super) fn most_matches(grids: &[Grid], letters: usize, span: usize, work: f6
             && search.with(0, &|s| s.with(last, &|s| s.extends(1, last, before - 1)));
         search.most.push(before + usize::from(grows));
     }
-    search.most[span]
+    kinds.len() * search.most[span]
 }

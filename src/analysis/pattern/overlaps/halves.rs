@@ -3,7 +3,7 @@
 //! The deficits of all prefixes and of all suffixes are listed, until the lists meet. That takes
 //! about the square root of the number of words.
 
-use super::Chances;
+use super::chances::Chances;
 use crate::error::Result;
 use crate::quota::Quota;
 use crate::text::ModelInDoubles;

@@ -2,213 +2,52 @@
 //!
 //! The expected count needs only the chance of one match. For the tails, matches that lie a span
 //! apart are independent but for a bounded factor, and each nearer pair has a table of two scores.
-//! proofs/overlaps.md derives the bounds.
+//! proofs/overlaps.md and proofs/clusters.md derive the bounds.
 
 mod binomial;
+mod chances;
+mod contour;
 mod crowd;
+mod expansion;
 mod halves;
+mod kinds;
+mod mixing;
+mod near;
 mod pairs;
 mod spaced;
 mod table;
 mod tails;
+mod triples;
+mod window;
 
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
-use super::{Effort, GeometricPoisson, Pattern, Scheme, ScoreMatrix};
+use super::counts::squeezed;
+use super::{Effort, GeometricPoisson, Pattern, Scheme};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::text::{ModelInDoubles, TextModel};
+use chances::Chances;
+use expansion::{Clusters, Expansion};
+use kinds::{Kind, Setting};
+use near::{FINE, Near, ROUGH};
 use tails::{Known, Positions};
+use window::Strand;
 
-/// More than underflow can take from a chance.
-const DUST: f64 = 1e-280;
-/// The most letters that the model is given to forget its context.
-const LONGEST_GAP: usize = 24;
-/// The widest matrix, and the most entries of the lists of an exact chance.
+/// The widest matrix.
 const MOST_COLUMNS: usize = 200;
-const MOST_ENTRIES: usize = 10_000_000;
 /// The most matrices, each two of which have tables.
 const MOST_STRANDS: usize = 16;
 
-/// A matrix and its slack. All of one set are padded to one width.
-type Strand = (ScoreMatrix, i128);
-
-/// Strands whose matches at one position count once.
-#[derive(Clone, Debug)]
-struct Kind {
-    strands: Vec<Strand>,
-    /// Their width before they were padded.
-    width: usize,
-    /// The chance of a match, and whether that has all its digits.
-    chances: Chances,
-    is_unrounded: bool,
-}
-
-/// Bounds on a chance, by the context before the first letter that it depends on.
-#[derive(Clone, Debug)]
-struct Chances {
-    low: Vec<f64>,
-    high: Vec<f64>,
-}
-
-/// The share by which some roundings of doubles can move a sum of products of positive numbers.
-fn drift(roundings: usize) -> f64 {
-    (roundings + 4) as f64 * f64::EPSILON
-}
-
-impl Chances {
-    /// From bounds that were computed with some roundings.
-    fn between(low: &[f64], high: &[f64], roundings: usize) -> Self {
-        let share = drift(roundings);
-        Self {
-            low: low.iter().map(|low| (low * (1.0 - share) - DUST).max(0.0)).collect(),
-            high: high.iter().map(|high| high * (1.0 + share) + DUST).collect(),
-        }
-    }
-
-    /// Those of the sum of two counts, less a third.
-    fn sum(&self, other: &Self, less: Option<&Self>) -> Self {
-        let ends = |context: usize| {
-            let [low, high] = less.map_or([0.0; 2], |less| [less.low[context], less.high[context]]);
-            let least = (self.low[context] + other.low[context]) * (1.0 - drift(0)) - high;
-            let most = (self.high[context] + other.high[context]) * (1.0 + drift(0)) - low;
-            (least.max(self.low[context]).max(other.low[context]), most)
-        };
-        let (low, high): (Vec<_>, Vec<_>) = (0..self.low.len()).map(ends).unzip();
-        Self::between(&low, &high, 1)
-    }
-
-    /// Those of the same event one letter later.
-    fn later(&self, model: &ModelInDoubles) -> Self {
-        let step = |chances: &[f64]| {
-            let mut sums = vec![0.0; chances.len()];
-            model.transitions.iter().for_each(|t| sums[t.0] += t.3 * chances[t.2]);
-            sums
-        };
-        Self::between(&step(&self.low), &step(&self.high), model.transitions.len())
-    }
-
-    /// The bounds in any context.
-    fn range(&self) -> [f64; 2] {
-        let low = self.low.iter().copied().fold(f64::INFINITY, f64::min);
-        [low, self.high.iter().copied().fold(0.0, f64::max)]
-    }
-
-    /// The bounds where the contexts have these weights.
-    fn weighted(&self, weights: &[f64]) -> [f64; 2] {
-        let dot = |chances: &[f64]| [chances.iter().zip(weights).map(|(a, b)| a * b).sum()];
-        Self::between(&dot(&self.low), &dot(&self.high), weights.len() + 2).range()
-    }
-
-    /// The bounds at each of the first `gap` positions of a text, and then at any later one.
-    fn by_position(&self, gap: usize, model: &ModelInDoubles) -> Vec<[f64; 2]> {
-        let mut chances = self.clone();
-        let mut bounds = Vec::new();
-        for _ in 0..gap {
-            bounds.push(chances.weighted(&model.start));
-            chances = chances.later(model);
-        }
-        bounds.push(chances.range());
-        bounds
-    }
-
-    /// The gap at which more letters would hardly narrow the range.
-    fn gap(&self, model: &ModelInDoubles) -> usize {
-        let steps = std::iter::successors(Some(self.clone()), |later| Some(later.later(model)));
-        let cost = |(gap, chances): (usize, Self)| {
-            let [low, high] = chances.range();
-            (gap, 1.0 - low / high + 2e-4 * gap as f64)
-        };
-        let costs = steps.take(LONGEST_GAP + 1).enumerate().map(cost);
-        costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
-    }
-}
-
-/// A text model, and how much may be spent on it.
-struct Setting<'a> {
-    model: &'a ModelInDoubles,
-    letters: usize,
-    /// The multiply-adds of one kind of table.
-    work: f64,
-    quota: &'a Quota,
-}
-
-impl Setting<'_> {
-    /// The kind of match that any of some strands makes.
-    fn kind(&self, strands: Vec<Strand>, width: usize) -> Result<Kind> {
-        let (mut chances, mut is_unrounded) = self.chances(&strands[..1], 0.0)?;
-        let negligible = 1e-4 * chances.range()[0];
-        for (index, strand) in strands.iter().enumerate().skip(1) {
-            let (alone, is_alone_unrounded) = self.chances(std::slice::from_ref(strand), 0.0)?;
-            // What it shares with the earlier ones is at least its share with one, and at most that with each.
-            let mut shared = None::<Chances>;
-            for earlier in &strands[..index] {
-                let (both, is_both_unrounded) =
-                    self.chances(&[earlier.clone(), strand.clone()], negligible)?;
-                is_unrounded &= is_alone_unrounded && is_both_unrounded && index == 1;
-                shared = Some(match shared {
-                    Some(shared) => Chances {
-                        low: both.low.iter().zip(&shared.low).map(|(a, b)| a.max(*b)).collect(),
-                        ..shared.sum(&both, None)
-                    },
-                    None => both,
-                });
-            }
-            chances = chances.sum(&alone, shared.as_ref());
-        }
-        Ok(Kind { strands, width, chances, is_unrounded })
-    }
-    /// The chance that one or two strands match the same word, and whether no score was rounded.
-    fn chances(&self, strands: &[Strand], negligible: f64) -> Result<(Chances, bool)> {
-        let most = MOST_ENTRIES.min(self.quota.memory() as usize / 120);
-        if let Some((columns, slack)) = points(strands)
-            && let Some(exact) = halves::chances(&columns, slack, self.model, (most, self.quota))?
-        {
-            return Ok((exact, true));
-        }
-        let mut cells = 32;
-        let mut best = None;
-        loop {
-            let grids: Vec<_> =
-                strands.iter().map(|strand| strand.0.grid(strand.1, cells)).collect();
-            let sum = |windows: Vec<_>| {
-                let earlier = windows.get(1).map(|&window| (window, 0));
-                table::joint(earlier, windows[0], (self.model, self.letters), self.quota)
-            };
-            let strict = grids.iter().zip(strands).map(|(grid, strand)| grid.strict(strand.1));
-            let high = sum(grids.iter().map(|grid| grid.generous()).collect());
-            let (low, high) = match (high, best) {
-                (Err(Error::Limit { .. }), Some(best)) => return Ok((best, false)),
-                (high, _) => (sum(strict.collect())?, high?),
-            };
-            let found = Chances::between(&low.chances, &high.chances, high.roundings);
-            let width = |context: usize| found.high[context] - found.low[context];
-            let is_fine = |context| width(context) <= negligible.max(2e-4 * found.high[context]);
-            if (0..found.low.len()).all(is_fine) || 40.0 * high.work > self.work || cells >= 1 << 22
-            {
-                return Ok((found, false));
-            }
-            (cells, best) = (cells * if strands.len() == 1 { 4 } else { 2 }, Some(found));
-        }
-    }
-}
-
-/// The deficits of one or two strands by column and letter, and their slacks, if 64 bits hold them.
-fn points(strands: &[Strand]) -> Option<(Vec<Vec<halves::Point>>, halves::Point)> {
-    let slack = |strand: &Strand| i64::try_from(strand.1).ok().filter(|&slack| slack < 1 << 60);
-    let slack = (slack(&strands[0])?, strands.get(1).map_or(Some(0), slack)?);
-    let deficit = |strand: usize, place, letter: usize| {
-        strands
-            .get(strand)
-            .map_or(0, |strand| strand.0.column(place)[letter].min(strand.1 + 1) as i64)
-    };
-    let column = |place| {
-        let letters = 0..strands[0].0.alphabet().size();
-        letters.map(|letter| (deficit(0, place, letter), deficit(1, place, letter))).collect()
-    };
-    Some(((0..strands[0].0.width()).map(column).collect(), slack))
+/// Whether two bounds are too near each other to repay finer tables.
+fn is_narrow(chance: &Number) -> bool {
+    const FACTOR: f64 = 2.0;
+    let Some(bounds) = chance.enclose(64) else { return true };
+    let ratio = bounds.upper().div(bounds.lower(), 53, Rounding::Up);
+    chance.exact().is_some() || ratio.is_some_and(|ratio| ratio.to_f64() <= FACTOR)
 }
 
 /// What the answers on a count are made of.
@@ -220,8 +59,10 @@ pub(super) struct Overlaps {
     /// The expected matches at one position.
     single: Chances,
     gap: usize,
-    pairs: pairs::Pairs,
-    crowd: usize,
+    rough: Near,
+    fine: OnceLock<Near>,
+    /// The multiply-adds of one kind of table of near matches.
+    work: f64,
     /// Whether the count is the one that was asked for, and not only zero along with it.
     pub is_of_scheme: bool,
 }
@@ -272,7 +113,6 @@ impl Overlaps {
             return Ok(None);
         };
         let letters = model.alphabet().size();
-        let task = quota.task("overlaps of matches", 4.0);
         let mut setting = Setting { model: doubles, letters, work, quota };
         let kinds: Vec<_> = strands
             .into_iter()
@@ -285,29 +125,32 @@ impl Overlaps {
         if highest < 1e-100 {
             return Ok(None);
         }
-        task.advance(1.0)?;
         // Where few matches are expected, pairs matter less.
         setting.work *= (highest * length as f64 / 50.0).clamp(0.02, 1.0);
         let gap = single.gap(doubles);
-        let grids = kinds
-            .iter()
-            .flat_map(|kind| &kind.strands)
-            .map(|strand| strand.0.grid(strand.1, 1 << 20));
-        let span = kinds[0].strands[0].0.width() + gap;
-        let crowd = kinds.len()
-            * crowd::most_matches(&Vec::from_iter(grids), letters, span, setting.work / 4.0);
-        task.advance(1.0)?;
-        let pairs = pairs::Pairs::new(&setting, &kinds, (&single, gap), &task.part(2.0))?;
+        let crowd = crowd::most_matches(&setting, &kinds, gap);
         Ok(Some(Self {
             model: model.clone(),
             doubles: doubles.clone(),
+            rough: Near::new(&setting, ROUGH, &kinds, (&single, gap), crowd)?,
+            fine: OnceLock::new(),
+            work: setting.work,
             kinds,
             single,
             gap,
-            pairs,
-            crowd,
             is_of_scheme,
         }))
+    }
+
+    fn fine(&self, quota: &Quota) -> Result<&Near> {
+        if let Some(near) = self.fine.get() {
+            return Ok(near);
+        }
+        let letters = self.model.alphabet().size();
+        let setting = Setting { model: &self.doubles, letters, work: self.work, quota };
+        let near =
+            Near::new(&setting, FINE, &self.kinds, (&self.single, self.gap), self.rough.crowd)?;
+        Ok(self.fine.get_or_init(|| near))
     }
 
     /// For each text, the positions at which a match of a width can begin, rising.
@@ -329,7 +172,7 @@ impl Overlaps {
     /// About the share of the matches that have another near before them.
     pub fn crowding(&self) -> f64 {
         let span = self.kinds[0].strands[0].0.width() + self.gap;
-        self.pairs.bounds.iter().flatten().sum::<f64>() / self.rate() + span as f64 * self.rate()
+        self.rough.pairs.all() / self.rate() + span as f64 * self.rate()
     }
 
     /// The expected number of matches.
@@ -372,6 +215,29 @@ impl Overlaps {
         Ok(Number::enclosed(Enclosure::outward(end), 53))
     }
 
+    /// The first few positions of the texts, and as the last entry all others. `counts` has those of each text.
+    fn classes(&self, chances: &Chances, counts: &[u64]) -> Vec<Positions> {
+        let class = |(place, [low, high]): (usize, [f64; 2])| {
+            let count = match place < self.gap {
+                true => (counts.len() - counts.partition_point(|&n| n <= place as u64)) as u64,
+                false => counts.iter().map(|n| n.saturating_sub(self.gap as u64)).sum(),
+            };
+            Positions { count: count as f64, low, high }
+        };
+        chances.by_position(self.gap, &self.doubles).into_iter().enumerate().map(class).collect()
+    }
+
+    /// The first terms of the generating function in texts of these lengths.
+    fn expansion(&self, clusters: Clusters, lengths: &[u64]) -> Result<Expansion> {
+        let classes =
+            |kind: &Kind| Ok(self.classes(&kind.chances, &Self::positions(lengths, kind.width)?));
+        let kinds: Vec<_> = self.kinds.iter().map(classes).collect::<Result<_>>()?;
+        // A regular position has a span of late ones before it, and room for the widest match after it.
+        let span = self.kinds[0].strands[0].0.width() + self.gap;
+        let regular: u64 = Self::positions(lengths, 2 * span)?.iter().sum();
+        Ok(Expansion::new(clusters, &kinds, regular as f64))
+    }
+
     /// Bounds on the chance of each range of counts.
     pub fn within(
         &self,
@@ -379,18 +245,24 @@ impl Overlaps {
         ranges: &[RangeInclusive<i64>],
         quota: &Quota,
     ) -> Result<Vec<Number>> {
+        let rough = self.known(&self.rough, lengths)?;
+        let bound = |range| {
+            quota.check()?;
+            let first = rough.within(range);
+            if is_narrow(&first) || !self.rough.can_gain() {
+                return Ok(first);
+            }
+            let both = [self.known(self.fine(quota)?, lengths)?.within(range), first];
+            Ok(squeezed(&both, &both))
+        };
+        ranges.iter().map(bound).collect()
+    }
+
+    fn known<'a>(&self, near: &'a Near, lengths: &[u64]) -> Result<Known<'a>> {
         let widest = self.kinds[0].strands[0].0.width();
         let counts = Self::positions(lengths, widest)?;
         let late: Vec<_> = counts.iter().map(|n| n.saturating_sub(self.gap as u64)).collect();
-        let class = |(place, [low, high]): (usize, [f64; 2])| {
-            let count = match place < self.gap {
-                true => (counts.len() - counts.partition_point(|&n| n <= place as u64)) as u64,
-                false => late.iter().sum(),
-            };
-            Positions { count: count as f64, low, high }
-        };
-        let bounds = self.single.by_position(self.gap, &self.doubles);
-        let mut positions = Vec::from_iter(bounds.into_iter().enumerate().map(class));
+        let mut positions = self.classes(&self.single, &counts);
         // At the end of a text, only the shorter kinds have room.
         let narrowest = self.kinds.iter().map(|kind| kind.width).min().unwrap_or(widest);
         let at_ends =
@@ -398,12 +270,13 @@ impl Overlaps {
         let high = positions.iter().map(|positions| positions.high).fold(0.0, f64::max);
         positions.insert(0, Positions { count: at_ends as f64, low: 0.0, high });
         let span = (widest + self.gap) as f64;
-        let known = Known { positions, late, span, pairs: &self.pairs.bounds, crowd: self.crowd };
-        ranges.iter().map(|range| quota.check().map(|()| known.within(range))).collect()
+        let expansion =
+            near.clusters.map(|clusters| self.expansion(clusters, lengths)).transpose()?;
+        Ok(Known { positions, late, span, pairs: &near.pairs.bounds, crowd: near.crowd, expansion })
     }
 
     /// The compound Poisson law with about the count's mean and variance.
     pub fn estimate(&self, mean: &Number) -> Option<GeometricPoisson> {
-        GeometricPoisson::new(mean.to_f64()?, self.pairs.dispersion)
+        GeometricPoisson::new(mean.to_f64()?, self.rough.pairs.dispersion)
     }
 }

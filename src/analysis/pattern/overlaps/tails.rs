@@ -5,6 +5,7 @@
 use std::f64::consts::LN_2;
 use std::ops::RangeInclusive;
 
+use super::expansion::Expansion;
 use crate::algebra::{Dyadic, Enclosure, Number};
 use crate::analysis::pattern::counts::squeezed;
 
@@ -34,6 +35,7 @@ pub(super) struct Known<'a> {
     pub pairs: &'a [Vec<f64>],
     /// The most matches within a span.
     pub crowd: usize,
+    pub expansion: Option<Expansion>,
 }
 
 /// `plus - minus`, moved up, or with the side -1 down.
@@ -98,6 +100,17 @@ impl Known<'_> {
 
     /// `U(θ)`.
     fn upper(&self, tilt: f64) -> f64 {
+        let expanded = self.expansion.map_or(f64::INFINITY, |expansion| expansion.at(tilt)[1]);
+        self.upper_by_pairs(tilt).min(expanded)
+    }
+
+    /// `L(θ)`.
+    fn lower(&self, tilt: f64) -> f64 {
+        let expanded = self.expansion.map_or(f64::NEG_INFINITY, |expansion| expansion.at(tilt)[0]);
+        self.lower_by_pairs(tilt).max(expanded)
+    }
+
+    fn upper_by_pairs(&self, tilt: f64) -> f64 {
         let t = tilt.exp_m1();
         if t < 0.0 {
             let Some(decline) = self.decline(-t) else { return 0.0 };
@@ -135,8 +148,7 @@ impl Known<'_> {
         paired.min(crowded) * (1.0 + MARGIN)
     }
 
-    /// `L(θ)`.
-    fn lower(&self, tilt: f64) -> f64 {
+    fn lower_by_pairs(&self, tilt: f64) -> f64 {
         let t = tilt.exp_m1();
         if t < 0.0 {
             let Some(decline) = self.decline(-t) else { return f64::NEG_INFINITY };
@@ -198,9 +210,13 @@ impl Known<'_> {
             true => (blocks_lower.max(self.by_one_term(k)), self.markov(k)),
             false => (self.lower(f64::NEG_INFINITY), blocks_upper),
         };
+        let [contour_lower, contour_upper] =
+            self.expansion.map_or([lower, upper], |expansion| expansion.tail(sign, k));
+        let lowers = [spaced_lower, contour_lower, self.tilted(sign, k)];
+        let uppers = [spaced_upper, contour_upper, self.chernoff(sign, k)];
         [
-            exponential(lower.max(spaced_lower).max(self.tilted(sign, k)), -1.0),
-            exponential(upper.min(spaced_upper).min(self.chernoff(sign, k)), 1.0),
+            exponential(lowers.into_iter().fold(lower, f64::max), -1.0),
+            exponential(uppers.into_iter().fold(upper, f64::min), 1.0),
         ]
     }
 

@@ -1,0 +1,88 @@
+//! Bounds on the chance of an event, for each context of a text model.
+
+use crate::text::ModelInDoubles;
+
+/// More than underflow can take from a chance.
+pub(super) const DUST: f64 = 1e-280;
+/// The most letters that the model is given to forget its context.
+const LONGEST_GAP: usize = 24;
+
+/// Bounds on a chance, by the context before the first letter that it depends on.
+#[derive(Clone, Debug)]
+pub(super) struct Chances {
+    pub low: Vec<f64>,
+    pub high: Vec<f64>,
+}
+
+/// The share by which some roundings of doubles can move a sum of products of positive numbers.
+pub(super) fn drift(roundings: usize) -> f64 {
+    (roundings + 4) as f64 * f64::EPSILON
+}
+
+impl Chances {
+    /// From bounds that were computed with some roundings.
+    pub fn between(low: &[f64], high: &[f64], roundings: usize) -> Self {
+        let share = drift(roundings);
+        Self {
+            low: low.iter().map(|low| (low * (1.0 - share) - DUST).max(0.0)).collect(),
+            high: high.iter().map(|high| high * (1.0 + share) + DUST).collect(),
+        }
+    }
+
+    /// Those of the sum of two counts, less a third.
+    pub fn sum(&self, other: &Self, less: Option<&Self>) -> Self {
+        let ends = |context: usize| {
+            let [low, high] = less.map_or([0.0; 2], |less| [less.low[context], less.high[context]]);
+            let least = (self.low[context] + other.low[context]) * (1.0 - drift(0)) - high;
+            let most = (self.high[context] + other.high[context]) * (1.0 + drift(0)) - low;
+            (least.max(self.low[context]).max(other.low[context]), most)
+        };
+        let (low, high): (Vec<_>, Vec<_>) = (0..self.low.len()).map(ends).unzip();
+        Self::between(&low, &high, 1)
+    }
+
+    /// Those of the same event one letter later.
+    pub fn later(&self, model: &ModelInDoubles) -> Self {
+        let step = |chances: &[f64]| {
+            let mut sums = vec![0.0; chances.len()];
+            model.transitions.iter().for_each(|t| sums[t.0] += t.3 * chances[t.2]);
+            sums
+        };
+        Self::between(&step(&self.low), &step(&self.high), model.transitions.len())
+    }
+
+    /// The bounds in any context.
+    pub fn range(&self) -> [f64; 2] {
+        let low = self.low.iter().copied().fold(f64::INFINITY, f64::min);
+        [low, self.high.iter().copied().fold(0.0, f64::max)]
+    }
+
+    /// The bounds where the contexts have these weights.
+    pub fn weighted(&self, weights: &[f64]) -> [f64; 2] {
+        let dot = |chances: &[f64]| [chances.iter().zip(weights).map(|(a, b)| a * b).sum()];
+        Self::between(&dot(&self.low), &dot(&self.high), weights.len() + 2).range()
+    }
+
+    /// The bounds at each of the first `gap` positions of a text, and then at any later one.
+    pub fn by_position(&self, gap: usize, model: &ModelInDoubles) -> Vec<[f64; 2]> {
+        let mut chances = self.clone();
+        let mut bounds = Vec::new();
+        for _ in 0..gap {
+            bounds.push(chances.weighted(&model.start));
+            chances = chances.later(model);
+        }
+        bounds.push(chances.range());
+        bounds
+    }
+
+    /// The gap at which more letters would hardly narrow the range.
+    pub fn gap(&self, model: &ModelInDoubles) -> usize {
+        let steps = std::iter::successors(Some(self.clone()), |later| Some(later.later(model)));
+        let cost = |(gap, chances): (usize, Self)| {
+            let [low, high] = chances.range();
+            (gap, 1.0 - low / high + 2e-4 * gap as f64)
+        };
+        let costs = steps.take(LONGEST_GAP + 1).enumerate().map(cost);
+        costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
+    }
+}
