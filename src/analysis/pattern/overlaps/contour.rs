@@ -105,7 +105,9 @@ impl Expansion {
         let tilt = self.saddle(sign, k);
         let radius = tilt.exp();
         let offset = tilt.exp_m1();
-        if !tilt.is_finite() || self.rest(1.0 + radius, radius).is_infinite() {
+        // Past the mean, the other tail is the one to integrate.
+        let is_past_mean = sign * (self.linear - k) > 1.0;
+        if is_past_mean || !tilt.is_finite() || self.rest(1.0 + radius, radius).is_infinite() {
             return nothing;
         }
         let power = if sign > 0.0 { k - 1.0 } else { k };

@@ -63,7 +63,7 @@ struct NearFactor {
 impl NearFactor {
     /// Where `|x - 1|` is at most `t`, and `|x|` at most `radius`.
     fn new(t: f64, radius: f64, most: usize) -> Self {
-        let powers: f64 = (0..most).map(|power| radius.powi(power as i32)).sum();
+        let powers = (0..most).fold(0.0, |sum, _| 1.0 + radius * sum);
         Self {
             whole: (t * powers).min(1.0 + radius.max(1.0).powi(most as i32)),
             each: t * (powers / most.max(1) as f64).max(1.0),

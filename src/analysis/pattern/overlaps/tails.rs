@@ -202,6 +202,15 @@ impl Known<'_> {
         uppers.iter().enumerate().filter_map(bound).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// Bounds on `ln P(sign S >= sign k)` by the integral, or where that fails by real tilts.
+    fn by_inversion(&self, sign: f64, k: f64) -> [f64; 2] {
+        match self.expansion.map(|expansion| expansion.tail(sign, k)) {
+            Some([lower, upper]) if upper - lower < 1.0 => [lower, upper],
+            Some([lower, upper]) => [lower.max(self.tilted(sign, k)), upper],
+            None => [self.tilted(sign, k), 0.0],
+        }
+    }
+
     /// The best bounds on `P(sign S >= sign k)` that do not come from the other tail.
     fn tail(&self, sign: f64, k: f64) -> [Number; 2] {
         let [spaced_lower, spaced_upper] = self.by_spaced_matches(sign, k);
@@ -210,10 +219,12 @@ impl Known<'_> {
             true => (blocks_lower.max(self.by_one_term(k)), self.markov(k)),
             false => (self.lower(f64::NEG_INFINITY), blocks_upper),
         };
-        let [contour_lower, contour_upper] =
-            self.expansion.map_or([lower, upper], |expansion| expansion.tail(sign, k));
-        let lowers = [spaced_lower, contour_lower, self.tilted(sign, k)];
-        let uppers = [spaced_upper, contour_upper, self.chernoff(sign, k)];
+        // The chance of no match is a value of the generating function, and needs no inversion.
+        let is_of_none = k == f64::from(sign > 0.0);
+        let [inverted_lower, inverted_upper] =
+            if is_of_none { [lower, upper] } else { self.by_inversion(sign, k) };
+        let lowers = [spaced_lower, inverted_lower];
+        let uppers = [spaced_upper, inverted_upper, self.chernoff(sign, k)];
         [
             exponential(lowers.into_iter().fold(lower, f64::max), -1.0),
             exponential(uppers.into_iter().fold(upper, f64::min), 1.0),
