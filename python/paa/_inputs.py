@@ -214,8 +214,11 @@ def draws(value: Any) -> list[Setting]:
     """A path, a data frame, or for each draw a probability or a dict."""
     if isinstance(value, str | os.PathLike):
         return [("typed", word(value))]
+    listed = value.to_dict("records") if hasattr(value, "columns") else list(items(value))
+    if all(isinstance(draw, float) for draw in listed):
+        return [("bytes", "\n".join(["probability", *map(str, listed), ""]).encode())]
     lines = ["probability\tweight\n"]
-    for draw in value.to_dict("records") if hasattr(value, "columns") else items(value):
+    for draw in listed:
         parts = draw if isinstance(draw, Mapping) else {"probability": draw}
         if "probability" not in parts or not hasattr(value, "columns") and parts.keys() - {"probability", "weight"}:
             raise InputError(f"a draw has a probability and perhaps a weight, but one is {draw!r:.60}")

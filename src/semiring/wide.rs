@@ -145,7 +145,11 @@ impl Blocked for WideDoubles {
 
 impl Embed for WideDoubles {
     fn embed(&self, weight: &Weight) -> Result<Wide> {
-        let value = Dyadic::from_rational(super::rational(weight)?, 53, Rounding::Nearest);
+        let value = super::rational(weight)?;
+        if let Some([numerator, denominator]) = super::doubles::small_parts(value) {
+            return Ok(Wide::normalised(numerator / denominator, 0));
+        }
+        let value = Dyadic::from_rational(value, 53, Rounding::Nearest);
         let exponent = value.magnitude();
         Ok(Wide::normalised(value.scaled(-exponent).to_f64(), exponent))
     }

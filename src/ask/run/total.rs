@@ -86,6 +86,7 @@ impl Command for Total {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         let listed = self.draws.clone().map_or_else(|| call.parse(&self.path, draws::read), Ok)?;
         let mut places = rustc_hash::FxHashMap::default();
+        places.reserve(listed.len());
         let mut draws = Vec::new();
         for (probability, weight) in listed {
             probability.check_probability()?;

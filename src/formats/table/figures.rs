@@ -1,5 +1,7 @@
 //! The spelling of numbers: decimal points and commas, and groups of thousands.
 
+use num_integer::Integer;
+
 use super::Line;
 use crate::algebra::{BigRational, Weight};
 use crate::error::{Result, quoted};
@@ -69,6 +71,16 @@ fn mark(cell: &str) -> Option<usize> {
     }
 }
 
+/// The value of digits around a point, if a machine word holds them. Most cells of a long table are such.
+fn short_decimal(cell: &str) -> Option<BigRational> {
+    let (whole, fraction) = cell.split_once('.').filter(|(a, b)| is_digits(a) && is_digits(b))?;
+    let scale = 10u64.checked_pow(fraction.len().try_into().ok()?)?;
+    let numerator =
+        whole.parse::<u64>().ok()?.checked_mul(scale)?.checked_add(fraction.parse().ok()?)?;
+    let common = numerator.gcd(&scale);
+    Some(BigRational::new_raw((numerator / common).into(), (scale / common).into()))
+}
+
 pub(super) fn marks<'a>(cells: impl Iterator<Item = &'a String>) -> [bool; 2] {
     let words = cells
         .flat_map(|cell| cell.split_whitespace())
@@ -104,6 +116,9 @@ impl Line<'_> {
 
     /// The exact value of a cell. `what` it should be goes into the error.
     pub fn figure(self, cell: &str, what: &str) -> Result<BigRational> {
+        if let Some(value) = short_decimal(cell).filter(|_| self.table.marks == [true, false]) {
+            return Ok(value);
+        }
         let refuse = || self.error(format!("{} is not {what}", quoted(cell)));
         if !is_figure(cell) {
             return Err(refuse());
