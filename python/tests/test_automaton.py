@@ -127,3 +127,14 @@ def test_a_total_may_be_a_tuple():
         coin.total(n=3, given={0: 1})
     with pytest.raises(paa.InputError, match="all steps add"):
         paa.Automaton(0, lambda _, face: (0, (1, 2) if face else 3), [0, 1])
+
+
+def test_a_clock_in_the_state_takes_the_work_of_a_sum_of_draws():
+    chances = [Fraction(1 + 37 * time % 100, 1000) for time in range(5000)]
+    trials = paa.Automaton(
+        start=0,
+        step=lambda time, won: (min(time + 1, len(chances) - 1), won),
+        draws=lambda time: {1: chances[time], 0: 1 - chances[time]},
+    )
+    found = trials.total(n=len(chances), at_least=625, max_work=10**9).p_value
+    assert math.isclose(float(found), 2.506620973e-95, rel_tol=1e-9)

@@ -44,7 +44,7 @@ pub use builder::{PaaBuilder, uniform};
 pub(crate) use chain::Chain;
 pub use distribution::Distribution;
 pub(crate) use distribution::Span;
-pub(crate) use draws::{Draw, Law};
+pub(crate) use draws::{Clock, Draw, Law};
 pub(crate) use graph::{Edge, Graph, WeightTable};
 pub(crate) use growth::{Decay, Lead, Line};
 pub use moments::Moments;

@@ -145,7 +145,10 @@ impl<'a, V: Components> Loaded<'a, V> {
         {
             return Ok((facts.field("additive", false), self.given(seen, quantity)?));
         }
-        if run.equilibrium {
+        let numbers = self.numbers.as_ref().filter(|_| is_at_length && is_number);
+        if let Some(subject) = numbers.and_then(|paa| run.clocked(paa, quantity, solver)) {
+            return Ok((facts.field("additive", true), subject));
+        } else if run.equilibrium {
             let answer = move |report, _, solver: &Solver| {
                 self.equilibrium(report, quantity, seen.as_ref(), solver)
             };

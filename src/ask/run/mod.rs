@@ -16,7 +16,7 @@ use crate::ask::command::{Statistics, Study};
 use crate::ask::forms::Request;
 use crate::ask::options::{Sort, Unset, options};
 use crate::engine::certain::check_level;
-use crate::engine::{Paa, Solver};
+use crate::engine::{Clock, Method, Paa, Solver};
 use crate::error::Result;
 use crate::formats::Source;
 use crate::formats::automaton::declare_parameters;
@@ -24,7 +24,7 @@ use crate::formats::values;
 use crate::report::{Entry, Field, Report};
 use crate::statistic::Axis;
 use crate::statistic::Part;
-use crate::statistic::{Case, Ended, Given, Goal, Listing, Statistic, StepWait, Value};
+use crate::statistic::{Case, Ended, Given, Goal, Listing, Statistic, StepWait, Sums, Value};
 
 pub use moves::Moves;
 pub use total::Total;
@@ -156,6 +156,14 @@ impl RunAutomaton {
     ) -> Subject<'a> {
         value.listing = if self.summary || self.joint { Listing::Omitted } else { Listing::Whole };
         Subject::Statistic { statistic: Box::new(value), quantity, extend }
+    }
+
+    /// The value as a sum of draws, if the automaton's state only tells the time.
+    fn clocked<'a>(&self, paa: &Paa, quantity: &'a str, solver: &Solver) -> Option<Subject<'a>> {
+        let clock = Clock::of(paa).filter(|_| solver.method() == Method::Auto)?;
+        let draws = Box::new(move |steps| Ok(clock.draws(steps)));
+        let statistic = Box::new(Sums { draws, is_listed: !self.summary });
+        Some(Subject::Statistic { statistic, quantity, extend: None })
     }
 
     /// The value at the time when a condition first holds. `ended` gets whether it is listed.

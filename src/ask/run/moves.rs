@@ -185,7 +185,10 @@ impl Moves {
             }))
         } else {
             asked = asked.optional("additive", (!study.is_view).then_some(true));
-            run.value_of(Value::of(Support::Signed, self.paa.clone()), "value", None)
+            let clocked = run.clocked(&self.paa, "value", solver).filter(|_| !study.is_view);
+            clocked.unwrap_or_else(|| {
+                run.value_of(Value::of(Support::Signed, self.paa.clone()), "value", None)
+            })
         };
         Ok(([facts, asked], subject))
     }

@@ -1,5 +1,6 @@
 //! Sums of independent draws that need not be alike.
 
+mod clock;
 mod convolution;
 mod tilted;
 mod window;
@@ -8,6 +9,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::One;
 
+pub(crate) use clock::Clock;
 pub(super) use tilted::Tilting;
 
 use super::moments::integer;

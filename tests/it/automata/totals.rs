@@ -129,3 +129,33 @@ fn iteration_bounds_the_equilibrium_and_the_returns_of_a_random_walk() {
             && mean.best_decimal().unwrap().digits() >= 6
     );
 }
+
+#[test]
+fn a_clock_in_the_state_makes_a_sum_of_draws() {
+    const STATES: usize = 300;
+    const CYCLE: usize = 280;
+    let next = |state: usize| if state + 1 == STATES { CYCLE } else { state + 1 };
+    let state = |state: usize| {
+        let emit = [0, 1, 1 + state % 3];
+        format!(
+            "states.s{state} = {{ emit = {emit:?}, op = 'v + e', next = ['s{}'] }}\n",
+            next(state)
+        )
+    };
+    let states = String::from_iter((0..STATES).map(state));
+    let (_kept, path) =
+        file(format!("format = 1\nstart = {{ state = 's0', value = -3 }}\n{states}"));
+    for asked in
+        ["-n 0", "-n 7", "-n 281 --at-least 300", "-n 347 --at-most 330", "-n 340 --summary"]
+    {
+        let line = format!("run {path} {asked} --exact");
+        let (found, pushed) = (json(&line), json(&format!("{line} --method push")));
+        assert_eq!(found["results"], pushed["results"], "{asked}");
+        assert_eq!(found["distribution"], pushed["distribution"], "{asked}");
+    }
+    // Push would pass this limit.
+    let line = format!("run {path} -n 347 --at-least 400");
+    let truth = double(&json(&format!("{line} --method push"))["results"]["p_value"]);
+    let found = double(&json(&format!("{line} --max-work 1e7"))["results"]["p_value"]);
+    assert!((found / truth - 1.0).abs() < 1e-9, "{found} for {truth}");
+}
