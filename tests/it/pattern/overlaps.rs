@@ -271,11 +271,12 @@ fn clusters_enclose_the_tails_of_a_thousand_matches() {
 fn a_motif_that_seldom_overlaps_has_close_bounds_on_both_strands() {
     for model in MIXING_MODELS {
         let line = format!("count GCTGATCAGGC --mismatches 1 --both-strands {model} -n 3e7");
-        let mean = double(&json(&format!("{line} --at-least 1 --max-states 8"))["results"]["mean"]);
+        let mean =
+            double(&json(&format!("{line} --at-least 1 --max-states 25"))["results"]["mean"]);
         for (tail, deviations) in [("least", 1.0), ("least", 5.0), ("most", -1.0), ("most", -5.0)] {
             let line = format!("{line} --at-{tail} {}", (mean + deviations * mean.sqrt()) as u64);
             let truth = log(&json(&line)["results"]["p_value"], "decimal");
-            let bounds = ends(&json(&format!("{line} --max-states 8")));
+            let bounds = ends(&json(&format!("{line} --max-states 25")));
             assert!(bounds[0] <= truth && truth <= bounds[1], "{line}: {bounds:?} miss {truth}");
             assert!(are_close(bounds), "{line}: {bounds:?}");
         }
