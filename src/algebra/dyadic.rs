@@ -182,7 +182,11 @@ impl Dyadic {
     pub(crate) fn mul(&self, other: &Self, bits: u32, rounding: Rounding) -> Self {
         let exponent = self.exponent.saturating_add(other.exponent);
         let product = Self::new(&self.mantissa * &other.mantissa, exponent);
-        if product.mantissa.bits() <= bits.into() { product } else { product.round(bits, rounding) }
+        if product.mantissa.bits() <= u64::from(bits) {
+            product
+        } else {
+            product.round(bits, rounding)
+        }
     }
 
     /// The quotient, unless the divisor is zero.

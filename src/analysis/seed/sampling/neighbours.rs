@@ -214,7 +214,7 @@ impl Sampled {
                 }
                 Dependence::None => apart.push(index),
                 Dependence::Resolved(law) => {
-                    let chances = law.iter().filter(|(value, _)| range.contains(value));
+                    let chances = law.iter().filter(|(value, _)| range.contains(*value));
                     answers[index] = Some(Bounds::Known(
                         solver.constant(&chances.map(|(_, chance)| chance).sum())?,
                     ));

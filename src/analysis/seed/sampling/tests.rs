@@ -28,7 +28,7 @@ fn bounds_hold_the_exact_chances_of_dependent_runs() {
             let apart =
                 sampled.independent_within(sampled.whole_flanks(), &asked, &solver).unwrap();
             for (index, (_, range)) in asked.iter().enumerate() {
-                let chances = law.iter().filter(|(value, _)| range.contains(value));
+                let chances = law.iter().filter(|(value, _)| range.contains(*value));
                 let exact = Number::from(chances.map(|(_, chance)| chance).sum::<Weight>());
                 for [lower, upper] in all.iter().map(|bounds| &bounds[index]) {
                     let is_outside = |order: Option<std::cmp::Ordering>| {
