@@ -56,7 +56,7 @@ def others() -> None:
     print("\n| work | time | peer | its time |\n| --- | --- | --- | --- |")
     chances = [round(generator.random(), 6) for _ in range(5000)]
     ours = call(lambda: paa.total(chances, at_least=3000))
-    theirs = call(lambda: reduce(numpy.convolve, ([1 - chance, chance] for chance in chances))[3000:].sum())
+    theirs = call(lambda: sum(reduce(numpy.convolve, ([1 - chance, chance] for chance in chances))[3000:]))
     print(f"| 5000 unlike trials | {duration(ours.seconds)} | NumPy | {duration(theirs.seconds)} |")
     many = [round(generator.random(), 6) for _ in range(10**6)]
     print(f"| a million | {duration(call(lambda: paa.total(many, at_least=505_000)).seconds)} | | |")

@@ -105,7 +105,7 @@ def sampling(seeds: Items | None = None, p: Probability | None = None, **options
     """The density of syncmers or minimizers, the distances between them, and with `p` their conservation.
 
     >>> paa.seed.sampling("1{15}", minimizer=10, exact=True).density
-    Fraction(2, 11)
+    Number('2/11')
     """
     return ask(with_seeds("seed sampling", seeds), {"p": p, **options})
 
