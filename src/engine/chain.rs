@@ -94,7 +94,7 @@ impl Solver {
             true => self.quota().with_states(self.quota().states().min(ENDLESS)),
             false => self.quota().clone(),
         };
-        let unfolded = paa.values.unfold(&*self.bind(&paa.graph)?, |_, _| false, u64::MAX, &quota);
+        let unfolded = paa.values.unfold(&*self.bind(&paa.graph)?, &|_, _| false, u64::MAX, &quota);
         let Unfolded { chain, pairs } = unfolded.map_err(|error| {
             error.advise("an answer for every n needs a value that is bounded, or that only rises or only falls")
         })?;
@@ -125,7 +125,7 @@ impl Solver {
         let add = |sum: &i128, action| Ok(capped(sum + i128::from(action)));
         let stops = |_, sum: &i128| *sum == limit;
         let Unfolded { mut chain, pairs } =
-            unfold(&graph, &capped((*start).into()), add, stops, u64::MAX, self.quota())?;
+            unfold(&graph, &capped((*start).into()), &add, &stops, u64::MAX, self.quota())?;
         let weight = chain.weights.len() as u32;
         chain.weights.push(Weight::one());
         let settled = (0..).zip(&pairs).filter(|(_, pair)| pair.1 == limit);

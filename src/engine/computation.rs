@@ -5,7 +5,10 @@ use super::run::Run;
 use crate::algebra::{BigInt, BigRational, Weight};
 use crate::error::Result;
 use crate::quota::Quota;
-use crate::semiring::Semiring;
+use crate::semiring::{
+    BigFloats, DensePolynomials, Doubles, Limbs, Modular, Polynomials, Semiring, Support,
+    WideDoubles,
+};
 
 /// Sums of products of non-negative weights, which a solver evaluates in any number system.
 ///
@@ -56,6 +59,11 @@ pub(super) trait Computation: Sync {
         None
     }
 
+    /// Itself, if many digits of it are asked for so often that it repays floats of more widths.
+    fn in_more_widths(&self) -> Option<&dyn InMoreWidths> {
+        None
+    }
+
     /// Chooses a method, or refuses.
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan>;
 
@@ -65,8 +73,52 @@ pub(super) trait Computation: Sync {
         s: &S,
         input: &Input<S::Elem>,
         plan: &Plan,
-    ) -> Result<Outcome<S::Elem>>;
+    ) -> Result<Outcome<S::Elem>>
+    where
+        Self: Sized;
 }
+
+/// A computation as it is compiled for one semiring.
+pub(super) trait RunsIn<S: Semiring>: Computation {
+    /// As [`Computation::compute`].
+    fn run(&self, s: &S, input: &Input<S::Elem>, plan: &Plan) -> Result<Outcome<S::Elem>>;
+}
+
+impl<S: Semiring, C: Computation> RunsIn<S> for C {
+    fn run(&self, s: &S, input: &Input<S::Elem>, plan: &Plan) -> Result<Outcome<S::Elem>> {
+        self.compute(s, input, plan)
+    }
+}
+
+/// A computation in MPFR, if the build has that.
+#[cfg(feature = "mpfr")]
+pub(super) trait InMpfr: RunsIn<crate::semiring::Mpfr> {}
+#[cfg(not(feature = "mpfr"))]
+pub(super) trait InMpfr {}
+
+impl<C: Computation> InMpfr for C {}
+
+/// A computation in the semirings that all are compiled for. The solver takes it as a trait object, and
+/// so is compiled only once.
+pub(super) trait Compiled:
+    RunsIn<Doubles>
+    + RunsIn<WideDoubles>
+    + RunsIn<Support>
+    + RunsIn<Limbs<3>>
+    + RunsIn<BigFloats>
+    + RunsIn<Modular>
+    + RunsIn<DensePolynomials>
+    + RunsIn<Polynomials>
+    + InMpfr
+{
+}
+
+impl<C: Computation> Compiled for C {}
+
+/// A computation in the floats of two and of six words too.
+pub(super) trait InMoreWidths: RunsIn<Limbs<2>> + RunsIn<Limbs<6>> {}
+
+impl<C: Computation> InMoreWidths for C {}
 
 /// The weights of a [`Computation`] in some form.
 pub(super) struct Input<E> {

@@ -29,8 +29,12 @@ pub struct Distribution<V = i64> {
 
 impl<V: Ord> Distribution<V> {
     pub(crate) fn new(entries: impl IntoIterator<Item = (V, Number)>, cut: Option<V>) -> Self {
-        let possible = |entry: &(V, Number)| entry.1.exact().is_none_or(|value| !value.is_zero());
-        let mut entries: Vec<_> = entries.into_iter().filter(possible).collect();
+        Self::of_list(entries.into_iter().collect(), cut)
+    }
+
+    /// It stands apart so that its sort is compiled once, and not for every kind of iterator.
+    fn of_list(mut entries: Vec<(V, Number)>, cut: Option<V>) -> Self {
+        entries.retain(|(_, chance)| chance.exact().is_none_or(|value| !value.is_zero()));
         entries.sort_by(|a, b| a.0.cmp(&b.0));
         Self { entries, cut }
     }
@@ -88,7 +92,7 @@ impl<V: Value> Values<V> {
         quota: &Quota,
         key: impl Fn(u32, V) -> Option<K>,
     ) -> Result<(Run, Vec<K>)> {
-        let Unfolded { chain, pairs } = self.unfold(graph, |_, _| false, steps, quota)?;
+        let Unfolded { chain, pairs } = self.unfold(graph, &|_, _| false, steps, quota)?;
         let mut groups = BTreeMap::<K, Vec<u32>>::new();
         for (number, (state, value)) in (0..).zip(pairs) {
             if let Some(key) = key(state, value) {

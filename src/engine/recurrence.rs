@@ -1,6 +1,6 @@
 //! A run as a computation, by push or by doubling.
 
-use super::computation::{Computation, Input, Outcome};
+use super::computation::{Computation, InMoreWidths, Input, Outcome};
 use super::plan::{Costs, Method, Plan};
 use super::run::Run;
 use super::{doubling, push};
@@ -71,6 +71,10 @@ impl Computation for Run {
     }
 
     fn as_run(&self) -> Option<&Run> {
+        Some(self)
+    }
+
+    fn in_more_widths(&self) -> Option<&dyn InMoreWidths> {
         Some(self)
     }
 

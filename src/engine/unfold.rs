@@ -25,8 +25,8 @@ pub(super) struct Unfolded<V> {
 pub(super) fn unfold<V: Value>(
     graph: &Graph,
     start: &V,
-    apply: impl Fn(&V, i32) -> Result<V>,
-    stops: impl Fn(u32, &V) -> bool,
+    apply: &dyn Fn(&V, i32) -> Result<V>,
+    stops: &dyn Fn(u32, &V) -> bool,
     steps: u64,
     quota: &Quota,
 ) -> Result<Unfolded<V>> {
@@ -75,7 +75,7 @@ impl<V: Value> Rule<V> {
         &self,
         graph: &Graph,
         start: &V,
-        stops: impl Fn(u32, &V) -> bool,
+        stops: &dyn Fn(u32, &V) -> bool,
         steps: u64,
         quota: &Quota,
     ) -> Result<Unfolded<V>> {
@@ -134,14 +134,14 @@ impl<V: Value> Values<V> {
     pub(super) fn unfold(
         &self,
         graph: &Graph,
-        stops: impl Fn(u32, &V) -> bool,
+        stops: &dyn Fn(u32, &V) -> bool,
         steps: u64,
         quota: &Quota,
     ) -> Result<Unfolded<V>> {
         match self {
             Self::General { start, operations } => {
                 let apply = |value: &V, action| operations[action as usize](value);
-                unfold(graph, start, apply, stops, steps, quota)
+                unfold(graph, start, &apply, stops, steps, quota)
             }
             Self::Ruled { start, rule } => rule.unfold(graph, start, stops, steps, quota),
             Self::Additive { start, closing, lift } => {
@@ -153,7 +153,7 @@ impl<V: Value> Values<V> {
                     lift(sum.saturating_add(closing.get(state as usize).map_or(0, |&c| c.into())))
                 };
                 let stops = |state, sum: &i64| stops(state, &closed(state, *sum));
-                let Unfolded { chain, pairs } = unfold(graph, start, add, stops, steps, quota)?;
+                let Unfolded { chain, pairs } = unfold(graph, start, &add, &stops, steps, quota)?;
                 let pairs = pairs.into_iter().map(|(state, sum)| (state, closed(state, sum)));
                 Ok(Unfolded { chain, pairs: pairs.collect() })
             }
@@ -166,10 +166,11 @@ impl Solver {
     pub(crate) fn has_few_pairs<V: Value>(&self, paa: &Paa<V>, steps: u64, most: usize) -> bool {
         let quota = self.quota().with_states(most.min(self.quota().states()));
         !matches!(
-            paa.values.unfold(&paa.graph, |_, _| false, steps, &quota),
+            paa.values.unfold(&paa.graph, &|_, _| false, steps, &quota),
             Err(Error::Limit { .. })
         )
     }
+
     /// The automaton whose value is a function of another's state and value. It holds for up to
     /// `steps` steps, at this solver's parameters.
     pub(crate) fn observe<V: Value, W: Value>(
@@ -180,7 +181,7 @@ impl Solver {
     ) -> Result<Paa<W>> {
         let graph = self.bind(&paa.graph)?;
         let Unfolded { mut chain, pairs } =
-            paa.values.unfold(&graph, |_, _| false, steps, self.quota())?;
+            paa.values.unfold(&graph, &|_, _| false, steps, self.quota())?;
         let seen = pairs.iter().map(|(state, value)| view(StateId(*state), value));
         let seen: Vec<W> = seen.collect::<Result<_>>()?;
         chain.edges.iter_mut().for_each(|edge| edge.action = edge.to as i32);

@@ -3,20 +3,25 @@
 use std::cmp::Ordering;
 
 use super::{Division, Embed, Order, Rounded, Semiring};
-use crate::algebra::Rounding::Nearest;
-use crate::algebra::{Dyadic, Enclosure, Weight};
+use crate::algebra::{Dyadic, Enclosure, Rounding, Weight};
 use crate::error::Result;
 
 /// Binary floats of a fixed precision, rounded to nearest.
 #[derive(Clone, Copy, Debug)]
 pub struct BigFloats {
     bits: u32,
+    rounding: Rounding,
 }
 
 impl BigFloats {
     /// Floats with `bits` significant bits, or two if that is more.
     pub fn new(bits: u32) -> Self {
-        Self { bits: bits.max(2) }
+        Self::directed(bits, Rounding::Nearest)
+    }
+
+    /// The same, where every operation rounds in one direction.
+    pub(crate) fn directed(bits: u32, rounding: Rounding) -> Self {
+        Self { bits: bits.max(2), rounding }
     }
 }
 
@@ -36,23 +41,23 @@ impl Semiring for BigFloats {
     }
 
     fn add(&self, a: &Dyadic, b: &Dyadic) -> Dyadic {
-        a.add(b, self.bits, Nearest)
+        a.add(b, self.bits, self.rounding)
     }
 
     fn mul(&self, a: &Dyadic, b: &Dyadic) -> Dyadic {
-        a.mul(b, self.bits, Nearest)
+        a.mul(b, self.bits, self.rounding)
     }
 }
 
 impl Embed for BigFloats {
     fn embed(&self, weight: &Weight) -> Result<Dyadic> {
-        Ok(Dyadic::from_rational(super::rational(weight)?, self.bits, Nearest))
+        Ok(Dyadic::from_rational(super::rational(weight)?, self.bits, self.rounding))
     }
 }
 
 impl Division for BigFloats {
     fn div(&self, a: &Dyadic, b: &Dyadic) -> Option<Dyadic> {
-        a.div(b, self.bits, Nearest)
+        a.div(b, self.bits, self.rounding)
     }
 }
 
@@ -64,7 +69,7 @@ impl Order for BigFloats {
 
 impl Rounded for BigFloats {
     fn accuracy(&self) -> u32 {
-        self.bits
+        self.bits - u32::from(self.rounding != Rounding::Nearest)
     }
 
     fn value(&self, a: &Dyadic) -> Option<Dyadic> {

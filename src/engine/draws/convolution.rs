@@ -5,7 +5,7 @@ use num_traits::{One, Pow};
 
 use super::{Draws, Shape};
 use crate::algebra::{BigRational, Number, Weight, rational};
-use crate::engine::computation::{Computation, Input, Outcome};
+use crate::engine::computation::{Computation, InMoreWidths, Input, Outcome};
 use crate::engine::plan::{Costs, Method, Plan, RESULT_BYTES};
 use crate::engine::planner;
 use crate::engine::planner::tuning::{EXACT_TERM, PRODUCT_OVERHEAD};
@@ -181,6 +181,10 @@ impl Computation for Convolution<'_> {
 
     fn headroom(&self) -> u32 {
         if self.scale.is_one() { 0 } else { self.scale.bits() as u32 }
+    }
+
+    fn in_more_widths(&self) -> Option<&dyn InMoreWidths> {
+        Some(self)
     }
 
     fn plan(&self, costs: &Costs, _: Method, quota: &Quota) -> Result<Plan> {

@@ -104,7 +104,7 @@ impl Solver {
             Values::Additive { .. } => self.bind(&paa.graph)?.into_owned(),
             Values::General { .. } | Values::Ruled { .. } => {
                 paa.values
-                    .unfold(&*self.bind(&paa.graph)?, |_, _| false, u64::MAX, self.quota())?
+                    .unfold(&*self.bind(&paa.graph)?, &|_, _| false, u64::MAX, self.quota())?
                     .chain
             }
         };

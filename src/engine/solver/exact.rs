@@ -9,7 +9,7 @@ use num_traits::{One, Pow};
 
 use super::Solver;
 use crate::algebra::{Dyadic, Number, Weight, rational};
-use crate::engine::computation::{Computation, Input};
+use crate::engine::computation::{Compiled, Input};
 use crate::engine::plan::{Costs, Method, PARALLEL, Plan};
 use crate::error::{Error, Result};
 use crate::parallel;
@@ -42,7 +42,7 @@ pub(super) struct Cleared {
 }
 
 impl Cleared {
-    pub fn new(computation: &impl Computation) -> Self {
+    pub fn new(computation: &dyn Compiled) -> Self {
         let (step_scale, weights) = cleared(computation.weights());
         let (mut start_scale, mut start) = cleared(&computation.start());
         let fraction_scale = computation.fraction_scale();
@@ -165,14 +165,14 @@ impl Solver {
     }
 
     /// The number of primes that tell the outputs of a computation.
-    pub(in crate::engine) fn primes_for(&self, computation: &impl Computation) -> Result<usize> {
+    pub(in crate::engine) fn primes_for(&self, computation: &dyn Compiled) -> Result<usize> {
         self.count_primes(Cleared::new(computation).bits, computation.outputs() as f64)
     }
 
     /// The work of [`Self::exact`] by a method.
     pub(in crate::engine) fn exact_work(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         method: Method,
     ) -> Result<f64> {
         let outputs = computation.outputs() as f64;
@@ -181,7 +181,7 @@ impl Solver {
         Ok(plan.work + joining_work(primes as f64, outputs))
     }
 
-    pub(super) fn exact(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+    pub(super) fn exact(&self, computation: &dyn Compiled) -> Result<Vec<Number>> {
         self.count_primes(computation.fraction_bits(), computation.outputs() as f64)?;
         let cleared = Cleared::new(computation);
         let primes = self.count_primes(cleared.bits, computation.outputs() as f64)?;
@@ -189,7 +189,7 @@ impl Solver {
         let numerators = self.by_primes(primes, &plan, &|ring, plan| {
             let fractions = computation.fractions().iter().map(|fraction| ring.fraction(fraction));
             let input = cleared.input.map(|weight| ring.integer(weight)).with_fractions(fractions);
-            Ok(computation.compute(ring, &input, plan)?.values)
+            Ok(computation.run(ring, &input, plan)?.values)
         })?;
         cleared.fractions(numerators, &|output| computation.degree(output), &self.quota)
     }

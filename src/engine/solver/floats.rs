@@ -6,21 +6,26 @@
 
 use super::Solver;
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
-use crate::engine::computation::{Computation, Input, Outcome};
+use crate::engine::computation::{Compiled, Input, Outcome, RunsIn};
 use crate::engine::plan::Costs;
 use crate::error::{Error, Result};
 use crate::quota::Quota;
 #[cfg(feature = "mpfr")]
 use crate::semiring::Mpfr;
-use crate::semiring::{BigFloats, Doubles, Embed, Intervals, Limbs, Rounded, Support, WideDoubles};
+use crate::semiring::{BigFloats, Doubles, Embed, Limbs, Rounded, Support, WideDoubles};
 
 pub const DOUBLES: Costs = Costs::uniform(1.0, 8.0);
 pub const WIDE: Costs = Costs::uniform(8.0, 20.0);
 
+/// Doubles cannot underflow if no product is below 2 to the minus this.
+const SAFE_DEPTH: f64 = 1000.0;
+/// The exponents that floats with a word for the exponent hold, with room for sums of them.
+const EXPONENT_RANGE: f64 = 1e18;
+
 /// Underflow adds at most 2^-1074 for each of under 2^64 operations. Later steps enlarge that by at
 /// most the uses of a power, one for each step, times the headroom. Beside a result of this size or
 /// more, that is less than one further rounding.
-fn safe_from_underflow(computation: &impl Computation) -> f64 {
+fn safe_from_underflow(computation: &dyn Compiled) -> f64 {
     let uses = computation.steps().max(1).ilog2() + 1;
     2f64.powi(-1074 + 64 + 56 + (uses + computation.headroom()) as i32)
 }
@@ -43,7 +48,7 @@ pub fn bounded_costs(bits: u32) -> Costs {
 }
 
 /// No product on the way is smaller than 2 to the minus this.
-fn depth(computation: &impl Computation, input: &Input<Weight>) -> f64 {
+fn depth(computation: &dyn Compiled, input: &Input<Weight>) -> f64 {
     let deepest = |weights: &[Weight]| {
         let values = weights.iter().filter_map(Weight::as_rational);
         let depths = values.map(|v| (v.denom().bits() + 1).saturating_sub(v.numer().bits()));
@@ -54,11 +59,7 @@ fn depth(computation: &impl Computation, input: &Input<Weight>) -> f64 {
         + computation.fraction_bits()
 }
 
-fn check_exponents(
-    computation: &impl Computation,
-    input: &Input<Weight>,
-    range: f64,
-) -> Result<()> {
+fn check_exponents(computation: &dyn Compiled, input: &Input<Weight>, range: f64) -> Result<()> {
     if depth(computation, input) <= range {
         return Ok(());
     }
@@ -110,32 +111,41 @@ fn plain<S: Rounded>(s: &S, values: &[S::Elem]) -> Result<Vec<Number>> {
 impl Solver {
     pub(super) fn compute<S: Embed>(
         &self,
-        computation: &impl Computation,
-        input: &Input<Weight>,
         s: &S,
+        computation: &dyn RunsIn<S>,
+        input: &Input<Weight>,
         costs: &Costs,
     ) -> Result<Outcome<S::Elem>> {
         let plan = self.plan(computation, costs)?;
         let fractions =
             computation.fractions().iter().map(|fraction| s.embed(&fraction.clone().into()));
         let fractions: Vec<_> = fractions.collect::<Result<_>>()?;
-        computation.compute(
-            s,
-            &input.try_map(|weight| s.embed(weight))?.with_fractions(fractions),
-            &plan,
-        )
+        let input = input.try_map(|weight| s.embed(weight))?.with_fractions(fractions);
+        computation.run(s, &input, &plan)
+    }
+
+    /// The bounds of the outputs in floats that cannot underflow.
+    fn enclosed_in<S: Rounded>(
+        &self,
+        s: &S,
+        computation: &dyn RunsIn<S>,
+        input: &Input<Weight>,
+        costs: &Costs,
+    ) -> Result<Vec<Number>> {
+        let outcome = self.compute(s, computation, input, costs)?;
+        enclose(s, &outcome, computation.headroom(), &self.quota)
     }
 
     /// For each output of doubles, whether it is a true zero. `None` if another is below `floor`.
     fn true_zeros(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
         values: &[f64],
         floor: f64,
     ) -> Result<Option<Vec<bool>>> {
         let zeros: Vec<_> = values.iter().map(|&value| value == 0.0).collect();
-        if depth(computation, input) < 1000.0 {
+        if depth(computation, input) < SAFE_DEPTH {
             return Ok(Some(zeros));
         }
         if values.iter().any(|&value| value != 0.0 && value < floor) {
@@ -144,61 +154,56 @@ impl Solver {
         if !zeros.contains(&true) {
             return Ok(Some(zeros));
         }
-        let positive = self.compute(computation, input, &Support, &DOUBLES)?.values;
+        let positive = self.compute(&Support, computation, input, &DOUBLES)?.values;
         Ok(zeros.iter().zip(positive).all(|(&zero, positive)| zero != positive).then_some(zeros))
+    }
+
+    /// Bounds from doubles, or from those with a wide exponent if underflow could matter.
+    fn bounded_in_doubles(
+        &self,
+        computation: &dyn Compiled,
+        input: &Input<Weight>,
+    ) -> Result<Vec<Number>> {
+        let outcome = self.compute(&Doubles, computation, input, &DOUBLES)?;
+        let floor = safe_from_underflow(computation);
+        // If all has vanished, a run that only tells zero from more would mostly be wasted.
+        let has_vanished = depth(computation, input) >= SAFE_DEPTH
+            && outcome.values.iter().all(|&value| value == 0.0)
+            && computation.plan(&WIDE, self.method, &self.quota).is_ok();
+        if has_vanished || self.true_zeros(computation, input, &outcome.values, floor)?.is_none() {
+            return self.enclosed_in(&WideDoubles, computation, input, &WIDE);
+        }
+        enclose(&Doubles, &outcome, computation.headroom(), &self.quota)
     }
 
     /// Bounds from floats of at least `bits` bits.
     pub(super) fn bounded(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
         bits: u32,
     ) -> Result<Vec<Number>> {
-        fn by<S: Rounded>(
-            solver: &Solver,
-            c: &impl Computation,
-            input: &Input<Weight>,
-            s: S,
-            costs: Costs,
-        ) -> Result<Vec<Number>> {
-            enclose(&s, &solver.compute(c, input, &s, &costs)?, c.headroom(), &solver.quota)
-        }
-        check_exponents(computation, input, 1e18)?;
-        match bits {
-            ..=53 => {
-                let outcome = self.compute(computation, input, &Doubles, &DOUBLES)?;
-                let floor = safe_from_underflow(computation);
-                // If all has vanished, a run that only tells zero from more would mostly be wasted.
-                let vanished = depth(computation, input) >= 1000.0
-                    && outcome.values.iter().all(|&value| value == 0.0);
-                let zeros =
-                    match vanished && computation.plan(&WIDE, self.method, &self.quota).is_ok() {
-                        true => None,
-                        false => self.true_zeros(computation, input, &outcome.values, floor)?,
-                    };
-                match zeros {
-                    Some(_) => enclose(&Doubles, &outcome, computation.headroom(), &self.quota),
-                    None => by(self, computation, input, WideDoubles, WIDE),
-                }
-            }
-            54..=128 => by(self, computation, input, Limbs::<2>, bounded_costs(bits)),
-            129..=192 => by(self, computation, input, Limbs::<3>, bounded_costs(bits)),
+        check_exponents(computation, input, EXPONENT_RANGE)?;
+        let costs = &bounded_costs(bits);
+        match (bits, computation.in_more_widths()) {
+            (..=53, _) => self.bounded_in_doubles(computation, input),
+            (..=128, Some(tuned)) => self.enclosed_in(&Limbs::<2>, tuned, input, costs),
+            (..=192, _) => self.enclosed_in(&Limbs::<3>, computation, input, costs),
             #[cfg(feature = "mpfr")]
             _ if depth(computation, input) < Mpfr::RANGE => {
-                by(self, computation, input, Mpfr::new(bits), big_costs(bits, 0.3))
+                self.enclosed_in(&Mpfr::new(bits), computation, input, costs)
             }
-            193..=384 => by(self, computation, input, Limbs::<6>, bounded_costs(bits)),
-            _ => by(self, computation, input, BigFloats::new(bits), big_costs(bits, 1.0)),
+            (..=384, Some(tuned)) => self.enclosed_in(&Limbs::<6>, tuned, input, costs),
+            _ => self.enclosed_in(&BigFloats::new(bits), computation, input, &big_costs(bits, 1.0)),
         }
     }
 
     pub(super) fn doubles(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
     ) -> Result<Vec<Number>> {
-        let outcome = self.compute(computation, input, &Doubles, &DOUBLES)?;
+        let outcome = self.compute(&Doubles, computation, input, &DOUBLES)?;
         let zeros = self.true_zeros(computation, input, &outcome.values, f64::MIN_POSITIVE)?;
         if zeros.is_none() {
             self.warn("plain doubles underflowed: results below 2.2e-308 are wrong; the default arithmetic has no such floor");
@@ -215,36 +220,46 @@ impl Solver {
 
     pub(super) fn big_floats(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
         bits: u32,
     ) -> Result<Vec<Number>> {
-        check_exponents(computation, input, 1e18)?;
+        check_exponents(computation, input, EXPONENT_RANGE)?;
         let s = BigFloats::new(bits);
-        plain(&s, &self.compute(computation, input, &s, &big_costs(bits, 1.0))?.values)
+        plain(&s, &self.compute(&s, computation, input, &big_costs(bits, 1.0))?.values)
     }
 
     pub(super) fn intervals(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
         bits: u32,
     ) -> Result<Vec<Number>> {
-        check_exponents(computation, input, 1e18)?;
-        let outcome =
-            self.compute(computation, input, &Intervals::new(bits), &big_costs(bits, 2.0))?;
-        Ok(outcome.values.into_iter().map(|bounds| Number::enclosed(bounds, bits)).collect())
+        check_exponents(computation, input, EXPONENT_RANGE)?;
+        // No weight is negative, so a run that always rounds one way gives that end of each interval.
+        let ends = |side| {
+            self.compute(
+                &BigFloats::directed(bits, side),
+                computation,
+                input,
+                &big_costs(bits, 2.0),
+            )
+        };
+        let lower = ends(Rounding::Down)?.values;
+        let upper = ends(Rounding::Up)?.values;
+        let enclosed = |(lower, upper)| Number::enclosed(Enclosure::new(lower, upper), bits);
+        Ok(lower.into_iter().zip(upper).map(enclosed).collect())
     }
 
     #[cfg(feature = "mpfr")]
     pub(super) fn mpfr(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
         bits: u32,
     ) -> Result<Vec<Number>> {
         check_exponents(computation, input, Mpfr::RANGE)?;
         let s = Mpfr::new(bits);
-        plain(&s, &self.compute(computation, input, &s, &big_costs(bits, 0.3))?.values)
+        plain(&s, &self.compute(&s, computation, input, &big_costs(bits, 0.3))?.values)
     }
 }

@@ -22,7 +22,7 @@ pub(super) use power::Power;
 pub(super) use symbolic::cleared;
 
 use super::Graph;
-use super::computation::{Computation, Input};
+use super::computation::{Compiled, Computation, Input};
 use super::plan::{Costs, Method, Plan};
 use crate::algebra::Polynomial;
 use crate::algebra::{Dyadic, Enclosure, Number, Point, Rounding, Weight};
@@ -519,14 +519,14 @@ impl Solver {
     }
 
     /// The outputs of a computation, which are probabilities, with all their digits.
-    pub(super) fn probabilities(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+    pub(super) fn probabilities(&self, computation: &dyn Compiled) -> Result<Vec<Number>> {
         self.refine(|solver| {
             Ok(solver.evaluate(computation)?.into_iter().map(Number::into_probability).collect())
         })
     }
 
     /// The outputs at the present precision. This is where an arithmetic becomes a semiring.
-    pub(super) fn evaluate(&self, computation: &impl Computation) -> Result<Vec<Number>> {
+    pub(super) fn evaluate(&self, computation: &dyn Compiled) -> Result<Vec<Number>> {
         let input = Input::new(computation.weights().to_vec(), computation.start());
         match self.stand_ins(input.weights.iter().chain(&input.start))? {
             Some(stand_ins) => {
@@ -537,11 +537,7 @@ impl Solver {
         }
     }
 
-    fn evaluate_on(
-        &self,
-        computation: &impl Computation,
-        input: Input<Weight>,
-    ) -> Result<Vec<Number>> {
+    fn evaluate_on(&self, computation: &dyn Compiled, input: Input<Weight>) -> Result<Vec<Number>> {
         let level = self.level()?;
         if input.weights.iter().chain(&input.start).any(Weight::is_symbolic) {
             self.met_formula.store(true, Relaxed);
@@ -562,7 +558,7 @@ impl Solver {
         }
     }
 
-    pub(super) fn plan(&self, computation: &impl Computation, costs: &Costs) -> Result<Plan> {
+    pub(super) fn plan(&self, computation: &dyn Computation, costs: &Costs) -> Result<Plan> {
         let plan = computation.plan(costs, self.method, &self.quota)?;
         self.used(plan.method, || format!("{}, at {:.1e} multiply-adds", plan.method, plan.work));
         Ok(Plan { task: self.quota.task("computing", costs.copies), ..plan })

@@ -13,7 +13,7 @@ use super::Solver;
 use super::exact::MODULAR;
 use super::floats::{DOUBLES, WIDE};
 use crate::algebra::{BigRational, Number, Polynomial, Weight, rational};
-use crate::engine::computation::{Computation, Input};
+use crate::engine::computation::{Compiled, Input};
 use crate::engine::plan::Costs;
 use crate::error::{Error, Result};
 use crate::semiring::{Dense, DensePolynomials, Doubles, Polynomials, WideDoubles};
@@ -154,7 +154,7 @@ impl Solver {
 
     pub(super) fn symbolic(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Weight>,
     ) -> Result<Vec<Number>> {
         let (step_scale, weights) = cleared(&input.weights);
@@ -190,7 +190,7 @@ impl Solver {
                 let costs = Costs { product: terms * scale, ..Costs::uniform(scale, bytes) };
                 let constant = |fraction: &BigRational| Polynomial::from(1).scaled(fraction);
                 let input = input.with_fractions(computation.fractions().iter().map(constant));
-                computation.compute(&Polynomials, &input, &self.plan(computation, &costs)?)?.values
+                computation.run(&Polynomials, &input, &self.plan(computation, &costs)?)?.values
             }
         };
         let restore = |(output, numerator)| {
@@ -203,7 +203,7 @@ impl Solver {
     /// No coefficient exceeds the result of a run on the sums of absolute coefficients.
     fn coefficient_bits(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Polynomial>,
         degree: u64,
     ) -> Result<f64> {
@@ -213,19 +213,19 @@ impl Solver {
         let norms = input.map(norm);
         // No product is below 1, so doubles can only overflow, and that shows.
         if degree < 1000
-            && let Ok(sizes) = solver.compute(computation, &norms, &Doubles, &DOUBLES)
+            && let Ok(sizes) = solver.compute(&Doubles, computation, &norms, &DOUBLES)
             && sizes.values.iter().all(|size| size.is_finite())
         {
             return Ok(sizes.values.into_iter().fold(1.0, f64::max).log2() + 1.0);
         }
-        let sizes = solver.compute(computation, &norms, &WideDoubles, &WIDE)?.values;
+        let sizes = solver.compute(&WideDoubles, computation, &norms, &WIDE)?.values;
         Ok(sizes.iter().map(|size| size.to_dyadic().magnitude()).max().unwrap_or(0) as f64 + 1.0)
     }
 
     /// A run on dense polynomials of `cells` coefficients, of which `terms` can be non-zero.
     fn dense(
         &self,
-        computation: &impl Computation,
+        computation: &dyn Compiled,
         input: &Input<Polynomial>,
         variables: Vec<String>,
         cells: f64,
@@ -272,7 +272,7 @@ impl Solver {
             let constant = |fraction| Dense::new(&[ring.fraction(fraction)]);
             let input = input.with_fractions(computation.fractions().iter().map(constant));
             let polynomials = DensePolynomials { ring: *ring, longest: cells as usize };
-            let outputs = computation.compute(&polynomials, &input, plan)?.values;
+            let outputs = computation.run(&polynomials, &input, plan)?.values;
             let read = |all: Dense| {
                 packing
                     .monomials

@@ -3,7 +3,7 @@
 use super::{Convolved, Stopped, Total, additive, tally};
 use crate::algebra::{Number, Weight};
 use crate::engine::additive::Sum;
-use crate::engine::computation::{Computation, Input, Outcome};
+use crate::engine::computation::{Computation, InMoreWidths, Input, Outcome};
 use crate::engine::plan::{Costs, Method, Plan};
 use crate::engine::planner::tuning::{INVERSION_PER_EDGE, LEAST_INVERSION, WIDE_SLOWDOWN};
 use crate::engine::{Paa, Solver, Span, Values};
@@ -45,6 +45,10 @@ impl Computation for Apart {
 
     fn headroom(&self) -> u32 {
         0
+    }
+
+    fn in_more_widths(&self) -> Option<&dyn InMoreWidths> {
+        Some(self)
     }
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {

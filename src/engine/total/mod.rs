@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use num_integer::Integer;
 
 use super::additive::Sum;
-use super::computation::{Computation, Input, Outcome};
+use super::computation::{Computation, InMoreWidths, Input, Outcome};
 use super::moments::integer;
 use super::plan::{Costs, Method, Plan};
 use super::planner::{Mergeable, Problem, Wanted};
@@ -204,6 +204,10 @@ impl Computation for Stopped {
         self.run.headroom
     }
 
+    fn in_more_widths(&self) -> Option<&dyn InMoreWidths> {
+        Some(self)
+    }
+
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {
         crate::engine::planner::choose_steps(&self.run, self.stops.len(), costs, method, quota)
     }
@@ -291,6 +295,10 @@ impl Computation for Convolved {
 
     fn headroom(&self) -> u32 {
         0
+    }
+
+    fn in_more_widths(&self) -> Option<&dyn InMoreWidths> {
+        Some(self)
     }
 
     fn plan(&self, costs: &Costs, method: Method, quota: &Quota) -> Result<Plan> {

@@ -123,7 +123,7 @@ impl Solver {
             let step = |left: &i128, action: i32| Ok(left - i128::from(action) * i128::from(sign));
             let stops = |_, left: &i128| !(1..=far).contains(left);
             let Unfolded { chain, pairs } =
-                unfold(graph, &distance, step, stops, u64::MAX, self.quota())?;
+                unfold(graph, &distance, &step, &stops, u64::MAX, self.quota())?;
             let marks = |mark: &dyn Fn(i128) -> bool| {
                 pairs.iter().map(|pair| mark(pair.1)).collect::<Vec<_>>()
             };

@@ -109,7 +109,7 @@ impl Solver {
                 || outcome(StateId(state), value)
                     .map_or_else(|error| fault.set(error).is_ok(), |value| value.is_some())
         };
-        let unfolded = paa.values.unfold(&*self.bind(&paa.graph)?, stops, steps, self.quota());
+        let unfolded = paa.values.unfold(&*self.bind(&paa.graph)?, &stops, steps, self.quota());
         let Unfolded { chain, pairs } = fault.into_inner().map_or(unfolded, Err)?;
         let outcomes: Vec<_> = pairs
             .iter()
@@ -143,7 +143,7 @@ impl Solver {
         };
         let add = |sum: &i64, action: i32| Ok(sum.saturating_add(action.into()).clamp(low, high));
         let Unfolded { chain, pairs } =
-            unfold(&graph, &start, add, |_, _| false, u64::MAX, self.quota())?;
+            unfold(&graph, &start, &add, &|_, _| false, u64::MAX, self.quota())?;
         let outcomes = Vec::from_iter(
             pairs.iter().map(|&(state, sum)| targets[state as usize].then_some(sum)),
         );

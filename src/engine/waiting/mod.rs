@@ -158,7 +158,7 @@ impl Solver {
     /// As [`Self::equilibrium`], for each pair of state and value.
     pub fn joint_equilibrium<V: Value>(&self, paa: &Paa<V>) -> Result<Distribution<(StateId, V)>> {
         let Unfolded { chain, pairs } =
-            paa.values.unfold(&*self.bind(&paa.graph)?, |_, _| false, u64::MAX, self.quota())?;
+            paa.values.unfold(&*self.bind(&paa.graph)?, &|_, _| false, u64::MAX, self.quota())?;
         let pairs = pairs.into_iter().map(|(state, value)| (StateId(state), value));
         Ok(Distribution::new(pairs.zip(self.stationary(&chain)?), None))
     }
@@ -215,7 +215,7 @@ impl Solver {
                 let stops = |state, value: &V| !target.again && condition(StateId(state), value);
                 let steps = if target.again { u64::MAX } else { steps };
                 let Unfolded { chain, pairs } =
-                    paa.values.unfold(&graph, stops, steps, self.quota())?;
+                    paa.values.unfold(&graph, &stops, steps, self.quota())?;
                 let holds = |(state, value): &(u32, V)| condition(StateId(*state), value);
                 (chain, pairs.iter().map(holds).collect())
             }
