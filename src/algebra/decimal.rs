@@ -8,8 +8,12 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
+use super::dyadic::SHORT_BITS;
 use super::rational::power_of_ten;
 use super::{Dyadic, Enclosure, Rounding};
+
+/// With so many bits beyond its digits, the first attempt at a decimal nearly always decides them.
+const SPARE_BITS: u32 = 48;
 
 /// A decimal number with a definite count of significant digits. It prints as `1.250e-1`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -46,9 +50,10 @@ impl Decimal {
         }
         let magnitude = value.magnitude();
         let negative = value.is_negative();
-        let bits = (f64::from(digits) * LOG2_10) as u32;
+        let bits =
+            ((f64::from(digits) * LOG2_10) as u32).saturating_add(SPARE_BITS).max(SHORT_BITS);
         Self::search(magnitude, negative, digits, rounding, |scale, rounding| {
-            scaled_integer(value, scale, bits.saturating_add(128), rounding)
+            scaled_integer(value, scale, bits, rounding)
         })
     }
 
@@ -67,13 +72,9 @@ impl Decimal {
         loop {
             let scale = digits - 1 - exponent;
             let truncated = scaled(scale, toward_zero);
-            let length = if truncated.is_zero() {
-                0
-            } else {
-                truncated.magnitude().to_string().len() as i64
-            };
+            let length = digits_of(&truncated).len() as i64;
             if length == digits {
-                let mut text = scaled(scale, rounding).magnitude().to_string();
+                let mut text = digits_of(&scaled(scale, rounding));
                 // 9.99 rounds to 10.0, which has a digit too many.
                 exponent += text.len() as i64 - digits;
                 text.truncate(digits as usize);
@@ -128,6 +129,15 @@ impl Decimal {
     }
 }
 
+/// The digits of a whole number, with no sign. Zero has none.
+fn digits_of(whole: &BigInt) -> String {
+    match u64::try_from(whole.magnitude()) {
+        Ok(0) => String::new(),
+        Ok(word) => word.to_string(),
+        Err(_) => whole.magnitude().to_string(),
+    }
+}
+
 /// Bounds on `5^exponent` of `bits` bits or more. Neighbours in a distribution need nearly the same
 /// power, so its large factor is kept for the next call.
 fn power_of_five(exponent: u64, bits: u32) -> Enclosure {
@@ -136,7 +146,7 @@ fn power_of_five(exponent: u64, bits: u32) -> Enclosure {
     }
     let small = exponent % 27;
     let five = Dyadic::new(5, 0);
-    let key = (exponent - small, bits.checked_next_multiple_of(256).unwrap_or(bits));
+    let key = (exponent - small, bits.checked_next_multiple_of(SHORT_BITS).unwrap_or(bits));
     let factor = Dyadic::new(5u64.pow(small as u32), 0);
     LATEST.with_borrow_mut(|latest| {
         if latest.0 != key {
@@ -190,24 +200,24 @@ mod tests {
     use proptest::prelude::*;
 
     proptest! {
-            #![proptest_config(crate::testing::cases(1000))]
-            #[test]
-            fn agrees_with_the_standard_library(
-                x in prop_oneof![prop::num::f64::NORMAL, (1i32..20000).prop_map(|k| f64::from(k) / -16.0)],
-                digits in 1u32..25,
-            ) {
-                let expected = format!("{x:.*e}", digits as usize - 1);
-                let dyadic = Dyadic::from_f64(x).unwrap();
-    let exact = BigRational::from_float(x).unwrap();
-                prop_assert_eq!(Decimal::from_dyadic(&dyadic, digits, Rounding::Nearest).to_string(), expected);
-                for rounding in [Rounding::Down, Rounding::Up, Rounding::Nearest] {
-                    prop_assert_eq!(
-                        Decimal::from_dyadic(&dyadic, digits, rounding),
-                        Decimal::from_rational(&exact, digits, rounding)
-                    );
-                }
+        #![proptest_config(crate::testing::cases(1000))]
+        #[test]
+        fn agrees_with_the_standard_library(
+            x in prop_oneof![prop::num::f64::NORMAL, (1i32..20000).prop_map(|k| f64::from(k) / -16.0)],
+            digits in 1u32..25,
+        ) {
+            let expected = format!("{x:.*e}", digits as usize - 1);
+            let dyadic = Dyadic::from_f64(x).unwrap();
+            let exact = BigRational::from_float(x).unwrap();
+            prop_assert_eq!(Decimal::from_dyadic(&dyadic, digits, Rounding::Nearest).to_string(), expected);
+            for rounding in [Rounding::Down, Rounding::Up, Rounding::Nearest] {
+                prop_assert_eq!(
+                    Decimal::from_dyadic(&dyadic, digits, rounding),
+                    Decimal::from_rational(&exact, digits, rounding)
+                );
             }
         }
+    }
 
     #[test]
     fn directed_rounding_carries_across_a_power_of_ten() {

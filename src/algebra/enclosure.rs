@@ -38,7 +38,7 @@ impl Enclosure {
     /// Whether `value` lies between the ends, which count as inside.
     pub fn contains(&self, value: &BigRational) -> bool {
         // The ends are representable at this precision, so rounding cannot jump over them.
-        let bits = self.lower.parts().0.bits().max(self.upper.parts().0.bits());
+        let bits = self.lower.bits().max(self.upper.bits());
         let tight = Self::from_rational(value, u32::try_from(bits + 1).unwrap_or(u32::MAX));
         self.lower <= tight.lower && tight.upper <= self.upper
     }
