@@ -7,6 +7,9 @@ use super::{Embed, Rounded, Semiring};
 use crate::algebra::{Dyadic, Rounding, Weight};
 use crate::error::{Error, Result};
 
+/// Up to so many words, testing for zeros takes longer than multiplying by them.
+const FEW_WORDS: usize = 3;
+
 /// `mantissa * 2^exponent`. The words rise in significance; the top bit is set, unless all are 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Float<const N: usize> {
@@ -22,6 +25,16 @@ pub(crate) struct Limbs<const N: usize>;
 #[inline(always)]
 fn window(high: u64, low: u64, shift: u32) -> u64 {
     ((u128::from(high) << 64 | u128::from(low)) >> (shift & 63)) as u64
+}
+
+/// As `array::from_fn`, which is not inlined for the longer floats.
+#[inline(always)]
+fn words_of<const N: usize>(word: impl Fn(usize) -> u64) -> [u64; N] {
+    let mut words = [0; N];
+    for (index, place) in words.iter_mut().enumerate() {
+        *place = word(index);
+    }
+    words
 }
 
 impl<const N: usize> Float<N> {
@@ -49,10 +62,10 @@ impl<const N: usize> Float<N> {
     fn aligned(&self, distance: u64) -> [u64; N] {
         let mut words = self.mantissa;
         for _ in 0..distance / 64 {
-            words = std::array::from_fn(|i| if i + 1 < N { words[i + 1] } else { 0 });
+            words = words_of(|i| if i + 1 < N { words[i + 1] } else { 0 });
         }
         let above = |i: usize| if i + 1 < N { words[i + 1] } else { 0 };
-        std::array::from_fn(|i| window(above(i), words[i], distance as u32))
+        words_of(|i| window(above(i), words[i], distance as u32))
     }
 
     /// Whether this is the smaller, and the distance to within the larger one's last place.
@@ -70,16 +83,16 @@ impl<const N: usize> Float<N> {
         for (word, above) in words.iter_mut().zip(large.mantissa) {
             (*word, borrow) = above.borrowing_sub(*word, borrow);
         }
-        if words == [0; N] {
+        if words.iter().all(|&word| word == 0) {
             return (is_less, Limbs.zero());
         }
         while words[N - 1] == 0 {
-            words.rotate_right(1);
+            words = words_of(|i| if i > 0 { words[i - 1] } else { 0 });
             exponent -= 64;
         }
         let zeros = words[N - 1].leading_zeros();
         let below = |i: usize| if i > 0 { words[i - 1].unbounded_shr(64 - zeros) } else { 0 };
-        let mantissa = std::array::from_fn(|i| words[i] << zeros | below(i));
+        let mantissa = words_of(|i| words[i] << zeros | below(i));
         (is_less, Self { mantissa, exponent: exponent - i64::from(zeros) })
     }
 }
@@ -92,10 +105,7 @@ impl<const N: usize> Semiring for Limbs<N> {
     }
 
     fn one(&self) -> Float<N> {
-        Float {
-            mantissa: std::array::from_fn(|i| u64::from(i == N - 1) << 63),
-            exponent: 1 - 64 * N as i64,
-        }
+        Float { mantissa: words_of(|i| u64::from(i == N - 1) << 63), exponent: 1 - 64 * N as i64 }
     }
 
     #[inline(always)]
@@ -117,7 +127,7 @@ impl<const N: usize> Semiring for Limbs<N> {
         }
         let above = |i: usize| if i + 1 < N { sum[i + 1] } else { 1 };
         Float {
-            mantissa: std::array::from_fn(|i| window(above(i), sum[i], carry.into())),
+            mantissa: words_of(|i| window(above(i), sum[i], carry.into())),
             exponent: large.exponent + i64::from(carry),
         }
     }
@@ -130,6 +140,10 @@ impl<const N: usize> Semiring for Limbs<N> {
         let mut halves = [[0u64; N]; 2];
         let product = halves.as_flattened_mut();
         for i in 0..N {
+            // A weight such as 1/4 or 3/8 has only one word that is not zero.
+            if N > FEW_WORDS && a.mantissa[i] == 0 {
+                continue;
+            }
             let mut carry = 0;
             for j in 0..N {
                 let x = a.mantissa[i];
@@ -141,7 +155,7 @@ impl<const N: usize> Semiring for Limbs<N> {
         let short = !product[2 * N - 1] >> 63;
         let word = |i: usize| product[N + i] << short | (product[N + i - 1] >> 63 & short);
         Float {
-            mantissa: std::array::from_fn(word),
+            mantissa: words_of(word),
             exponent: a.exponent + b.exponent + 64 * N as i64 - short as i64,
         }
     }

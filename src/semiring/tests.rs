@@ -135,6 +135,7 @@ proptest! {
         prop_assert!(keeps_its_accuracy(&WideDoubles, &a, &b));
         prop_assert!(keeps_its_accuracy(&Pairs, &a, &b));
         prop_assert!(keeps_its_accuracy(&SignedLimbs::<3>, &a, &b));
+        prop_assert!(keeps_its_accuracy(&SignedLimbs::<5>, &a, &b));
         prop_assert!(keeps_its_accuracy(&SignedLimbs::<7>, &a, &b));
         prop_assert!(keeps_its_accuracy(&Limbs::<2>, &a, &b));
         prop_assert!(keeps_its_accuracy(&Limbs::<3>, &a, &b));

@@ -88,7 +88,7 @@ impl Precision {
     fn by_reduction(self, total: &Total, spans: &[Cells], quota: &Quota) -> Result<Vec<Number>> {
         let strided = total.strided().filter(|strided| reduced::suits(strided, self.floats));
         let total = strided.as_ref().unwrap_or(total);
-        in_floats!(self.floats, [Pairs, SignedLimbs::<3>, reduced::FINEST], s => {
+        in_floats!(self.floats, [Pairs, SignedLimbs::<3>, SignedLimbs::<5>, reduced::FINEST], s => {
             self.invert_reduced(Reduced::new(s, total, quota)?, spans)
         })
     }
