@@ -47,6 +47,23 @@ impl Tally {
     }
 }
 
+/// For each node of a trie, how often its word occurs in a text.
+fn occurrences(trie: &Trie, pieces: &[Piece]) -> Vec<u64> {
+    let mut visits = vec![0; trie.nodes()];
+    for piece in pieces {
+        let mut node = 0;
+        for letter in piece.letters() {
+            node = trie.row(node)[letter];
+            visits[node as usize] += 1;
+        }
+    }
+    // Wherever a word ends, so do its suffixes.
+    for node in trie.by_depth.iter().rev().map(|&node| node as usize).filter(|&node| node != 0) {
+        visits[trie.suffixes[node] as usize] += visits[node];
+    }
+    visits
+}
+
 /// Adds the counts of all sets of words, from one pass.
 fn of_words(
     letters: usize,
@@ -65,7 +82,18 @@ fn of_words(
         nearest[node] =
             if owners[node].is_empty() { nearest[trie.suffixes[node] as usize] } else { node };
     }
+    let counts_every_word = matches!(scheme, Scheme::Overlapping | Scheme::PerPattern);
+    if scheme == Scheme::Overlapping {
+        owners.iter_mut().for_each(Vec::dedup);
+    }
     for (text, pieces) in texts.iter().enumerate() {
+        let length: u64 = pieces.iter().map(|piece| piece.length()).sum();
+        if counts_every_word && length > trie.nodes() as u64 {
+            for (sets, count) in owners.iter().zip(occurrences(&trie, pieces)).skip(1) {
+                sets.iter().for_each(|&set| counts[set][text] += count);
+            }
+            continue;
+        }
         let mut tallies = vec![Tally::default(); counts.len()];
         let mut end = 0;
         for piece in pieces {
