@@ -9,6 +9,8 @@ pub(super) const DEPTH: i64 = 70;
 /// They are far below it as long as a window has met fewer than [`MOST_ROUNDINGS`].
 const SLACK: f64 = 1.0 + 1e-5;
 pub(super) const MOST_ROUNDINGS: f64 = 1e10;
+/// A value times 2 to the plus or minus this is far from the limits of plain doubles.
+const PLAIN_RANGE: i64 = 800;
 
 /// A measure, which is `2^exponent` times the sum of two parts: the `values`, but for their
 /// roundings, and a rest of mass at most `lost` whose place is not known.
@@ -136,6 +138,14 @@ impl Window {
     /// from `low`.
     pub fn weighed_sum(&self, low: i64, high: i64, factor: Wide) -> Wide {
         let values = &self.values[(low - self.first) as usize..=(high - self.first) as usize];
+        let reach = factor.exponent().map_or(i64::MAX, |exponent| exponent.abs() + 1);
+        let plain = factor.over(0);
+        if reach < PLAIN_RANGE && plain.log2().abs() * (values.len() as f64) < PLAIN_RANGE as f64 {
+            return Wide::normalised(
+                values.iter().rev().fold(0.0, |sum, value| sum * plain + value),
+                0,
+            );
+        }
         let add = |sum: Wide, &value: &f64| {
             WideDoubles.add(&WideDoubles.mul(&sum, &factor), &Wide::normalised(value, 0))
         };
