@@ -194,7 +194,10 @@ pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Re
         let unread = |cause: csv::Error| {
             Error::input(cause.to_string()).at(Place::new(source.name(), record.number))
         };
-        let clean = |cell: &str| cell.replace(['\u{200b}', '\u{feff}'], "").trim().to_owned();
+        let clean = |cell: &str| match cell.is_ascii() {
+            true => cell.trim().to_owned(),
+            false => cell.replace(['\u{200b}', '\u{feff}'], "").trim().to_owned(),
+        };
         record.cells = cells.map_err(unread)?.iter().map(clean).collect();
     }
     Ok((separator, records))

@@ -16,6 +16,12 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Whether a cell has only digits and points. Most cells of a long table do, and need no other test.
+pub(super) fn is_bare(cell: &str) -> bool {
+    cell.starts_with(|first: char| first.is_ascii_digit())
+        && cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+}
+
 /// Whether `text` is a whole number with `gaps` between groups of three digits.
 fn is_grouped(text: &str, gaps: &[char]) -> bool {
     text.trim_start_matches(SIGNS).split_once(gaps).is_some_and(|(first, rest)| {
@@ -26,6 +32,9 @@ fn is_grouped(text: &str, gaps: &[char]) -> bool {
 
 /// As in `1 200` or `1'200.5`.
 pub(super) fn is_spaced(cell: &str) -> bool {
+    if is_bare(cell) {
+        return false;
+    }
     let (whole, fraction) = cell.split_once(MARKS).unwrap_or((cell, "0"));
     is_grouped(whole, &GAPS) && is_digits(fraction)
 }
@@ -33,7 +42,8 @@ pub(super) fn is_spaced(cell: &str) -> bool {
 /// Whether a cell is meant as a number.
 pub(in crate::formats) fn is_figure(cell: &str) -> bool {
     let digits = cell.trim_start_matches(SIGNS);
-    ["inf", "infinity"].iter().any(|word| digits.eq_ignore_ascii_case(word))
+    is_bare(cell)
+        || ["inf", "infinity"].iter().any(|word| digits.eq_ignore_ascii_case(word))
         || digits.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit())
             && digits.chars().all(|c| c.is_ascii_digit() || ".,eE+-/%".contains(c))
         || is_spaced(cell)
@@ -86,7 +96,17 @@ pub(super) fn marks<'a>(cells: impl Iterator<Item = &'a String>) -> [bool; 2] {
         .flat_map(|cell| cell.split_whitespace())
         .map(|word| word.trim_matches([',', '[', ']']));
     let mut marks = [false; 2];
-    words.filter(|word| is_figure(word)).filter_map(mark).for_each(|mark| marks[mark] = true);
+    for word in words {
+        // With one point, a bare number can show nothing but that the point is a decimal one.
+        let adds_nothing =
+            marks[0] && is_bare(word) && word.bytes().filter(|&byte| byte == b'.').count() <= 1;
+        if !adds_nothing
+            && is_figure(word)
+            && let Some(mark) = mark(word)
+        {
+            marks[mark] = true;
+        }
+    }
     marks
 }
 

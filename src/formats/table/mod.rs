@@ -172,7 +172,7 @@ impl<'a> Line<'a> {
         let mut words = Vec::new();
         let has_cells = self.cells.iter().filter(|cell| !cell.is_empty()).nth(1).is_some();
         for cell in self.cells {
-            if has_cells && figures::is_spaced(cell) {
+            if figures::is_bare(cell) || has_cells && figures::is_spaced(cell) {
                 words.push(cell.as_str());
                 continue;
             }

@@ -110,8 +110,13 @@ pub(crate) type Entry = std::result::Result<Motif, Box<Damaged>>;
 type Row = Vec<Option<BigRational>>;
 
 fn entries(line: Line, cells: &[&str]) -> Result<Row> {
-    let entry = |cell: &&str| match cell.to_ascii_lowercase().replace('\u{2212}', "-").as_str() {
-        "-inf" | "-infinity" => Ok(None),
+    let is_minus_infinity = |cell: &str| {
+        let is_infinity =
+            |rest: &str| ["inf", "infinity"].iter().any(|word| rest.eq_ignore_ascii_case(word));
+        cell.strip_prefix(['-', '\u{2212}']).is_some_and(is_infinity)
+    };
+    let entry = |cell: &&str| match cell {
+        _ if is_minus_infinity(cell) => Ok(None),
         _ if line.has_stray_comma(cell) => Err(line.error(format!(
             "{} has a comma, but other numbers have a decimal point",
             quoted(cell)
