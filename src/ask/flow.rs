@@ -169,7 +169,7 @@ impl Command for FlowOptimize {
         let found = (!is_symbolic).then(|| best(&model, call)).transpose()?;
         Ok(Prepared::job(move |solver| {
             let orders = found.clone().map_or_else(|| best(&model, solver), Ok)?;
-            let mut rows = Vec::<Report>::new();
+            let mut rows = Vec::new();
             let standard_mean = usual.mean(solver)?;
             let progress = solver.quota().task("means", orders.len() as f64);
             for order in orders {
@@ -182,18 +182,10 @@ impl Command for FlowOptimize {
                     };
                     Ok(vec![mean, gain])
                 })?;
-                // The search takes very near means as equal; here more digits may tell them apart.
-                let is_less =
-                    |row: &Report| row.results[0].1.compare(&numbers[0]).is_some_and(|o| o.is_lt());
-                let place = rows.len() - rows.iter().rev().take_while(|row| is_less(row)).count();
                 let row = Report::default()
                     .field("name", order.to_string())
                     .field("period", order.period());
-                rows.insert(
-                    place,
-                    row.with_result("mean", numbers[0].clone())
-                        .with_result("gain", numbers[1].clone()),
-                );
+                rows.push(row.with_results(&["mean", "gain"], numbers));
                 _ = progress.advance(1.0);
             }
             Ok(Report { rows, ..report.clone().with_result("standard_mean", standard_mean) })

@@ -15,7 +15,9 @@
 //! ```
 
 mod order;
+mod ranking;
 mod reads;
+mod runs;
 mod search;
 
 pub use order::FlowOrder;

@@ -1,17 +1,11 @@
-//! The search for the orders with the longest reads.
-//!
-//! Orders are ranked in doubles, by a recurrence over whole runs of a letter that takes a few
-//! operations a flow. It has only sums of non-negative products, so its relative error is some
-//! 1e-16 for each flow and context. Means that are to be shown come from [`super::Reads`].
+//! The search for the orders with the longest reads. Means that are to be shown come from [`super::Reads`].
 
 use std::ops::RangeInclusive;
 use std::sync::{Mutex, PoisonError};
 
 use super::FlowOrder;
-use super::reads::endless;
-use crate::algebra::Weight;
-use crate::automata::{LetterClasses, Machine};
-use crate::engine::{Arithmetic, Solver};
+use super::ranking::{Ranked, Ranking};
+use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::text::{Alphabet, TextModel};
@@ -21,94 +15,6 @@ const WHAT: &str = "trying every order";
 const BATCH: f64 = 1000.0;
 /// The work of a term of the recurrence, which waits for the one before.
 const TERM: f64 = 40.0;
-/// The last bits of a mean are rounded away, so that orders that tie are ranked by their letters.
-const NOISE_BITS: u32 = 14;
-/// With longer runs, what underflows in doubles could matter.
-const LONGEST_RUN: f64 = 1e100;
-
-/// A text as a chain of runs. A state is the letter of a run and the context after its first letter.
-struct Runs {
-    /// The first state of each letter, and the number of states.
-    offsets: Vec<usize>,
-    /// The chance that the text begins with each state.
-    start: Vec<f64>,
-    /// For each state, the mean length of its run.
-    lengths: Vec<f64>,
-    /// For each state, the chance of each state of the next run.
-    next: Vec<Vec<(usize, f64)>>,
-}
-
-impl Runs {
-    fn of(model: &TextModel, solver: &Solver) -> Result<Self> {
-        // The product with the automaton that remembers the last letter.
-        let letters = model.alphabet().size();
-        let quota = solver.quota();
-        let classes = LetterClasses::singletons(letters)?;
-        let (machine, last) = Machine::explore(classes, letters, |_, letter| (letter, 0), quota)?;
-        let product = model.product(&machine, quota)?;
-        let graph = &product.graph;
-        let offsets = product.graph.offsets();
-        let letter = |state: u32| last[product.pairs[state as usize].0 as usize];
-        let double = |weight: &Weight| {
-            solver.number(weight)?.to_f64().ok_or_else(|| solver.quota().needs_values("the search"))
-        };
-        let weights: Vec<_> = graph.weights.iter().map(double).collect::<Result<_>>()?;
-        let leaving = |state: usize| &graph.edges[offsets[state]..offsets[state + 1]];
-
-        let turns = graph.edges.iter().filter(|edge| letter(edge.from) != letter(edge.to));
-        let mut heads: Vec<_> = turns.map(|edge| (letter(edge.to), edge.to)).collect();
-        heads.sort_unstable();
-        heads.dedup();
-        let index = |state| heads.partition_point(|head| *head < (letter(state), state));
-        let offsets: Vec<_> = (0..=letters).map(|l| heads.partition_point(|h| h.0 < l)).collect();
-        let mut runs =
-            Self { offsets, start: vec![0.0; heads.len()], lengths: vec![], next: vec![] };
-        for (state, weight) in &graph.start {
-            for edge in leaving(*state as usize) {
-                runs.start[index(edge.to)] += double(weight)? * weights[edge.weight as usize];
-            }
-        }
-        for group in heads.chunk_by(|a, b| a.0 == b.0) {
-            let inside: Vec<_> =
-                (0..graph.states as u32).map(|q| letter(q) == group[0].0).collect();
-            let starts: Vec<_> = group.iter().map(|head| vec![(head.1, Weight::one())]).collect();
-            for visits in solver.sojourns(graph, &inside, &starts)?.ok_or_else(endless)? {
-                let mut length = 0.0;
-                let mut next = Vec::new();
-                for (state, count) in visits.iter().enumerate().filter(|v| !v.1.is_zero()) {
-                    let count = count.to_f64().unwrap_or(0.0);
-                    length += count;
-                    let ends = leaving(state).iter().filter(|edge| !inside[edge.to as usize]);
-                    next.extend(ends.map(|e| (index(e.to), count * weights[e.weight as usize])));
-                }
-                if length > LONGEST_RUN {
-                    return Err(Error::too_large(format!(
-                        "the search is limited to runs of one letter with a mean length of {LONGEST_RUN:e}"
-                    )));
-                }
-                next.sort_by_key(|entry| entry.0);
-                let sum = |same: &[(usize, f64)]| (same[0].0, same.iter().map(|e| e.1).sum());
-                runs.next.push(next.chunk_by(|a, b| a.0 == b.0).map(sum).collect());
-                runs.lengths.push(length);
-            }
-        }
-        Ok(runs)
-    }
-
-    /// `waiting` has the chance that each run is the next to be read.
-    fn mean(&self, order: &[usize], flows: u64, waiting: &mut [f64]) -> f64 {
-        waiting.copy_from_slice(&self.start);
-        let mut mean = 0.0;
-        for (_, &letter) in (0..flows).zip(order.iter().cycle()) {
-            for state in self.offsets[letter]..self.offsets[letter + 1] {
-                let chance = std::mem::take(&mut waiting[state]);
-                mean += chance * self.lengths[state];
-                self.next[state].iter().for_each(|&(to, share)| waiting[to] += chance * share);
-            }
-        }
-        mean
-    }
-}
 
 /// The search through all orders with a period in some range.
 ///
@@ -184,7 +90,7 @@ impl Search {
     }
 
     /// The `count` orders with the longest reads on average, best first. Means that agree to about
-    /// eleven digits count as equal. `progress` is told how many more orders have been tried.
+    /// thirty digits count as equal. `progress` is told how many more orders have been tried.
     ///
     /// # Errors
     /// If the model has another alphabet or parameters without values, if it can write one letter
@@ -198,9 +104,9 @@ impl Search {
         progress: impl Fn(u64) + Sync,
     ) -> Result<Vec<FlowOrder>> {
         FlowOrder::standard(&self.alphabet).waits(model)?;
-        let runs = Runs::of(model, &solver.detached(Arithmetic::F64))?;
+        let ranking = Ranking::new(model, flows, solver)?;
         let quota = solver.quota();
-        let terms = runs.next.iter().map(|next| next.len() + 1).sum::<usize>() as f64;
+        let terms = ranking.terms() as f64;
         let each = (flows as f64 * terms / self.alphabet.size() as f64 + 100.0) * TERM;
         let kept = self.orders().min(count as f64) * rayon::current_num_threads() as f64;
         (quota.check_work(WHAT, self.orders() * each))
@@ -208,10 +114,6 @@ impl Search {
             .map_err(|error| error.advise("take shorter periods"))?;
 
         let free = BATCH.log(self.alphabet.size().max(3) as f64 - 1.0) as usize;
-        let keep = |found: &mut Vec<(u64, Vec<usize>)>| {
-            found.sort_unstable_by(|a, b| (b.0, a.1.len(), &a.1).cmp(&(a.0, b.1.len(), &b.1)));
-            found.truncate(count);
-        };
         let best = Mutex::new(Vec::new());
         for period in self.periods.clone() {
             let fixed = period.saturating_sub(free).min(10);
@@ -220,36 +122,37 @@ impl Search {
             let task = |mut start: Vec<usize>| {
                 quota.check()?;
                 let mut found = Vec::new();
-                let mut waiting = runs.start.clone();
+                let mut room = Vec::new();
+                let mut outcome = Ok(());
                 let mut tried = 0;
                 self.extend(&mut start, period, period, &mut |order| {
-                    if quota.check().is_ok()
+                    if outcome.is_ok()
+                        && quota.check().is_ok()
                         && order[0] != order[period - 1]
                         && !self.is_repetition(order)
                     {
-                        let mean = runs.mean(order, flows, &mut waiting).to_bits();
-                        found
-                            .push(((mean + (1 << (NOISE_BITS - 1))) >> NOISE_BITS, order.to_vec()));
+                        found.push(ranking.entry(order, &mut room));
                         tried += 1;
                     }
-                    if found.len() > count.saturating_mul(2).max(BATCH as usize) {
-                        keep(&mut found);
+                    if outcome.is_ok() && found.len() > count.saturating_mul(2).max(BATCH as usize)
+                    {
+                        outcome = ranking.keep(&mut found, count);
                     }
                 });
                 progress(tried);
-                quota.check()?;
+                outcome.and(quota.check())?;
                 let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
                 best.extend(found);
                 if best.len() > count.saturating_mul(2) {
-                    keep(&mut best);
+                    ranking.keep(&mut best, count)?;
                 }
                 Ok(())
             };
             parallel::map(true, starts, &task).into_iter().collect::<Result<()>>()?;
         }
         let mut best = best.into_inner().unwrap_or_else(PoisonError::into_inner);
-        keep(&mut best);
-        let order = |(_, letters)| FlowOrder { alphabet: self.alphabet.clone(), letters };
+        ranking.keep(&mut best, count)?;
+        let order = |Ranked { letters, .. }| FlowOrder { alphabet: self.alphabet.clone(), letters };
         Ok(best.into_iter().map(order).collect())
     }
 

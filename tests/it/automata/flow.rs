@@ -128,3 +128,22 @@ fn a_fitted_model_has_a_better_order_than_the_standard() {
     assert_eq!(best["results"]["mean"]["decimal"], alone["results"]["mean"]["decimal"]);
     assert!(!best["results"]["gain"]["lower"].as_str().unwrap().starts_with('-'));
 }
+
+#[test]
+fn orders_that_doubles_cannot_tell_apart_are_ranked_by_their_exact_means() {
+    for model in ["A=1/4,C=1/4,G=1/4-1e-20,T=1/4+1e-20", "A=0.1,C=0.4,G=0.4,T=0.1", "uniform"] {
+        let line = format!("flow optimize --flows 9 --period 4..5 --exact --model {model}");
+        let ranked = |top: usize| {
+            let entry = |row: serde_json::Value| {
+                let mean = fraction(&row["results"]["mean"]).as_rational().unwrap().clone();
+                let name = row["name"].as_str().unwrap().to_owned();
+                (-mean, name.len(), name)
+            };
+            Vec::from_iter(rows(&format!("{line} --top {top}")).into_iter().map(entry))
+        };
+        let all = ranked(144);
+        assert!(all.len() == 144 && all.is_sorted(), "{model}");
+        assert_eq!(ranked(1), all[..1]);
+        assert_eq!(ranked(7), all[..7]);
+    }
+}
