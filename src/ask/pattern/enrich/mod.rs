@@ -1,6 +1,7 @@
 //! The question `enrich`.
 
 mod comparison;
+mod ranking;
 mod rows;
 
 use std::path::PathBuf;

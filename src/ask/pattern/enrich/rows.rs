@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::LN_2;
 
 use super::comparison::Comparison;
+use super::ranking::most_enriched_first;
 use crate::algebra::Number;
 use crate::analysis::enrichment::{Site, Tails};
 use crate::analysis::pattern::{Null, Pattern, Scheme};
@@ -19,9 +20,6 @@ use crate::text::Piece;
 
 /// A matrix with no threshold is tried at those that about these shares of all words reach.
 const OPEN_SHARES: [f64; 3] = [1e-3, 1e-4, 1e-5];
-/// Rows and thresholds are ranked by the binary logarithms of their tails in steps of this size, so
-/// that equal tails are a tie in every arithmetic.
-const RANK_STEP: f64 = 1.0 / 1_048_576.0;
 /// The parts of a sequence in the picture of where the sites lie.
 const PROFILE_PARTS: usize = 21;
 /// In the logo of a pattern, a letter that does not match falls by e to this power.
@@ -29,12 +27,6 @@ const MISMATCH_STEEPNESS: f64 = 50.0;
 
 /// Numbers by their names.
 type Results = Vec<(&'static str, Number)>;
-
-/// What orders chances, the least first. Bounds rank by their upper end, and formulas last.
-fn rank(chance: &Number) -> i128 {
-    let log = chance.enclose(64).map_or(f64::INFINITY, |bounds| bounds.upper().log2());
-    (log / RANK_STEP).round() as i128
-}
 
 /// An item's patterns at its loosest threshold.
 struct Search {
@@ -139,16 +131,21 @@ impl Tests<'_> {
     /// The threshold at which either tail is least. It is chosen in one arithmetic, whichever is asked for.
     fn telling<'s>(&self, search: &'s Search, sites: &[Site]) -> Result<&'s (i128, Report)> {
         let solver = self.solver.detached(Arithmetic::Float);
-        let mut best = (i128::MAX, &search.thresholds[0]);
+        let mut best = &search.thresholds[0];
+        let mut least = None::<Number>;
         for threshold in search.thresholds.iter().filter(|_| search.thresholds.len() > 1) {
             let with_site = self.comparison.with_site(&within(sites, threshold.0));
-            let least =
-                rank(&Tails::outer_against_controls(&self.comparison.sizes, &with_site, &solver)?);
-            if least < best.0 {
-                best = (least, threshold);
+            let tail = Tails::outer_against_controls(&self.comparison.sizes, &with_site, &solver)?;
+            // Of tails that may be equal, the first stays.
+            if least
+                .as_ref()
+                .is_none_or(|least| tail.compare(least).is_some_and(|order| order.is_lt()))
+            {
+                least = Some(tail);
+                best = threshold;
             }
         }
-        Ok(best.1)
+        Ok(best)
     }
 
     fn under_model(
@@ -232,11 +229,5 @@ pub fn ranked(
         tests.row(item, round)
     })?;
     add_q_values(rows.iter_mut().map(|row| (row, 1)), selection.items.len(), Some("p_adjusted"));
-    let ranks = |row: &Report| {
-        let [over, under, fold] =
-            ["p_over", "p_under", "fold"].map(|name| row.result(name).map(rank));
-        (over.is_none(), over, std::cmp::Reverse((under, fold)))
-    };
-    rows.sort_by_cached_key(ranks);
-    Ok(rows)
+    Ok(most_enriched_first(rows))
 }
