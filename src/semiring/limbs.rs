@@ -2,7 +2,7 @@
 
 use num_bigint::{BigInt, Sign};
 
-use super::signed::times_two_to;
+use super::exponents::times_two_to;
 use super::{Embed, Rounded, Semiring};
 use crate::algebra::{Dyadic, Rounding, Weight};
 use crate::error::{Error, Result};

@@ -1,16 +1,17 @@
 //! The number of matches: exactly where an automaton for it is affordable, else between bounds.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
+use super::bounds::squeezed;
 use super::kinds::Kind;
 use super::missed::Missed;
 use super::overlaps::Overlaps;
 use super::{GeometricPoisson, Pattern, Scheme, automaton};
-use crate::algebra::{Dyadic, Enclosure, Number};
+use crate::algebra::Number;
 use crate::engine::{Arithmetic, Paa, Solver};
 use crate::error::{Error, Resource, Result};
 use crate::text::TextModel;
-use std::sync::Arc;
 
 /// Minimising an automaton of more states than this costs about as much as this many steps.
 const LARGE: usize = 100_000;
@@ -100,18 +101,6 @@ enum Form {
         pruned: Option<Missed>,
         cause: Error,
     },
-}
-
-fn ends(number: &Number) -> (Dyadic, Dyadic) {
-    let bounds = number.enclose(80).unwrap_or_default();
-    (bounds.lower().clone(), bounds.upper().clone())
-}
-
-/// The number from the greatest lower end of `lows` to the least upper end of `highs`.
-pub(super) fn squeezed(lows: &[Number], highs: &[Number]) -> Number {
-    let low = lows.iter().map(|low| ends(low).0).max().unwrap_or_default();
-    let high = highs.iter().map(|high| ends(high).1).min().unwrap_or_default();
-    Number::enclosed(Enclosure::new(low, high), 53)
 }
 
 impl Counts {

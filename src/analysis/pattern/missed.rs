@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::counts::squeezed;
+use super::bounds::squeezed;
 use super::{Pattern, Scheme, automaton};
 use crate::algebra::{Dyadic, Number, Weight};
 use crate::automata::{CountingDfa, Machine, Nfa, Pruned, Role, pruned};

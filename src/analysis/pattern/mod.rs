@@ -4,6 +4,7 @@
 //! [`counter`](Pattern::counter) a text model feeds, and a [`ScoreMatrix`].
 
 mod automaton;
+mod bounds;
 mod clumps;
 mod conditional;
 mod counts;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use num_traits::{One, ToPrimitive};
 use rustc_hash::FxHashSet;
 
-use super::scored::{Scored, brief};
+use super::scored::{Cutoff, Scored, brief, names};
 use crate::algebra::{BigRational, Weight};
 use crate::analysis::pattern::ScoreMatrix;
 use crate::ask::call::Call;
@@ -22,7 +22,7 @@ use crate::formats::sequence::{
 };
 use crate::formats::source;
 use crate::formats::values;
-use crate::report::{Field, Report};
+use crate::report::Report;
 use crate::text::{Alphabet, TextModel};
 
 /// The nodes that the matrices of a file share, and the least that each gets.
@@ -38,35 +38,6 @@ pub enum Background {
     Uniform,
     /// The probabilities of the text model's first letter.
     Model,
-}
-
-/// The threshold from which a word matches a matrix.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cutoff {
-    /// This score.
-    Score(BigRational),
-    /// This share of the way from the lowest score to the highest.
-    Share(BigRational),
-    /// The lowest score that a random word reaches with at most this probability.
-    PValue(BigRational),
-    /// The score of this word.
-    Word(String),
-}
-
-impl Cutoff {
-    /// How a report names it.
-    pub(super) fn fact(&self) -> (&'static str, Field) {
-        match self {
-            Self::Score(score) => ("score", brief(score).into()),
-            Self::Share(share) => (
-                "score",
-                format!("{}%", brief(&(share * BigRational::from_integer(100.into())))).into(),
-            ),
-            Self::PValue(p) => ("pvalue", brief(p).into()),
-            Self::Word(word) => ("word", word.as_str().into()),
-        }
-    }
 }
 
 options! {
@@ -144,15 +115,6 @@ fn is_uneven(motif: &Motif) -> bool {
         |row: &Vec<Option<BigRational>>| row.iter().flatten().filter_map(ToPrimitive::to_f64).sum();
     let sums = || motif.rows.iter().map(sum);
     sums().fold(0.0, f64::max) > 2.0 * sums().fold(f64::INFINITY, f64::min)
-}
-
-/// What an entry goes by. HOMER's names have commas, and the part before the first is enough.
-pub fn names(entry: &MotifEntry) -> [&str; 3] {
-    let (name, description) = match entry {
-        Ok(motif) => (&motif.name, &motif.description),
-        Err(damaged) => (&damaged.name, &damaged.description),
-    };
-    [name, description, name.split(',').next().unwrap_or(name)]
 }
 
 /// The alphabet that the first sound motif calls for, in the usual order if it has one.

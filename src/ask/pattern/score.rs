@@ -2,7 +2,7 @@
 
 use super::batch::{self, Round};
 use super::motifs::{self, Matrices, ScoredMatrices};
-use super::scored::{Level, Scored};
+use super::scored::{Level, Scored, names};
 use crate::ask::call::Call;
 use crate::ask::command::{Command, Prepared, question};
 use crate::ask::model::{Model, NamedModel};
@@ -79,7 +79,7 @@ impl Command for Score {
     fn prepare(&self, call: &Call) -> Result<Prepared> {
         let file = self.matrices.read(&self.model, call)?;
         let entries = &file.entries;
-        self.matrices.check_names(entries.iter().flat_map(motifs::names))?;
+        self.matrices.check_names(entries.iter().flat_map(names))?;
         let usual = motifs::alphabet(entries).ok_or_else(|| Error::input("give ⟦motifs⟧ FILE"))?;
         let named = self.matrices.model(&self.model, &usual, &file).load(&usual, call)?;
         let NamedModel { model, name } = self.matrices.adjusted(named)?;

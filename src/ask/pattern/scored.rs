@@ -1,13 +1,50 @@
 //! One matrix at one threshold.
 
-use super::motifs::{Cutoff, names};
 use crate::algebra::{BigRational, Weight};
 use crate::analysis::pattern::{ScoreMatrix, Threshold};
 use crate::engine::Solver;
 use crate::error::{Error, Result, quoted};
 use crate::formats::sequence::{Convention, MotifEntry};
-use crate::report::Report;
+use crate::report::{Field, Report};
 use crate::text::TextModel;
+
+/// The threshold from which a word matches a matrix.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cutoff {
+    /// This score.
+    Score(BigRational),
+    /// This share of the way from the lowest score to the highest.
+    Share(BigRational),
+    /// The lowest score that a random word reaches with at most this probability.
+    PValue(BigRational),
+    /// The score of this word.
+    Word(String),
+}
+
+impl Cutoff {
+    /// How a report names it.
+    pub(super) fn fact(&self) -> (&'static str, Field) {
+        match self {
+            Self::Score(score) => ("score", brief(score).into()),
+            Self::Share(share) => (
+                "score",
+                format!("{}%", brief(&(share * BigRational::from_integer(100.into())))).into(),
+            ),
+            Self::PValue(p) => ("pvalue", brief(p).into()),
+            Self::Word(word) => ("word", word.as_str().into()),
+        }
+    }
+}
+
+/// What an entry goes by. HOMER's names have commas, and the part before the first is enough.
+pub fn names(entry: &MotifEntry) -> [&str; 3] {
+    let (name, description) = match entry {
+        Ok(motif) => (&motif.name, &motif.description),
+        Err(damaged) => (&damaged.name, &damaged.description),
+    };
+    [name, description, name.split(',').next().unwrap_or(name)]
+}
 
 pub fn brief(value: &BigRational) -> String {
     Weight::from(value.clone()).brief()

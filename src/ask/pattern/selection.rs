@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use super::motifs::{self, Matrices, MotifFile};
-use super::scored::Scored;
+use super::scored::{self, Scored};
 use crate::algebra::Number;
 use crate::analysis::pattern::{Pattern, Scheme, Syntax};
 use crate::ask::call::Call;
@@ -190,7 +190,7 @@ impl Patterns {
         let names = listed
             .iter()
             .map(|entry| entry.name.as_str())
-            .chain(motifs.iter().flat_map(motifs::names));
+            .chain(motifs.iter().flat_map(scored::names));
         self.matrices.check_names(names)?;
         let is_prosite = |entry: &ListedPattern| {
             // A gap such as N(3,5) between bases, with none of PROSITE's hyphens, is DNA.

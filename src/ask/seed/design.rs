@@ -421,7 +421,13 @@ impl Command for Design {
             };
             let report = problem.answer(outcome, solver)?;
             Ok(match shard {
-                Some(shard) => shards::marked(report, shard, &problem, outcome),
+                Some(shard) => shards::marked(
+                    report,
+                    shard,
+                    problem.arguments(),
+                    &problem.model,
+                    &outcome.sets,
+                ),
                 None => report,
             })
         }))

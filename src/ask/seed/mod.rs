@@ -6,6 +6,7 @@ mod found;
 mod front;
 mod homology;
 mod list;
+mod merge;
 mod sampler;
 mod sampling;
 mod schemes;
@@ -18,9 +19,9 @@ pub use design::{Design, Strategy};
 pub use found::{Found, Hitting};
 pub use homology::Homology;
 pub use list::Seeds;
+pub use merge::Merge;
 pub use sampler::Sampler;
 pub use sampling::Sampling;
-pub use shards::Merge;
 #[doc(hidden)]
 pub use shards::Shard;
 pub use statistics::{Coverage, Formula, Hits, Lossless, Random, Sensitivity};

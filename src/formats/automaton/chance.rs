@@ -1,6 +1,6 @@
 //! Probabilities that may depend on the value and the step.
 
-use super::file::Parameters;
+use super::parameters::Parameters;
 use crate::algebra::{Weight, rational};
 use crate::error::{Error, Place, Result, quoted};
 use crate::formats::toml::Node;

@@ -8,10 +8,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::chance::{Chance, Present};
 use super::expression::{Bindings, Expression, Operator};
 use super::laws::{Arguments, Law};
+use super::parameters::Parameters;
 use super::parser::{Scope, check_name};
 use super::rules::{Rules, State};
 use super::{Automaton, AutomatonFile, Formula};
-use crate::algebra::{Point, Weight};
+use crate::algebra::Weight;
 use crate::engine::{Paa, PaaBuilder, Solver, StateId, Value, Values, uniform};
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
@@ -19,8 +20,6 @@ use crate::formats::toml::{Document, Node};
 
 const MOST_EMISSIONS: usize = 1_000_000;
 const MOST_COMPONENTS: usize = 64;
-/// What an unknown whole number is while a file is surveyed. As a count of faces or a modulus, it makes sense.
-const STAND_IN: i64 = 2;
 /// Sums keep a cell for every value. That is wasted if increments lie this far apart on average.
 const SPARSE: i128 = 10_000;
 
@@ -69,7 +68,7 @@ pub(crate) fn declare_parameters(
     expressions.iter().try_for_each(|text| file.formula(text).map(drop))
 }
 
-/// In a `survey`, a whole number without a value is declared, and [`STAND_IN`] takes its place.
+/// A survey only declares the names that have no value.
 fn read(
     source: &Source,
     solver: &Solver,
@@ -78,7 +77,7 @@ fn read(
 ) -> Result<AutomatonFile> {
     let document = Document::parse(source)?;
     let root = document.root().only(&["format", "parameters", "start", "states"])?;
-    let parameters = Parameters { is_survey, ..Parameters::read(root, solver, symbolic)? };
+    let parameters = Parameters::read(root, solver, symbolic, is_survey)?;
     let listed = root.require("states")?.entries()?;
     let numbers = listed.iter().map(|entry| entry.0).zip(0..).collect();
     let names: Vec<_> = listed.iter().map(|entry| entry.0.to_owned()).collect();
@@ -144,69 +143,6 @@ fn read(
         }
     }
     Ok(AutomatonFile { automaton, names, labels, components, width, parameters, rules })
-}
-
-/// The values of parameters.
-#[derive(Clone, Debug)]
-pub(super) struct Parameters {
-    solver: Solver,
-    usual: Point,
-    /// The names under `[parameters]`.
-    listed: Vec<String>,
-    is_survey: bool,
-}
-
-impl Parameters {
-    fn read(root: Node, solver: &Solver, symbolic: &[String]) -> Result<Self> {
-        let mut usual = Point::new();
-        for (name, node) in root.get("parameters").map_or(Ok(Vec::new()), Node::entries)? {
-            check_name(name).map_err(|error| node.locate(error))?;
-            // This makes the name known to the solver, even if nothing uses it.
-            solver.substitute(&Weight::parameter(name))?;
-            let value = node.parse::<Weight>()?.as_rational().cloned();
-            usual.insert(name.to_owned(), value.ok_or_else(|| node.error("expected a number"))?);
-        }
-        if let Some(name) = symbolic.iter().find(|name| !usual.contains_key(*name)) {
-            let name = quoted(name);
-            return Err(Error::input(format!("{name} is not among the [parameters] of the file")));
-        }
-        let listed = usual.keys().cloned().collect();
-        usual.retain(|name, _| !symbolic.contains(name));
-        Ok(Self { solver: solver.clone(), usual, listed, is_survey: false })
-    }
-
-    /// Whether a name is under `[parameters]`, or has been given a value.
-    pub fn has(&self, name: &str) -> bool {
-        self.listed.iter().any(|listed| listed == name) || self.solver.point().contains_key(name)
-    }
-
-    /// Records that a formula must be a probability.
-    pub fn note_probability(&self, weight: &Weight) {
-        if weight.is_symbolic() {
-            self.solver.note_irrational(weight);
-            self.solver.validity().probabilities.insert(weight.to_string());
-        }
-    }
-
-    pub fn put_in(&self, weight: &Weight) -> Result<Weight> {
-        self.solver.substitute(weight)?.at(&self.usual)
-    }
-
-    /// The value of a parameter that cannot stay symbolic.
-    fn value(&self, name: &str) -> Result<Weight> {
-        let value = self.put_in(&Weight::parameter(name))?;
-        if value.is_symbolic() && self.is_survey {
-            self.solver.validity().whole_names.insert(name.to_owned());
-            return Ok(STAND_IN.into());
-        } else if value.is_symbolic() {
-            let cause = format!("the name {} has no value", quoted(name));
-            return Err(self
-                .solver
-                .quota()
-                .fault(cause, "give it one under [parameters] or with ⟦at⟧"));
-        }
-        Ok(value)
-    }
 }
 
 impl AutomatonFile {

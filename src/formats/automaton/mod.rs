@@ -5,6 +5,7 @@ mod expression;
 mod file;
 mod graphviz;
 mod laws;
+mod parameters;
 mod parser;
 mod rules;
 
@@ -41,7 +42,7 @@ pub struct AutomatonFile {
     labels: Vec<String>,
     components: Vec<String>,
     width: usize,
-    parameters: file::Parameters,
+    parameters: parameters::Parameters,
     rules: Arc<rules::Rules>,
 }
 

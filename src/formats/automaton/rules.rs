@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::chance::Chance;
 use super::expression::{Bindings, Expression};
-use super::file::Parameters;
+use super::parameters::Parameters;
 use crate::algebra::Weight;
 use crate::engine::{Draw, Law, Rule, RuledMoves, Split, StateId, Value};
 use crate::error::{Error, Result, quoted};

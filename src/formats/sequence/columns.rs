@@ -1,7 +1,7 @@
 //! Which column of a table has the patterns. Where neither headings nor content settle that, it is
 //! a question for the user.
 
-use super::patterns::{ListedPattern, listed};
+use super::listed::{ListedPattern, listed};
 use crate::error::{Error, Result, quoted};
 use crate::formats::table::{Line, Table, is_missing, plain, terms};
 

@@ -2,7 +2,7 @@
 
 use super::ScoreMatrix;
 use crate::algebra::{Dyadic, Enclosure, Number};
-use crate::analysis::pattern::counts::squeezed;
+use crate::analysis::pattern::bounds::squeezed;
 use crate::automata::{LetterClasses, Machine, Nfa};
 use crate::engine::{Arithmetic, Method, Solver};
 use crate::error::{Error, Result};

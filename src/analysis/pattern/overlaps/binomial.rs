@@ -1,6 +1,6 @@
 //! The tails of a binomial law, as logarithms in doubles.
 
-use super::tails::{MARGIN, difference};
+use super::margin::{MARGIN, difference};
 
 /// The greatest count whose chance is multiplied out.
 const MOST_FACTORS: f64 = 1e6;

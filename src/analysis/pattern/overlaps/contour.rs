@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use super::expansion::Expansion;
-use super::tails::{MARGIN, difference};
+use super::margin::{MARGIN, difference};
 
 /// An arc spans this share of its angle, or of the width of the peak if that is more.
 const ARC: f64 = 0.004;

@@ -2,8 +2,16 @@
 //!
 //! The letters are those of proofs/clusters.md.
 
+use super::margin::MARGIN;
 use super::pairs::Pairs;
-use super::tails::{MARGIN, Positions};
+
+/// Positions whose chance of a match, whatever lies far before them, has the same bounds.
+#[derive(Clone, Copy)]
+pub(super) struct Positions {
+    pub count: f64,
+    pub low: f64,
+    pub high: f64,
+}
 
 /// The rounds that narrow the bound on one step.
 const ROUNDS: usize = 3;

@@ -11,6 +11,7 @@ mod crowd;
 mod expansion;
 mod halves;
 mod kinds;
+mod margin;
 mod mixing;
 mod near;
 mod pairs;
@@ -23,7 +24,7 @@ mod window;
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
-use super::counts::squeezed;
+use super::bounds::squeezed;
 use super::{Effort, GeometricPoisson, Pattern, Scheme};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::engine::{Arithmetic, Solver};
@@ -31,10 +32,11 @@ use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::text::{ModelInDoubles, TextModel};
 use chances::Chances;
+use expansion::Positions;
 use expansion::{Clusters, Expansion};
 use kinds::{Kind, Setting};
 use near::{FINE, Near, ROUGH};
-use tails::{Known, Positions};
+use tails::Known;
 use window::Strand;
 
 /// The widest matrix.

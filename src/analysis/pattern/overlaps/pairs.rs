@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::chances::Chances;
 use super::kinds::{Kind, Setting};
+use super::margin::difference;
 use super::table::joint;
-use super::tails::difference;
 use super::window::{Strand, Window};
 use crate::error::{Error, Result};
 use crate::monitor::Task;

@@ -3,7 +3,8 @@
 //! The letters are those of proofs/overlaps.md.
 
 use super::binomial::Binomial;
-use super::tails::{Known, MARGIN, difference};
+use super::margin::{MARGIN, difference};
+use super::tails::Known;
 use crate::analysis::pattern::poisson::log_sum;
 
 /// A near pair, with all that is not a span away from it, fills so many spans: in one text, and in two.

@@ -5,23 +5,13 @@
 use std::f64::consts::LN_2;
 use std::ops::RangeInclusive;
 
-use super::expansion::Expansion;
+use super::expansion::{Expansion, Positions};
+use super::margin::{MARGIN, difference};
 use crate::algebra::{Dyadic, Enclosure, Number};
-use crate::analysis::pattern::counts::squeezed;
+use crate::analysis::pattern::bounds::squeezed;
 
-/// The share by which each side of a comparison is moved. It covers some millions of roundings,
-/// and an error of a thousand units in the last place in `exp` and `ln`.
-pub(super) const MARGIN: f64 = 1e-9;
 /// The tilts that are tried: from the least, each this much larger than the last.
 const TILTS: (f64, f64, i32) = (1e-9, 1.1, 262);
-
-/// Positions whose chance of a match, whatever lies far before them, has the same bounds.
-#[derive(Clone, Copy)]
-pub(super) struct Positions {
-    pub count: f64,
-    pub low: f64,
-    pub high: f64,
-}
 
 /// What is known of the matches in some texts.
 pub(super) struct Known<'a> {
@@ -36,14 +26,6 @@ pub(super) struct Known<'a> {
     /// The most matches within a span.
     pub crowd: usize,
     pub expansion: Option<Expansion>,
-}
-
-/// `plus - minus`, moved up, or with the side -1 down.
-pub(super) fn difference(plus: f64, minus: f64, side: f64) -> f64 {
-    match plus.is_finite() && minus.is_finite() {
-        true => plus - minus + side * MARGIN * (plus.abs() + minus.abs()),
-        false => side * f64::INFINITY,
-    }
 }
 
 fn tilts() -> impl Iterator<Item = f64> + Clone {

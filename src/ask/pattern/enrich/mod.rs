@@ -6,8 +6,8 @@ mod rows;
 
 use std::path::PathBuf;
 
-use super::motifs::Cutoff;
 use super::scan::IN_MEMORY;
+use super::scored::Cutoff;
 use super::selection::Patterns;
 use crate::algebra::BigRational;
 use crate::analysis::pattern::Scheme;
