@@ -1,7 +1,7 @@
 //! Unevaluated sums of two doubles, which carry about 106 bits at a few times a double's cost.
 
-use super::kernel::{Blocked, Gather, Term, gather_blocks, vectorised};
 use super::exponents::times_two_to;
+use super::kernel::{Blocked, Gather, Term, gather_blocks, vectorised};
 use super::signed::Real;
 use super::{Embed, Rounded, Semiring};
 use crate::algebra::{Dyadic, Rounding, Weight};

@@ -11,6 +11,7 @@ mod overlap;
 mod parametric;
 mod score;
 mod space;
+mod spaced;
 
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;

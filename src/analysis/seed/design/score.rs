@@ -1,6 +1,7 @@
 //! Sensitivity in plain doubles, for screening many candidates.
 
 use super::Design;
+use super::spaced::{BLOCK, SpacedSeed};
 use crate::algebra::{Number, Weight};
 use crate::analysis::seed::notation::{Column, Reading};
 use crate::analysis::seed::{Rule, Seed, Sensitivity, first_hit};
@@ -11,8 +12,10 @@ use crate::quota::Quota;
 
 /// Below this, underflow may have changed a score.
 const FLOOR: f64 = 1e-250;
-/// The states whose chances are computed together.
-const BLOCK: usize = 4;
+/// The work of a step, for each move of an automaton.
+const MOVE_WORK: f64 = 10.0;
+/// An automaton with more states than this is built by the general way, which watches the limits.
+const MOST_SPACED_STATES: usize = 1 << 16;
 
 /// Mirrors the strings if their automaton then promises fewer states: its states grow with the
 /// choices that a string leaves early on. With independent columns, the sensitivity stays.
@@ -86,27 +89,34 @@ impl<'a> Scorer<'a> {
         };
         let mut strings = rule.strings(seeds, &self.reading)?;
         orient(&mut strings);
+        let span = strings.iter().map(Vec::len).max().unwrap_or(0) as u64;
+        let check_work = |moves: usize| {
+            quota.check_work("one candidate", MOVE_WORK * moves as f64 * *length as f64)
+        };
+        if let [columns] = &strings[..]
+            && let Some(seed) =
+                SpacedSeed::new(columns, letters, quota.states().min(MOST_SPACED_STATES))
+        {
+            check_work(2 * seed.states)?;
+            let score = self.screen(seed.states, span, cutoff, |old, new| seed.step(old, new));
+            return Ok((score, seed.states));
+        }
         let machine = first_hit::machine(&strings, letters.len(), false, quota)?;
-        quota.check_work("one candidate", 10.0 * machine.moves.len() as f64 * *length as f64)?;
+        check_work(machine.moves.len())?;
         let mut weights = vec![0.0; machine.classes.count()];
         machine.classes.of.iter().zip(letters).for_each(|(&c, p)| weights[usize::from(c)] += p);
-        let span = strings.iter().map(Vec::len).max().unwrap_or(0) as u64;
         let score = match weights.len() {
-            2 => self.screen(&machine, &[weights[0], weights[1]], span, cutoff),
-            3 => self.screen(&machine, &[weights[0], weights[1], weights[2]], span, cutoff),
-            _ => self.screen(&machine, &weights, span, cutoff),
+            2 => self.screen_machine(&machine, &[weights[0], weights[1]], span, cutoff),
+            3 => self.screen_machine(&machine, &[weights[0], weights[1], weights[2]], span, cutoff),
+            _ => self.screen_machine(&machine, &weights, span, cutoff),
         };
         Ok((score, machine.states()))
     }
 
-    /// The chance of a miss from each state, for ever more columns to come.
-    ///
-    /// The step is linear and non-negative. So once it shrinks no state's chance by more than some
-    /// factor, no later step does, and most candidates are given up soon after `span` steps.
+    /// [`Self::screen`] on any automaton, whose classes of letters have these `weights`.
     #[inline(always)]
-    fn screen(&self, machine: &Machine, weights: &[f64], span: u64, cutoff: f64) -> f64 {
+    fn screen_machine(&self, machine: &Machine, weights: &[f64], span: u64, cutoff: f64) -> f64 {
         let states = machine.states();
-        let length = self.design.length;
         let classes = weights.len();
         let blocks = states.div_ceil(BLOCK);
         // By block and class. A hit leads to a further state, whose chance stays 0.
@@ -117,12 +127,8 @@ impl<'a> Scorer<'a> {
                     if hit == 0 { next } else { states as u32 };
             }
         }
-        // A size that is a power of two lets a mask stand for the check of an index.
-        let mask = (states + BLOCK).next_power_of_two() - 1;
-        let mut old = vec![0.0; mask + 1];
-        let mut new = vec![0.0; mask + 1];
-        old[..states].fill(1.0);
-        for step in 1..=length {
+        self.screen(states, span, cutoff, |old, new| {
+            let mask = old.len() - 1;
             let source = &old[..=mask];
             let chances = new.as_chunks_mut::<BLOCK>().0;
             for (chances, rows) in chances.iter_mut().zip(targets.chunks_exact(classes)) {
@@ -142,12 +148,35 @@ impl<'a> Scorer<'a> {
                 }
                 *chances = sums;
             }
+        })
+    }
+
+    /// The chance of a miss from each state, for ever more columns to come. `advance` adds a column.
+    ///
+    /// The step is linear and non-negative. So once it shrinks no state's chance by more than some
+    /// factor, no later step does, and most candidates are given up soon after `span` steps.
+    #[inline(always)]
+    fn screen(
+        &self,
+        states: usize,
+        span: u64,
+        cutoff: f64,
+        advance: impl Fn(&[f64], &mut [f64]),
+    ) -> f64 {
+        let length = self.design.length;
+        // A size that is a power of two lets a mask stand for the check of an index.
+        let size = (states + BLOCK).next_power_of_two();
+        let mut both = vec![0.0; 2 * size];
+        let (mut old, mut new) = both.split_at_mut(size);
+        old[..states].fill(1.0);
+        for step in 1..=length {
+            advance(old, new);
             if new[0] < FLOOR {
                 return new[0];
             } else if step > span && step % 2 == 0 && step < length && cutoff < new[0] {
                 let slack = 1.0 + 1e-13 * step as f64;
                 let factor = (cutoff / new[0]).powf(1.0 / (length - step) as f64) * slack;
-                if new[..states].iter().zip(&old).all(|(new, old)| *new >= factor * old) {
+                if new[..states].iter().zip(&*old).all(|(new, old)| *new >= factor * old) {
                     return f64::INFINITY;
                 }
             }
