@@ -12,7 +12,8 @@ fn main() -> paa::Result<()> {
             game.transition(from, to, Weight::ratio(1, 3)?);
         }
     }
-    let (game, solver) = (game.build(dice[0])?, Solver::new(Arithmetic::Float));
+    let game = game.build(dice[0])?;
+    let solver = Solver::new(Arithmetic::Float);
     println!("P(score <= 0) = {}", solver.at_most(&game, 100, 0)?);
     Ok(())
 }

@@ -107,8 +107,8 @@ def design(problem: tuple[int, int, int, float, int], random_seed: int = 0) -> T
 def luck() -> None:
     """How often the two hardest short searches pass the best figure of Hahn et al. 2016."""
     for problem, published in zip(DESIGNS[3:5], [0.906648, 0.849829]):
-        found = sorted(float(design(problem, own).value("sensitivity")) for own in range(1, 11))
-        print(f"weight {problem[1]}: {sum(own > published for own in found)} of 10 pass {published}:", *found)
+        found = sorted(float(design(problem, random_seed).value("sensitivity")) for random_seed in range(1, 11))
+        print(f"weight {problem[1]}: {sum(sensitivity > published for sensitivity in found)} of 10 pass {published}:", *found)
 
 
 def designs() -> None:

@@ -81,8 +81,8 @@ def patterns() -> None:
 def wide() -> None:
     print("| command | `--arith f64` | default | ratio |\n| --- | --- | --- | --- |")
     for line in UNDERFLOWING:
-        plain, own = (paa(f"{line} --threads 1 --arith {name}").seconds for name in ["f64", "float"])
-        print(f"| `{line}` | {duration(plain)} | {duration(own)} | {own / plain:.2f} |", flush=True)
+        plain, wide = (paa(f"{line} --threads 1 --arith {name}").seconds for name in ["f64", "float"])
+        print(f"| `{line}` | {duration(plain)} | {duration(wide)} | {wide / plain:.2f} |", flush=True)
 
 
 def log(number: dict[str, str], key: str = "decimal") -> float:
@@ -101,7 +101,7 @@ def database() -> None:
     scored = paa("score --motifs $DATA/motifs/JASPAR2024.meme --score 1000")
     widths = [row["width"] for row in json.loads(scored.answer)["rows"]]
     bounded = [(width, row["results"]) for width, row in zip(widths, rows) if "bounds_only" in row]
-    close = sum(are_close(own["p_over"]) and are_close(own["p_under"]) for _, own in bounded)
+    close = sum(are_close(results["p_over"]) and are_close(results["p_under"]) for _, results in bounded)
     print(f"| `{JASPAR}` | {timing.cells()} |")
     print(f"{len(rows)} rows, {sum('refused' in row for row in rows)} refused, {len(bounded)} with bounds,")
     print(f"the narrowest of {min(row[0] for row in bounded)} columns; {close} have close bounds on both tails.")
@@ -131,7 +131,7 @@ def summary(pairs: list[tuple[float, Any]]) -> str:
         if truth < -1:
             ratios.append(upper / truth)
             errors.append(estimate / truth)
-    middle = [f"{sorted(own)[len(own) // 2]:.2f}" for own in [ratios, errors]]
+    middle = [f"{sorted(shares)[len(shares) // 2]:.2f}" for shares in [ratios, errors]]
     return f"{hold} of {len(pairs)} | {close} | {' | '.join(middle)} |"
 
 

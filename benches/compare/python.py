@@ -101,11 +101,11 @@ def main() -> None:
     print("| --- " * 5 + "|")
     for ours in [drop_lowest, reach_ten, ironsworn, largest_set]:
         theirs = globals()[f"their_{ours.__name__}"]
-        own, peer = call(ours), call(theirs)
+        timing, peer = call(ours), call(theirs)
         chances = {value: Fraction(count, peer.answer.denominator()) for value, count in peer.answer.items()}
-        if {value: number.exact for value, number in own.answer.distribution.items()} != chances:
+        if {value: number.exact for value, number in timing.answer.distribution.items()} != chances:
             raise SystemExit(f"{ours.__name__}: the answers differ")
-        cells = [ours.__name__, lines(ours), lines(theirs), duration(own.seconds), duration(peer.seconds)]
+        cells = [ours.__name__, lines(ours), lines(theirs), duration(timing.seconds), duration(peer.seconds)]
         print("|", " | ".join(map(str, cells)), "|")
 
 

@@ -10,7 +10,8 @@ use paa::{Arithmetic, Limits, Solver, Weight};
 
 fn dice(c: &mut Criterion) {
     let source = Source::new("dice.toml", include_str!("../../examples/automata/dice.toml"));
-    let (solver, mut group) = (Solver::new(Arithmetic::Exact), c.benchmark_group("dice"));
+    let solver = Solver::new(Arithmetic::Exact);
+    let mut group = c.benchmark_group("dice");
     for draws in [100, 1000] {
         group.sample_size(10).bench_function(format!("{draws} draws, exact"), |b| {
             b.iter(|| match read_automaton(&source, &solver).unwrap().automaton() {
@@ -22,7 +23,9 @@ fn dice(c: &mut Criterion) {
 }
 
 fn matchers(c: &mut Criterion) {
-    let (dna, limits, mut group) = (Alphabet::dna(), Limits::default(), c.benchmark_group("cost"));
+    let dna = Alphabet::dna();
+    let limits = Limits::default();
+    let mut group = c.benchmark_group("cost");
     for algorithm in [Algorithm::Horspool, Algorithm::Sunday, Algorithm::Bndm] {
         for (pattern, length) in [("ACAGC", 100), ("ACGTTGCAAGTC", 1000)] {
             group.sample_size(10).bench_function(format!("{algorithm} {pattern}"), |b| {
@@ -38,7 +41,9 @@ fn matchers(c: &mut Criterion) {
 }
 
 fn flows(c: &mut Criterion) {
-    let (dna, limits, solver) = (Alphabet::dna(), Limits::default(), Solver::default());
+    let dna = Alphabet::dna();
+    let limits = Limits::default();
+    let solver = Solver::default();
     let row = |history: &[usize]| {
         let share = |letter| 16 + 6 * ((letter + history.iter().sum::<usize>()) % 4) as i64;
         (0..4).map(|letter| Weight::ratio(share(letter), 100).unwrap()).collect()

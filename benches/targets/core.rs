@@ -20,7 +20,8 @@ fn patternhunter(c: &mut Criterion) {
         c.bench_function(&format!("patternhunter/{name}"), |b| {
             b.iter(|| {
                 let seeds = [black_box("111*1**1*1**11*111").parse()?];
-                let (model, solver) = (seed::ungapped(&p.parse()?)?, Solver::new(arithmetic));
+                let model = seed::ungapped(&p.parse()?)?;
+                let solver = Solver::new(arithmetic);
                 let hits = seed::hits(&seeds, &model, Scheme::NonOverlapping, solver.limits())?;
                 solver.at_least(&hits, 64, 1)
             });
@@ -29,15 +30,16 @@ fn patternhunter(c: &mut Criterion) {
 }
 
 fn counts(c: &mut Criterion) {
-    let (dna, limits) = (Alphabet::dna(), Limits::default());
+    let dna = Alphabet::dna();
+    let limits = Limits::default();
     let row = |history: &[usize]| {
         let turn = history.iter().fold(0, |sum, letter| 3 * sum + letter);
         (0..4)
             .map(|letter| Weight::ratio(22 + 2 * ((letter + turn) % 4) as i64, 100).unwrap())
             .collect()
     };
-    let (uniform, markov) =
-        (TextModel::uniform(&dna), TextModel::markov(&dna, 2, row, &limits).unwrap());
+    let uniform = TextModel::uniform(&dna);
+    let markov = TextModel::markov(&dna, 2, row, &limits).unwrap();
     let solver = |arithmetic, method| Solver::new(arithmetic).with_method(method);
     let cases = [
         ("order 2", "GCTGGTGG", &markov, 1_000_000, 100, solver(Arithmetic::Float, Method::Auto)),
@@ -82,7 +84,9 @@ fn kernel(c: &mut Criterion) {
     for (from, to) in (0..4).flat_map(|from| (0..4).map(move |to| (from, to))) {
         builder.transition(states[from], states[to], ratio(1 + (from + to) as i64 % 4, 10));
     }
-    let (paa, steps, cells) = (builder.build(states[0]).unwrap(), 20_000, 256);
+    let paa = builder.build(states[0]).unwrap();
+    let steps = 20_000;
+    let cells = 256;
     let solver = Solver::new(Arithmetic::F64).with_method(Method::Push);
     let mut group = c.benchmark_group("kernel");
     group.throughput(Throughput::Elements(32 * cells * steps)).sample_size(20);

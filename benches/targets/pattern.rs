@@ -10,7 +10,8 @@ const PAPER: &str = "C-x-H-R-[GAR]-x(7,8)-[GEKVI]-[NERAQ]-x(4,5)-C-x-[FY]-H";
 const ZINC_FINGER: &str = "C-x(2,4)-C-x(3)-[LIVMFYWC]-x(8)-H-x(3,5)-H";
 
 fn prosite(c: &mut Criterion) {
-    let (protein, solver) = (Alphabet::protein(), Solver::default());
+    let protein = Alphabet::protein();
+    let solver = Solver::default();
     let model = TextModel::uniform(&protein);
     c.bench_function("prosite/distribution", |b| {
         b.iter(|| {
@@ -51,10 +52,12 @@ fn matrix(width: usize) -> ScoreMatrix {
 }
 
 fn matrices(c: &mut Criterion) {
-    let (model, exact) = (TextModel::uniform(&Alphabet::dna()), Solver::new(Arithmetic::Exact));
-    let (twenty, long) = (matrix(20), matrix(33).with_effort(20_000));
-    let (ten, p) =
-        (BigRational::from_integer(10.into()), BigRational::new(1.into(), 10_000.into()));
+    let model = TextModel::uniform(&Alphabet::dna());
+    let exact = Solver::new(Arithmetic::Exact);
+    let twenty = matrix(20);
+    let long = matrix(33).with_effort(20_000);
+    let ten = BigRational::from_integer(10.into());
+    let p = BigRational::new(1.into(), 10_000.into());
     c.bench_function("matrix/exact", |b| b.iter(|| twenty.p_value(&ten, &model, &exact)));
     c.bench_function("matrix/threshold", |b| {
         b.iter(|| long.threshold(&p, &model, &Solver::default()))
@@ -62,7 +65,8 @@ fn matrices(c: &mut Criterion) {
 }
 
 fn words(c: &mut Criterion) {
-    let (dna, mut random) = (Alphabet::dna(), oorandom::Rand32::new(6));
+    let dna = Alphabet::dna();
+    let mut random = oorandom::Rand32::new(6);
     let mut sequences = Sequences::new(&dna);
     sequences.add(
         "",

@@ -22,10 +22,12 @@ fn model(p: &str) -> TextModel {
 }
 
 fn all(c: &mut Criterion) {
-    let (mut group, solver) = (c.benchmark_group("seed"), Solver::default());
+    let mut group = c.benchmark_group("seed");
+    let solver = Solver::default();
     group.sample_size(10);
     group.bench_function("automaton", |b| {
-        let (model, scheme) = (model("0.7"), paa::automata::Scheme::NonOverlapping);
+        let model = model("0.7");
+        let scheme = paa::automata::Scheme::NonOverlapping;
         b.iter(|| seed::hits(&seeds(PH), &model, scheme, solver.limits()).unwrap());
     });
     for (name, set, p, length) in [

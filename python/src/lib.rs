@@ -46,7 +46,7 @@ fn exception(py: Python, error: &paa::Error) -> PyErr {
         }
         _ => errors.call_method1(
             "InputError",
-            (message, place.map(|own| &own.file), place.map(|own| own.line)),
+            (message, place.map(|place| &place.file), place.map(|place| place.line)),
         ),
     });
     made.map_or_else(|failure| failure, PyErr::from_value)
@@ -164,7 +164,7 @@ impl Call {
             py.check_signals()?;
             let all = monitor.progress().into_iter();
             let all: Vec<_> = all
-                .map(|own| (own.label, own.done, own.elapsed.as_secs_f64(), own.message))
+                .map(|task| (task.label, task.done, task.elapsed.as_secs_f64(), task.message))
                 .collect();
             watch.call1((all,)).map(drop)
         };

@@ -26,8 +26,8 @@ static IDLE: Mutex<Vec<(u32, usize, ThreadPool)>> = Mutex::new(Vec::new());
 fn take(threads: usize) -> PyResult<ThreadPool> {
     let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
     let process = std::process::id();
-    idle.extract_if(.., |own| own.0 != process).for_each(std::mem::forget);
-    if let Some(index) = idle.iter().rposition(|own| own.1 == threads) {
+    idle.extract_if(.., |pool| pool.0 != process).for_each(std::mem::forget);
+    if let Some(index) = idle.iter().rposition(|pool| pool.1 == threads) {
         return Ok(idle.swap_remove(index).2);
     }
     let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();

@@ -16,7 +16,7 @@ def test_random_automata_against_enumeration(seed):
     rng = random.Random(seed)
     moves = {(state, face): (rng.choice("abc"), rng.randint(-2, 3)) for state in "abc" for face in range(3)}
     shares = {state: [rng.randint(0, 3), rng.randint(0, 3), 1] for state in "abc"}
-    draws = {state: {face: Fraction(own, sum(row)) for face, own in enumerate(row)} for state, row in shares.items()}
+    draws = {state: {face: Fraction(share, sum(row)) for face, share in enumerate(row)} for state, row in shares.items()}
     totals, last, arrived = Counter(), Counter(), 0
     for faces in itertools.product(range(3), repeat=5):
         state, total, chance, seen = "a", 0, Fraction(1), False
@@ -29,11 +29,11 @@ def test_random_automata_against_enumeration(seed):
         arrived += chance * seen
     game = pickle.loads(pickle.dumps(paa.Automaton("a", lambda *key: moves[key], draws.get)))
     for found, expected in [(game.total(n=5, exact=True), totals), (game.value(ord, n=5, exact=True), last)]:
-        assert {value: own.exact for value, own in found.distribution.items()} == +expected
+        assert {value: chance.exact for value, chance in found.distribution.items()} == +expected
     assert game.until(lambda state: state == "c", at_most=5, exact=True).p_value == arrived
     for method in ["push", "doubling", "inversion"]:
         tail = game.total(n=5, at_least=3, method=method).p_value
-        assert tail.lower <= sum(own for total, own in totals.items() if total >= 3) <= tail.upper
+        assert tail.lower <= sum(chance for total, chance in totals.items() if total >= 3) <= tail.upper
 
 
 def test_formulas_and_solving():

@@ -20,7 +20,7 @@ OWN_KEYWORDS = {("model", "fit"): {"output"}, ("enrich",): {"report"}}
 def commands(*path):
     text = subprocess.check_output([PROGRAM, *path, "--help"], text=True)
     listed = re.findall(r"^  ([a-z]+) ", text.partition("Commands:")[2].partition("\n\n")[0], re.MULTILINE)
-    inner = [own for name in listed if name not in ("help", "completions") for own in commands(*path, name)]
+    inner = [words for name in listed if name not in ("help", "completions") for words in commands(*path, name)]
     return inner or [path]
 
 
@@ -36,13 +36,13 @@ def test_the_manual():
 
 @pytest.mark.filterwarnings("ignore::paa.Note")
 @pytest.mark.parametrize(
-    "own",
+    "documented",
     [*map(function, commands()), paa, _number.Number, _report.Report, _automaton.Automaton]
     + [getattr(paa.Automaton, name) for name in ("total", "value", "until", "return_to", "equilibrium", "from_matrix")],
-    ids=lambda own: getattr(own, "__qualname__", "paa"),
+    ids=lambda documented: getattr(documented, "__qualname__", "paa"),
 )
-def test_each_docstring_has_an_example_that_holds(own):
-    test = doctest.DocTestParser().get_doctest(inspect.getdoc(own), {"paa": paa}, own.__name__, None, 0)
+def test_each_docstring_has_an_example_that_holds(documented):
+    test = doctest.DocTestParser().get_doctest(inspect.getdoc(documented), {"paa": paa}, documented.__name__, None, 0)
     outcome = doctest.DocTestRunner().run(test)
     assert outcome.attempted and not outcome.failed
 
@@ -54,7 +54,7 @@ def test_the_typed_keywords_are_the_options(path):
     # Every command takes these, but they mean something to a few only.
     general = {"quantile", "generating-function", "asymptotic"}
     assert typed | general == {option.name for option in options.values()}
-    keywords = {name for name, own in signature.parameters.items() if own.kind == own.KEYWORD_ONLY}
+    keywords = {name for name, parameter in signature.parameters.items() if parameter.kind == parameter.KEYWORD_ONLY}
     assert keywords - set(options) == {"executor", "progress", "threads", "plot"} | OWN_KEYWORDS.get(path, set())
 
 

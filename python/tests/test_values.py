@@ -83,7 +83,7 @@ def test_matrices():
 
 
 def test_numbers_keep_their_guarantee():
-    rounded, exact = (paa.count("ACACAC", n=9000, at_least=10, exact=own).p_value for own in (False, True))
+    rounded, exact = (paa.count("ACACAC", n=9000, at_least=10, exact=is_exact).p_value for is_exact in (False, True))
     assert rounded.exact is None and rounded.lower <= exact.exact <= rounded.upper
     assert 6 <= rounded.digits < exact.digits and exact.lower == exact.upper
     assert f"{rounded:.4e}" == f"{exact:.4e}" and f"{rounded:.30e}" == str(rounded)

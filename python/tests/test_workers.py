@@ -15,24 +15,24 @@ from paa._progress import Progress
 
 pytestmark = pytest.mark.filterwarnings("ignore::paa.Note")
 
-WORDS = ["".join(own) for own in itertools.product("ACGT", repeat=3)]
+WORDS = ["".join(letters) for letters in itertools.product("ACGT", repeat=3)]
 QUESTIONS = [
-    lambda **own: paa.scan(WORDS, sequences="examples/patterns/promoters.fasta", order=1, **own),
-    lambda **own: paa.scan(
+    lambda **options: paa.scan(WORDS, sequences="examples/patterns/promoters.fasta", order=1, **options),
+    lambda **options: paa.scan(
         "GATC",
         sequences=["GATCGATC", "AAT"],
         per_record=True,
         model={"A": "a", "C": "1/2-a", "G": 0.25, "T": 0.25},
-        **own,
+        **options,
     ),
-    lambda **own: paa.score("examples/patterns/sites.jaspar", pvalue=[1e-3, 1e-4], exact=True, **own),
-    lambda **own: paa.wait(["AC", "ANNNNNNNC", "GGT"], each=True, max_states=50, **own),
-    lambda **own: paa.count(["AC", "GT"], n=range(5, 8), **own),
-    lambda **own: paa.verify("examples/claims/nist-longest-run.toml", **own),
-    lambda **own: paa.seed.design(weight=7, span=(7, 13), n=40, p=0.7, top=3, **own),
-    lambda **own: paa.seed.design(weight=5, span=(5, 9), n=20, **own),
-    lambda **own: paa.seed.design(weight=6, span=(6, 12), seeds=2, iterations=40, runs=3, n=32, p=0.7, **own),
-    lambda **own: paa.seed.design(weight=5, span=(5, 9), seeds=2, n=20, p=0.7, **own),
+    lambda **options: paa.score("examples/patterns/sites.jaspar", pvalue=[1e-3, 1e-4], exact=True, **options),
+    lambda **options: paa.wait(["AC", "ANNNNNNNC", "GGT"], each=True, max_states=50, **options),
+    lambda **options: paa.count(["AC", "GT"], n=range(5, 8), **options),
+    lambda **options: paa.verify("examples/claims/nist-longest-run.toml", **options),
+    lambda **options: paa.seed.design(weight=7, span=(7, 13), n=40, p=0.7, top=3, **options),
+    lambda **options: paa.seed.design(weight=5, span=(5, 9), n=20, **options),
+    lambda **options: paa.seed.design(weight=6, span=(6, 12), seeds=2, iterations=40, runs=3, n=32, p=0.7, **options),
+    lambda **options: paa.seed.design(weight=5, span=(5, 9), seeds=2, n=20, p=0.7, **options),
 ]
 
 
@@ -91,8 +91,8 @@ def test_rows_come_from_the_workers():
 
 
 def test_dask_outlives_a_worker():
-    def design(**own):
-        return paa.seed.design(weight=12, span=(12, 21), n=64, p=0.7, **own)
+    def design(**options):
+        return paa.seed.design(weight=12, span=(12, 21), n=64, p=0.7, **options)
 
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(processes=True, **options) as cluster, Client(cluster) as client:

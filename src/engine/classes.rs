@@ -104,7 +104,8 @@ impl Solver {
             return Ok(None);
         }
         let [first, second] = raw_moments(&sum, &outputs, 3).map(|moment| moment.divide(&mass));
-        let (first, second) = (first?, second?);
+        let first = first?;
+        let second = second?;
         Ok(Some([&Number::from(integer(floor)) + &first, &second - &(&first * &first)]))
     }
 }

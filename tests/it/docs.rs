@@ -44,7 +44,8 @@ fn fault(example: &str, root: &Path) -> Option<String> {
 fn every_example_gives_what_it_shows() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let (mut faults, mut count) = (Vec::new(), 0);
+    let mut faults = Vec::new();
+    let mut count = 0;
     for page in pages
         .chain([root.join("README.md")])
         .filter(|page| page.extension().is_some_and(|e| e == "md"))

@@ -102,7 +102,8 @@ proptest! {
     #![proptest_config(cases(120))]
     #[test]
     fn enumeration_is_push_is_doubling(game in games(), steps in 0u64..6, bound in -8i64..16) {
-        let (paa, joint) = (game.build(), tally(game.paths(steps)));
+        let paa = game.build();
+        let joint = tally(game.paths(steps));
         let values = tally(joint.iter().map(|(key, p)| (key.1, p.clone())));
         for method in METHODS {
             let solver = exact(method);
@@ -132,7 +133,8 @@ proptest! {
         game.emissions[0][1].1 = chance;
         let values = ["2/7", "0.9", "1/2", "1/3", "1", "0.3", "4/5"].map(rational);
         let point: Point = "abcdepq".chars().map(String::from).zip(values).collect();
-        let (paa, steps) = (game.build(), if kind == 4 { steps / 2 } else { steps });
+        let paa = game.build();
+        let steps = if kind == 4 { steps / 2 } else { steps };
         let expected = exactly(&exact(Method::Push).at(point.clone()).truncated(&paa, steps, 4).unwrap());
         for method in METHODS {
             let formulas = exactly(&exact(method).truncated(&paa, steps, 4).unwrap());
@@ -155,7 +157,8 @@ proptest! {
         game.emissions[0][0].1 = &Weight::one() - &chance;
         game.emissions[0][1].1 = chance;
         game.additive = true;
-        let (paa, bound) = (game.build(), share * steps as i64 / 2);
+        let paa = game.build();
+        let bound = share * steps as i64 / 2;
         let truth = exact(Method::Push).truncated(&paa, steps, bound).unwrap();
         let spread = exact(Method::Push).moments(&paa, steps).unwrap();
         prop_assert_eq!(&exact(Method::Doubling).truncated(&paa, steps, bound).unwrap(), &truth);
@@ -238,7 +241,8 @@ fn the_dice_game() {
     for (from, to) in dice.iter().flat_map(|&from| dice.map(|to| (from, to))) {
         builder.transition(from, to, weight("1/3"));
     }
-    let (game, solver) = (builder.build(dice[0]).unwrap(), exact(Method::Auto));
+    let game = builder.build(dice[0]).unwrap();
+    let solver = exact(Method::Auto);
     let two = solver.distribution(&game, 2).unwrap();
     assert_eq!([two.get(&0), two.get(&40)], ["4/135", "1/3600"].map(|p| weight(p).into()));
     let hundred = solver.moments(&game, 100).unwrap();
@@ -254,8 +258,8 @@ fn threads_do_not_change_a_result() {
         let mut builder = Paa::builder(0);
         let die = builder.adding_state("die", uniform((0..200).map(|face| face * face % 997)));
         builder.transition(die, die, Weight::one());
-        let (paa, solver) =
-            (builder.build(die).unwrap(), Solver::new(Arithmetic::F64).with_method(method));
+        let paa = builder.build(die).unwrap();
+        let solver = Solver::new(Arithmetic::F64).with_method(method);
         pool.install(|| solver.truncated(&paa, 21, 9000).unwrap())
     };
     let [push, doubling] = METHODS.map(|method| {

@@ -240,10 +240,12 @@ proptest! {
         steps in 0u64..40,
         ends in prop::collection::vec(-60i64..160, 1..4),
     ) {
-        let (total, mut builder) = (faces.values().sum(), paa::Paa::builder(0));
+        let total = faces.values().sum();
+        let mut builder = paa::Paa::builder(0);
         let die = builder.adding_state("die", faces.iter().map(|(&face, &share)| (face, paa::Weight::ratio(share, total).unwrap())));
         builder.transition(die, die, paa::Weight::one());
-        let (die, solver) = (builder.build(die).unwrap(), paa::Solver::new(paa::Arithmetic::Exact));
+        let die = builder.build(die).unwrap();
+        let solver = paa::Solver::new(paa::Arithmetic::Exact);
         let ranges = [ends[0]..=i64::MAX, i64::MIN..=ends[ends.len() / 2], ends[0]..=ends[ends.len() - 1]];
         for ranges in [&ranges[..ends.len()], &ranges[1..2]] {
             let pushed = paa::Solver::new(paa::Arithmetic::Exact).with_method(paa::Method::Push).within(&die, steps, ranges);

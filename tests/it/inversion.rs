@@ -11,7 +11,8 @@ use crate::common::*;
 use crate::engine::games;
 
 fn count(word: &str, model: &TextModel) -> Paa {
-    let (pattern, limits) = (Pattern::iupac(word, model.alphabet()).unwrap(), Limits::default());
+    let pattern = Pattern::iupac(word, model.alphabet()).unwrap();
+    let limits = Limits::default();
     model
         .count(&Pattern::counter(&[pattern], Scheme::Overlapping, &limits).unwrap(), &limits)
         .unwrap()
@@ -76,7 +77,8 @@ fn tails_are_sharp_over_the_whole_support() {
     let model =
         TextModel::iid(&Alphabet::dna(), &["0.4", "0.3", "0.2", "0.1"].map(weight)).unwrap();
     for (word, most) in [("GATC", 150), ("ACACAC", 298), ("AAA", 598)] {
-        let (paa, counts) = (count(word, &model), [0, 1, 3, 40, most - 1, most, most + 1]);
+        let paa = count(word, &model);
+        let counts = [0, 1, 3, 40, most - 1, most, most + 1];
         let exact = Solver::new(Arithmetic::Exact).within(&paa, 600, &counts.map(ranges).concat());
         for (k, exact) in counts.into_iter().zip(exact.unwrap().chunks(4)) {
             for (bits, digits) in [(53, 6), (150, 30)] {

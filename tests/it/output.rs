@@ -90,7 +90,8 @@ fn only_tables_are_shortened() {
 fn a_large_mean_has_a_window_around_it() {
     let found = json("count A -n 6000 --digits 8");
     let cells = found["distribution"].as_array().unwrap();
-    let (first, last) = (&cells[0], &cells[cells.len() - 1]);
+    let first = &cells[0];
+    let last = &cells[cells.len() - 1];
     // The mean is 1500, and six deviations are 201.2.
     assert_eq!([&first["value"], &last["value"]], [1295, 1704]);
     assert_eq!([&first["or_less"], &last["or_more"]], [true, true]);
@@ -123,7 +124,8 @@ fn leaves(command: &str) -> Vec<String> {
 
 #[test]
 fn every_command_has_an_example_that_works_and_completes() {
-    let (commands, script) = (leaves(""), paa("completions bash").stdout);
+    let commands = leaves("");
+    let script = paa("completions bash").stdout;
     assert!(commands.len() >= 20, "{commands:?}");
     for command in commands {
         assert!(script.contains(command.rsplit(' ').next().unwrap()));

@@ -8,7 +8,8 @@
 //! use paa::text::{Alphabet, TextModel};
 //! use paa::{Limits, Solver};
 //!
-//! let (dna, limits) = (Alphabet::dna(), Limits::default());
+//! let dna = Alphabet::dna();
+//! let limits = Limits::default();
 //! let reads = Reads::new(&FlowOrder::new("samba", &dna)?, 400, &TextModel::uniform(&dna), &limits)?;
 //! assert_eq!(reads.mean(&Solver::default())?.decimal(6).unwrap().to_string(), "2.34436e2");
 //! # Ok::<(), paa::Error>(())

@@ -25,7 +25,8 @@ const MOST_AT_ONCE: u64 = 1 << 29;
 /// use paa::text::{Alphabet, TextModel};
 /// use paa::{Arithmetic, Solver};
 ///
-/// let (dna, solver) = (Alphabet::dna(), Solver::new(Arithmetic::Exact));
+/// let dna = Alphabet::dna();
+/// let solver = Solver::new(Arithmetic::Exact);
 /// let patterns = [Pattern::literal("ACA", &dna)?];
 /// let clumps = Clumps::new(&patterns, Scheme::Overlapping, &TextModel::uniform(&dna), &solver)?;
 /// assert_eq!(clumps.sizes(5, &solver)?.get(&2).to_string(), "15/256");

@@ -79,7 +79,8 @@ impl Effort {
 /// use paa::text::{Alphabet, TextModel};
 /// use paa::{Arithmetic, Solver};
 ///
-/// let (dna, solver) = (Alphabet::dna(), Solver::new(Arithmetic::Exact));
+/// let dna = Alphabet::dna();
+/// let solver = Solver::new(Arithmetic::Exact);
 /// let patterns = [Pattern::regex("A[CG]{1,2}T", &dna)?];
 /// let counts = Counts::new(&patterns, Scheme::Overlapping, &TextModel::uniform(&dna), 4, &solver)?;
 /// assert_eq!(counts.within(&[4], &[1..=i64::MAX], &solver)?[0].to_string(), "5/64");

@@ -281,7 +281,8 @@ fn of_any(
 /// use paa::analysis::pattern::{Pattern, Scheme, observed};
 /// use paa::text::{Alphabet, Sequences};
 ///
-/// let (dna, limits) = (Alphabet::dna(), Default::default());
+/// let dna = Alphabet::dna();
+/// let limits = Default::default();
 /// let mut sequences = Sequences::new(&dna);
 /// sequences.add("read", "ttgatcaaGANTC");
 /// let sets = [vec![Pattern::iupac("GATC", &dna)?]];

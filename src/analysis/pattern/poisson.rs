@@ -113,7 +113,8 @@ impl GeometricPoisson {
     /// The chance of a range, kept within `bounds` on the true one. `None` if it lies too far out.
     pub fn within(&self, range: &RangeInclusive<i64>, bounds: &Number) -> Option<Number> {
         let a = self.goes_on;
-        let (start, end) = (*range.start().max(&0), *range.end());
+        let start = *range.start().max(&0);
+        let end = *range.end();
         let mean = self.clumps / (1.0 - a);
         // The chances of a count and of the one before, and the sum, in units of exp(scale).
         let mut now = 1.0;

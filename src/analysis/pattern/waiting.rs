@@ -24,8 +24,10 @@ pub enum Origin {
 /// use paa::text::{Alphabet, TextModel};
 /// use paa::{Arithmetic, Solver};
 ///
-/// let (dna, solver) = (Alphabet::dna(), Solver::new(Arithmetic::Exact));
-/// let (patterns, model) = ([Pattern::literal("ACACAC", &dna)?], TextModel::uniform(&dna));
+/// let dna = Alphabet::dna();
+/// let solver = Solver::new(Arithmetic::Exact);
+/// let patterns = [Pattern::literal("ACACAC", &dna)?];
+/// let model = TextModel::uniform(&dna);
 /// let wait = Wait::new(&patterns, Scheme::Overlapping, &model, Origin::Start, 1, &solver)?;
 /// assert_eq!(wait.moments(&solver)?.unwrap().mean.to_string(), "4368");
 /// # Ok::<(), paa::Error>(())

@@ -80,7 +80,8 @@ pub(super) fn formula(
 /// ```
 /// use paa::analysis::seed::{self, Criterion};
 ///
-/// let (spaced, plain) = (["11*1".parse()?], ["111".parse()?]);
+/// let spaced = ["11*1".parse()?];
+/// let plain = ["111".parse()?];
 /// let model = seed::ungapped(&"p".parse()?)?;
 /// let found = seed::compare([&spaced, &plain], Criterion::default(), &model, 20, &Default::default())?;
 /// assert!(found.stretches[0].order.is_lt() && found.stretches[1].order.is_gt());

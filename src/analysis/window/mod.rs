@@ -5,7 +5,8 @@
 //! use paa::text::{Alphabet, TextModel};
 //! use paa::{Arithmetic, Limits, Solver};
 //!
-//! let (dna, limits) = (Alphabet::dna(), Limits::default());
+//! let dna = Alphabet::dna();
+//! let limits = Limits::default();
 //! let matcher = Matcher::new(Algorithm::Horspool, "AAAAA", &dna)?;
 //! let accesses = CostAutomaton::new(&matcher, &dna, &limits)?.on(&TextModel::uniform(&dna), &limits)?;
 //! assert_eq!(Solver::new(Arithmetic::Exact).mean(&accesses, 9)?.to_string(), "481/256");

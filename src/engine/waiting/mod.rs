@@ -29,7 +29,8 @@ enum Aim<'a, V> {
 /// let mut builder = Paa::builder(0);
 /// let coin = builder.state("coin", uniform([0, 1]), |&run: &i32, &head| head * (run + 1));
 /// builder.transition(coin, coin, Weight::one());
-/// let (run, solver) = (builder.build(coin)?, Solver::new(Arithmetic::Exact));
+/// let run = builder.build(coin)?;
+/// let solver = Solver::new(Arithmetic::Exact);
 ///
 /// let three_heads = Target::values(|&run| run == 3);
 /// assert_eq!(solver.waiting_time(&run, &three_heads, 10)?.get(&4).to_string(), "1/16");

@@ -13,7 +13,10 @@ const ALGORITHMS: [Algorithm; 4] =
 
 /// The accesses of the algorithms in their usual form, which must also find every match.
 fn search(algorithm: Algorithm, pattern: &[usize], text: &[usize]) -> i64 {
-    let (m, mut accesses, mut found, mut at) = (pattern.len(), 0, 0, 0);
+    let m = pattern.len();
+    let mut accesses = 0;
+    let mut found = 0;
+    let mut at = 0;
     let mut read = |position: usize| {
         accesses += 1;
         text[position]
@@ -24,7 +27,8 @@ fn search(algorithm: Algorithm, pattern: &[usize], text: &[usize]) -> i64 {
         shifts
     };
     while at + m <= text.len() {
-        let (mut left, mut last) = (m, m);
+        let mut left = m;
+        let mut last = m;
         match algorithm {
             Algorithm::Horspool | Algorithm::Sunday => {
                 found += usize::from((0..m).rev().all(|i| read(at + i) == pattern[i]));
@@ -35,8 +39,9 @@ fn search(algorithm: Algorithm, pattern: &[usize], text: &[usize]) -> i64 {
                 }
             }
             Algorithm::Bndm => {
-                let mask =
-                    |c| pattern.iter().fold(0u64, |bits, &own| bits << 1 | u64::from(own == c));
+                let mask = |c| {
+                    pattern.iter().fold(0u64, |bits, &letter| bits << 1 | u64::from(letter == c))
+                };
                 let mut active = (1 << m) - 1;
                 while active != 0 {
                     left -= 1;
@@ -106,7 +111,8 @@ proptest! {
         length in 0usize..7,
         (first, second) in (0usize..4, 0usize..4),
     ) {
-        let (limits, solver) = (Limits::default(), Solver::new(Arithmetic::Exact));
+        let limits = Limits::default();
+        let solver = Solver::new(Arithmetic::Exact);
         let [one, other] = [first, second].map(|i| automaton(ALGORITHMS[i], &pattern, model.alphabet()));
         let cost = |index: usize, text: &[usize]| search(ALGORITHMS[index], &pattern, text);
         let found = solver.distribution(&one.on(&model, &limits)?, length as u64)?;
@@ -144,7 +150,8 @@ proptest! {
         let table = Table(table);
         let automaton = CostAutomaton::new(&table, &"AB".parse()?, &Limits::default())?;
         for text in (0..11).flat_map(|length| texts(2, length)) {
-            let (mut at, mut total) = (0, 0);
+            let mut at = 0;
+            let mut total = 0;
             while at + 3 <= text.len() {
                 let (cost, shift) = table.entry(|position| text[at + position]);
                 (at, total) = (at + shift, total + i64::from(cost));

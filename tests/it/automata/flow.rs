@@ -38,7 +38,9 @@ proptest! {
         flows in 0u64..9,
         max in 0usize..6,
     ) {
-        let (order, limits, solver) = (order(&letters)?, Limits::default(), Solver::new(Arithmetic::Exact));
+        let order = order(&letters)?;
+        let limits = Limits::default();
+        let solver = Solver::new(Arithmetic::Exact);
         let expected = enumerate(&model, max, |template| sequence(&letters, flows, template));
         let found = Reads::new(&order, flows, &model, &limits)?.lengths(max as u64, &solver)?;
         prop_assert_eq!(exactly(&found), expected);
@@ -48,7 +50,8 @@ proptest! {
 
     #[test]
     fn the_search_ranks_as_the_engine_does(model in models(&abc()), flows in 1u64..14, least in 3usize..7) {
-        let (search, solver) = (Search::new(&abc(), least..=6)?, Solver::default());
+        let search = Search::new(&abc(), least..=6)?;
+        let solver = Solver::default();
         let mean = |order: &FlowOrder| Reads::new(order, flows, &model, &Limits::default())?.mean(&solver);
         let ranked = match search.best(&model, flows, 1000, &solver, |_| ()) {
             Ok(ranked) => ranked,

@@ -14,7 +14,8 @@ use serde_json::Value;
 
 /// The exact probability of a value in a report.
 fn chance(report: &Value, value: impl Into<Value>) -> &str {
-    let (value, entries) = (value.into(), report["distribution"].as_array().unwrap());
+    let value = value.into();
+    let entries = report["distribution"].as_array().unwrap();
     let entry = entries.iter().find(|entry| entry["value"] == value);
     entry.map_or("0", |entry| exact(&entry["probability"]))
 }

@@ -64,7 +64,8 @@ proptest! {
     fn waiting_times_agree_with_all_paths(moves in chains(), bound in 0i64..4, cut in 0u64..6) {
         let (paa, states) = chain(&moves, 0);
         let goal = |state: usize, value: i64| state == moves.len() - 1 && value >= bound;
-        let (mut paths, mut ends) = (tally([((0, 0), Weight::one())]), Vec::new());
+        let mut paths = tally([((0, 0), Weight::one())]);
+        let mut ends = Vec::new();
         for time in 0..=cut as i64 {
             let mut longer = Vec::new();
             for ((state, value), chance) in paths {
@@ -92,7 +93,8 @@ proptest! {
     /// The results from all starts solve the equations of the first step, which have one solution.
     #[test]
     fn whole_waits_solve_their_equations(moves in chains()) {
-        let (last, reaches) = (moves.len() - 1, closure(&moves));
+        let last = moves.len() - 1;
+        let reaches = closure(&moves);
         let wait = |start, arithmetic| {
             let (paa, states) = chain(&moves, start);
             Solver::new(arithmetic).wait(&paa, &Target::states([states[last]])).unwrap()
@@ -155,7 +157,9 @@ proptest! {
     #[test]
     fn quantiles_agree_with_running_sums(steps in 0u64..90, parts in 1i64..=16, tiny: bool) {
         let level = &Weight::ratio(parts, 16)? * &weight(if tiny { "1e-20" } else { "1" });
-        let (paa, level, mut sum) = (walk(7, "1/2"), level.as_rational().unwrap(), Weight::zero());
+        let paa = walk(7, "1/2");
+        let level = level.as_rational().unwrap();
+        let mut sum = Weight::zero();
         let expected = exactly(&exact().distribution(&paa, steps)?).into_iter().find(|entry| {
             sum = &sum + &entry.1;
             sum.as_rational().unwrap() >= level

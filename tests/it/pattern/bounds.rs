@@ -14,7 +14,8 @@ fn abc() -> Alphabet {
 
 /// Checks the bounds under the largest limit on states that calls for them. Says whether one did.
 fn bounds_hold(set: &[Pattern], scheme: Scheme, model: &TextModel, length: u64) -> bool {
-    let (exact, lengths) = (Solver::new(Arithmetic::Exact), [length, 7]);
+    let exact = Solver::new(Arithmetic::Exact);
+    let lengths = [length, 7];
     let truth = Counts::new(set, scheme, model, length, &exact).unwrap();
     let ranges = [1..=i64::MAX, 2..=i64::MAX, 9..=i64::MAX, i64::MIN..=0, 0..=3, 1..=1, 2..=4];
     let narrow = |states| Solver::default().with_limits(Limits::default().with_states(states));
@@ -63,14 +64,16 @@ fn bounds_hold_for_a_rounded_matrix() {
     let matrix = ScoreMatrix::new(&abc(), &scores).unwrap();
     let set = [Pattern::matrix(&matrix, &(matrix.top_score() - rational("5")))];
     let limited = Solver::default().with_limits(Limits::default().with_states(100));
-    let (model, exact) = (TextModel::uniform(&abc()), Solver::new(Arithmetic::Exact));
+    let model = TextModel::uniform(&abc());
+    let exact = Solver::new(Arithmetic::Exact);
     let chance = |solver| {
         Counts::new(&set, Scheme::Overlapping, &model, 9, solver)
             .unwrap()
             .within(&[9], &[1..=i64::MAX], solver)
             .unwrap()
     };
-    let (rounded, truth) = (chance(&limited), chance(&exact));
+    let rounded = chance(&limited);
+    let truth = chance(&exact);
     assert!(holds(&rounded[0], truth[0].exact().unwrap()) && rounded[0].decimal(3).is_none());
     assert!(bounds_hold(&set, Scheme::Overlapping, &model, 15));
 }

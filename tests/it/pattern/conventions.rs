@@ -96,8 +96,8 @@ fn the_listed_matches_are_those_of_every_window() {
         let at = |start: usize| {
             words
                 .iter()
-                .filter(move |own| text[start..].starts_with(own.0))
-                .map(move |own| format!("second {start} {} {}", start + own.0.len(), own.1))
+                .filter(move |word| text[start..].starts_with(word.0))
+                .map(move |word| format!("second {start} {} {}", start + word.0.len(), word.1))
         };
         (0..text.len()).flat_map(at).collect()
     };

@@ -31,7 +31,8 @@ impl Dialect {
 
     fn write(&self, rows: &[Vec<String>]) -> Source {
         let [_, quotes, declares, title, comment, margin, returns, trailing] = self.flags;
-        let (separator, mut text) = (self.separator.to_string(), String::new());
+        let separator = self.separator.to_string();
+        let mut text = String::new();
         text += &if declares { format!("sep={separator}\n") } else { String::new() };
         text += if title { "Exported by the lab\n\n" } else { "" };
         for row in rows {
@@ -67,11 +68,11 @@ proptest! {
     ) {
         let names = [["A", "C", "G", "T"], ["prob_A", "prob_C", "prob_G", "prob_T"], ["Adenine", "Cytosine", "Guanine", "Thymine"], ["a (count)", "c (count)", "g (count)", "t (count)"]];
         let mut rows = vec![order.iter().map(|&letter| names[style][letter].to_owned()).collect()];
-        rows.extend(entries.iter().map(|own| order.iter().map(|&letter| dialect.number(own[letter])).collect()));
+        rows.extend(entries.iter().map(|entry| order.iter().map(|&letter| dialect.number(entry[letter])).collect()));
         let motifs = read_motifs(&dialect.write(&rows), None).unwrap();
         prop_assert_eq!((motifs.len(), motifs[0].rows.len()), (1, entries.len()));
-        for (read, own) in motifs[0].rows.iter().zip(&entries) {
-            for (letter, value) in "ACGT".chars().zip(own) {
+        for (read, entry) in motifs[0].rows.iter().zip(&entries) {
+            for (letter, value) in "ACGT".chars().zip(entry) {
                 prop_assert_eq!(read[motifs[0].alphabet.index(letter).unwrap()].clone(), Some(rational(&format!("{value}/100"))));
             }
         }
@@ -83,15 +84,15 @@ proptest! {
         entries in prop::collection::vec(("[a-z#][a-z0-9 ,;\"#]{0,6}[0-9]", "[ACGT]{3,6}|C-x\\(2,4\\)-H", 6000u32..400_000, "1[1*]{1,6}1"), 1..5),
     ) {
         let mut rows = vec![row(&["Name", "Pattern", "m/z", "Seed"])];
-        rows.extend(entries.iter().map(|own| row(&[&own.0, &own.1, &dialect.number(own.2), &own.3])));
+        rows.extend(entries.iter().map(|entry| row(&[&entry.0, &entry.1, &dialect.number(entry.2), &entry.3])));
         let source = dialect.write(&rows);
         let patterns = read_patterns(&source).unwrap();
-        prop_assert_eq!(Vec::from_iter(patterns.iter().map(|own| (&own.name, &own.text))), Vec::from_iter(entries.iter().map(|own| (&own.0, &own.1))));
-        prop_assert_eq!(read_peaks(&source).unwrap(), Vec::from_iter(entries.iter().map(|own| rational(&format!("{}/100", own.2)))));
+        prop_assert_eq!(Vec::from_iter(patterns.iter().map(|entry| (&entry.name, &entry.text))), Vec::from_iter(entries.iter().map(|entry| (&entry.0, &entry.1))));
+        prop_assert_eq!(read_peaks(&source).unwrap(), Vec::from_iter(entries.iter().map(|entry| rational(&format!("{}/100", entry.2)))));
         let mut seeds = paa::ask::seed::Seeds::default();
         seeds.file.push("seeds".into());
         let report = paa::ask::Context::default().with_input("seeds", source.text()).ask(paa::ask::seed::Random::new(seeds)).unwrap();
-        prop_assert_eq!(report.fact("seeds"), Some(&entries.iter().map(|own| own.3.as_str()).collect()));
+        prop_assert_eq!(report.fact("seeds"), Some(&entries.iter().map(|entry| entry.3.as_str()).collect()));
     }
 
     #[test]
@@ -116,12 +117,12 @@ fn read(text: &str) -> Vec<String> {
     };
     motifs
         .iter()
-        .map(|own| {
+        .map(|motif| {
             format!(
                 "{} {}: {}",
-                own.name,
-                own.alphabet,
-                own.rows.iter().map(row).collect::<Vec<_>>().join(", ")
+                motif.name,
+                motif.alphabet,
+                motif.rows.iter().map(row).collect::<Vec<_>>().join(", ")
             )
         })
         .collect()
@@ -134,7 +135,7 @@ fn the_formats_of_other_tools() {
         "ACGT"
             .chars()
             .zip(row)
-            .map(|(id, own)| format!("<value letter_id='{id}'>{own}</value>"))
+            .map(|(id, value)| format!("<value letter_id='{id}'>{value}</value>"))
             .collect::<String>()
     };
     let meme = format!(
@@ -175,8 +176,8 @@ fn the_formats_of_other_tools() {
     let custom = "MEME version 5\nALPHABET \"x\" DNA-LIKE\nm \"five\" ~ 1\nA ~ T\nC ~ G\nN = ACGT\nEND ALPHABET\nMOTIF m\nletter-probability matrix:\n1 0 0 0 0 0\n";
     assert_eq!(read(custom), ["m ACGTm1: 1 0 0 0 0 0"]);
     let protein: String = (0..4)
-        .map(|own| {
-            (0..20).map(|letter| if letter == own { "5 " } else { "-1 " }).collect::<String>()
+        .map(|favoured| {
+            (0..20).map(|letter| if letter == favoured { "5 " } else { "-1 " }).collect::<String>()
                 + "\n"
         })
         .collect();
@@ -277,7 +278,8 @@ fn what_people_type() {
 #[test]
 fn what_can_be_read_in_two_ways_is_refused() {
     let rows = "8,1,1,0\n0,9,1,0\n1,0,9,0\n0,1,1,8\n7,1,1,1\n";
-    let (score, peaks) = ("score --score 1 --motifs", "peptide occurrence -n 9 --peaks");
+    let score = "score --score 1 --motifs";
+    let peaks = "peptide occurrence -n 9 --peaks";
     for (command, text, cause) in [
         (score, format!("0,1,2,3\n{rows}").as_str(), "number the columns"),
         (score, &format!("order: ATGC\n{rows}"), "which letters"),

@@ -50,7 +50,8 @@ proptest! {
     fn distributions_agree_with_enumeration(
         set in prop::collection::vec(case(&abc(), 3), 1..3), scheme in 0usize..4, model in models(&abc()), length in 0usize..6,
     ) {
-        let (scheme, solver) = (scheme_for(&set, scheme), Solver::new(Arithmetic::Exact));
+        let scheme = scheme_for(&set, scheme);
+        let solver = Solver::new(Arithmetic::Exact);
         let counts = Counts::new(&patterns(&set, &abc()), scheme, &model, 6, &solver).unwrap();
         let found = solver.distribution(counts.exact().unwrap(), length as u64).unwrap();
         prop_assert_eq!(exactly(&found), enumerate(&model, length, |text| matches(&set, text, scheme).len() as i64));
@@ -93,7 +94,8 @@ fn the_example_of_the_paper_has_its_states() {
 
 #[test]
 fn reversal_shrinks_an_automaton_and_changes_no_count() {
-    let (protein, solver) = (Alphabet::protein(), Solver::new(Arithmetic::Exact));
+    let protein = Alphabet::protein();
+    let solver = Solver::new(Arithmetic::Exact);
     let (set, model) = (
         [
             Pattern::prosite("<C-x(2)-H-[HW>]", &protein).unwrap(),

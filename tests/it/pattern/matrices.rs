@@ -55,10 +55,13 @@ proptest! {
     #![proptest_config(cases(80))]
     #[test]
     fn p_values_and_thresholds_agree_with_enumeration(columns in columns(), model in models(&abc()), pick: prop::sample::Index) {
-        let (matrix, tails, solver) = (matrix(&columns), tails(&columns, &model), Solver::new(Arithmetic::Exact));
+        let matrix = matrix(&columns);
+        let tails = tails(&columns, &model);
+        let solver = Solver::new(Arithmetic::Exact);
         prop_assume!(!tails.is_empty());
         let (&score, tail) = tails.iter().nth(pick.index(tails.len())).unwrap();
-        let (above, p) = (tails.range(score + 1..).next(), tail.as_rational().unwrap());
+        let above = tails.range(score + 1..).next();
+        let p = tail.as_rational().unwrap();
         prop_assert_eq!(matrix.p_value(&whole(score), &model, &solver).unwrap(), tail.clone().into());
         let beyond = matrix.p_value(&(whole(score) + rational("1e-30")), &model, &solver).unwrap();
         prop_assert_eq!(beyond, above.map_or(0.into(), |entry| entry.1.clone().into()));
@@ -85,8 +88,10 @@ fn rounded_scores_give_bounds_within_one_percent() {
             })
             .collect()
     };
-    let (fine, solver) = (ScoreMatrix::new(&dna, &scores).unwrap(), Solver::new(Arithmetic::Exact));
-    let (coarse, p) = (fine.clone().with_effort(100), rational("1e-3"));
+    let fine = ScoreMatrix::new(&dna, &scores).unwrap();
+    let solver = Solver::new(Arithmetic::Exact);
+    let coarse = fine.clone().with_effort(100);
+    let p = rational("1e-3");
     for model in
         [TextModel::uniform(&dna), TextModel::markov(&dna, 1, row, solver.limits()).unwrap()]
     {

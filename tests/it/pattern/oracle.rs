@@ -68,7 +68,8 @@ impl Tree {
             Self::All(all) => all.iter().fold(vec![at], onward),
             Self::Any(any) => any.iter().flat_map(|part| part.ends(text, at, whole)).collect(),
             Self::Times(body, least, most) => {
-                let (mut all, mut reached) = (Vec::new(), vec![at]);
+                let mut all = Vec::new();
+                let mut reached = vec![at];
                 for times in 0..=most.unwrap_or(least + text.len()) {
                     all.extend(reached.iter().filter(|_| times >= *least));
                     reached = onward(reached, body);

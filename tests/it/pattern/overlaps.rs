@@ -12,20 +12,21 @@ use crate::common::*;
 
 fn matrix(scores: &[Vec<i64>]) -> ScoreMatrix {
     let score = |score: &i64| Some(rational(&format!("{score}/1000")));
-    let columns: Vec<Vec<_>> = scores.iter().map(|own| own.iter().map(score).collect()).collect();
+    let columns: Vec<Vec<_>> =
+        scores.iter().map(|column| column.iter().map(score).collect()).collect();
     ScoreMatrix::new(&Alphabet::dna(), &columns).unwrap()
 }
 
 /// Columns at random, as a repeat, or as a near palindrome.
 fn scores(widths: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Vec<i64>>> {
     let columns = prop::collection::vec(prop::collection::vec(-2000i64..2000, 4), widths);
-    (columns, 0..3).prop_map(|(own, shape)| {
+    (columns, 0..3).prop_map(|(columns, shape)| {
         let like = |place: usize, letter: usize| match shape {
-            0 => own[place][letter],
-            1 => own[place % 2][letter] + own[place][letter] / 4,
-            _ => own[own.len() - 1 - place][3 - letter] + own[place][letter] * 5 / 4,
+            0 => columns[place][letter],
+            1 => columns[place % 2][letter] + columns[place][letter] / 4,
+            _ => columns[columns.len() - 1 - place][3 - letter] + columns[place][letter] * 5 / 4,
         };
-        (0..own.len()).map(|place| (0..4).map(|letter| like(place, letter)).collect()).collect()
+        (0..columns.len()).map(|place| (0..4).map(|letter| like(place, letter)).collect()).collect()
     })
 }
 
@@ -47,20 +48,21 @@ fn bounds_hold_and_the_mean_has_its_digits() {
     let lengths = prop::collection::vec(0u64..700, 1..4);
     let all = (scores(5..8), models(&Alphabet::dna()), schemes, any::<bool>(), lengths);
     proptest!(cases(40), |((scores, model, scheme, both, lengths) in all)| {
-        let (set, solver) = (strands(&matrix(&scores), "0.004", both), Solver::default());
+        let set = strands(&matrix(&scores), "0.004", both);
+        let solver = Solver::default();
         let truth = Counts::new(&set, scheme, &model, 1000, &solver).unwrap();
         let narrow = solver.clone().with_limits(Limits::default().with_states(4));
         let found = Counts::new(&set, scheme, &model, 1000, &narrow);
         let mean = truth.mean(&lengths, &solver).unwrap();
         if let Some(found) = found.ok().filter(|found| !found.is_exact()) {
             bounded.set(bounded.get() + 1);
-            let own = found.mean(&lengths, &solver).unwrap();
-            prop_assert!(encloses(&own, &mean), "{} is not {}", own, mean);
-            prop_assert!(mean.is_zero() || own.best_decimal().unwrap().digits() >= 6, "{}", own);
+            let found_mean = found.mean(&lengths, &solver).unwrap();
+            prop_assert!(encloses(&found_mean, &mean), "{} is not {}", found_mean, mean);
+            prop_assert!(mean.is_zero() || found_mean.best_decimal().unwrap().digits() >= 6, "{}", found_mean);
             let near = mean.to_f64().unwrap() as i64;
             let counts = [0, 1, 2, near / 2, near, near + 3, 2 * near + 5, 4 * near + 20];
             let ranges = counts.map(|k| [k..=i64::MAX, i64::MIN..=k, k..=k + 1]).concat();
-            let [found, truth] = [found, truth].map(|own| own.within(&lengths, &ranges, &solver).unwrap());
+            let [found, truth] = [found, truth].map(|counts| counts.within(&lengths, &ranges, &solver).unwrap());
             for ((found, truth), range) in found.iter().zip(&truth).zip(&ranges) {
                 prop_assert!(encloses(found, truth), "{:?}: {} misses {}", range, found, truth);
             }
@@ -74,7 +76,8 @@ fn an_exact_mean_is_the_positions_times_the_p_value() {
     let columns: Vec<Vec<_>> = (0..18)
         .map(|i| (0..4).map(|l| (4 * i + l) * (4 * i + l) * 7919 % 4001).collect())
         .collect();
-    let (matrix, uniform) = (matrix(&columns), TextModel::uniform(&Alphabet::dna()));
+    let matrix = matrix(&columns);
+    let uniform = TextModel::uniform(&Alphabet::dna());
     let exact = Solver::new(Arithmetic::Exact).with_limits(Limits::default().with_states(30_000));
     let threshold = matrix.threshold(&rational("1e-4"), &uniform, &exact).unwrap();
     let set = [Pattern::matrix(&matrix, &threshold.score)];
@@ -98,8 +101,8 @@ fn the_command_gives_usable_bounds_and_a_labelled_estimate() {
     for (tail, share) in [("least", 1.15), ("least", 1.4), ("most", 0.8), ("most", 0.3)] {
         let line = format!("{line} --at-{tail} {}", (mean * share) as i64);
         let (exact, found) = (json(&line), json(&format!("{line} --max-states 20")));
-        let (truth, bounds) =
-            (log(&exact["results"]["p_value"], "decimal"), &found["results"]["p_value"]);
+        let truth = log(&exact["results"]["p_value"], "decimal");
+        let bounds = &found["results"]["p_value"];
         let estimate = log(&found["compound_poisson"]["results"]["p_value"], "decimal");
         assert!(log(bounds, "lower") <= truth && truth <= log(bounds, "upper"), "{line}");
         assert!(log(bounds, "upper") - estimate <= 3f64.max(-0.15 * estimate), "{line}: {found}");
@@ -116,7 +119,9 @@ proptest! {
     #![proptest_config(cases(12))]
     #[test]
     fn a_long_text_has_the_matches_that_the_automaton_finds(scores in scores(3..11), seed in any::<u64>(), scheme in 0usize..4) {
-        let (dna, limits, mut random) = (Alphabet::dna(), Limits::default(), oorandom::Rand32::new(seed));
+        let dna = Alphabet::dna();
+        let limits = Limits::default();
+        let mut random = oorandom::Rand32::new(seed);
         let text: String = (0..140_000).map(|_| dna.letters()[random.rand_range(0..4) as usize]).collect();
         let mut sequences = Sequences::new(&dna);
         sequences.add("", &text);
@@ -238,7 +243,8 @@ fn are_close([lower, upper]: [f64; 2]) -> bool {
 
 #[test]
 fn clusters_enclose_the_tails_of_a_thousand_matches() {
-    let (close, asked) = (Cell::new(0), Cell::new(0));
+    let close = Cell::new(0);
+    let asked = Cell::new(0);
     let schemes = prop::sample::select(vec![Scheme::Overlapping, Scheme::PerPattern]);
     let texts = prop::sample::select(vec![vec![2_000_000], vec![400; 5000], vec![30_000]]);
     let all = (scores(8..10), models(&Alphabet::dna()), schemes, 0..3, texts);
@@ -255,7 +261,7 @@ fn clusters_enclose_the_tails_of_a_thousand_matches() {
         let found = Counts::new(&set, scheme, &model, 2_000_000, &narrow).unwrap();
         let count = |deviations: f64| (mean + deviations * mean.sqrt()).max(0.0) as i64;
         let ranges = [0.3, 2.0, 4.0, 9.0].map(|z| [count(z)..=i64::MAX, i64::MIN..=count(-z)]).concat();
-        let [found, truth] = [found, truth].map(|own| own.within(&lengths, &ranges, &solver).unwrap());
+        let [found, truth] = [found, truth].map(|counts| counts.within(&lengths, &ranges, &solver).unwrap());
         for ((found, truth), range) in found.iter().zip(&truth).zip(&ranges) {
             prop_assert!(encloses(found, truth), "{:?}: {} misses {}", range, found, truth);
             let bounds = found.bounds().unwrap();

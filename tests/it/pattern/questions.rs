@@ -46,7 +46,8 @@ proptest! {
         set in prop::collection::vec(case(&ab(), 3).prop_filter("anchored", |case| !case.is_anchored()), 1..3),
         scheme in 0usize..4, model in models(&ab()), nth in 1usize..4,
     ) {
-        let (scheme, solver) = (scheme_for(&set, scheme), Solver::new(Arithmetic::Exact));
+        let scheme = scheme_for(&set, scheme);
+        let solver = Solver::new(Arithmetic::Exact);
         let wait = Wait::new(&patterns(&set, &ab()), scheme, &model, Origin::Start, nth as u64, &solver).unwrap();
         let expected = enumerate(&model, 6, |text| matches(&set, text, scheme).get(nth - 1).map_or(7, |found| found.0 as i64));
         prop_assert_eq!(exactly(&wait.distribution(7, &solver).unwrap()), expected);
@@ -54,7 +55,8 @@ proptest! {
 
     #[test]
     fn the_wait_from_a_match_agrees_with_enumeration(set in short(), scheme in 0usize..3, model in stationary(), nth in 1usize..3) {
-        let (scheme, solver) = (SCHEMES[scheme], Solver::new(Arithmetic::Exact));
+        let scheme = SCHEMES[scheme];
+        let solver = Solver::new(Arithmetic::Exact);
         let expected = conditional(enumerate(&model, 7, |text| {
             let all = matches(&set, text, scheme);
             let later = all.iter().filter(|found| found.0 > 3).nth(nth - 1);
@@ -72,7 +74,8 @@ proptest! {
     /// The clump that begins at the third letter. Ten letters show whether it has three matches.
     #[test]
     fn clumps_agree_with_enumeration(set in short(), scheme in 0usize..3, model in stationary()) {
-        let (scheme, solver) = (SCHEMES[scheme], Solver::new(Arithmetic::Exact));
+        let scheme = SCHEMES[scheme];
+        let solver = Solver::new(Arithmetic::Exact);
         let expected = conditional(enumerate(&model, 9, |text| {
             let all = matches(&set, text, Scheme::Overlapping);
             let is_cut = |cut: usize| all.iter().all(|&(end, start)| end <= cut || start >= cut);
@@ -132,8 +135,10 @@ fn clumps_have_their_closed_forms() {
 #[test]
 fn the_compound_poisson_approximation_is_polya_aeppli_for_a_run() {
     let found = json("count AAAA -n 1003 --max 2 --compound-poisson");
-    let (clumps, cells) = (1000.0f64 / 256.0 * 0.75, &found["compound_poisson"]["distribution"]);
-    let (none, one) = ((-clumps).exp(), (-clumps).exp() * clumps * 0.75);
+    let clumps = 1000.0f64 / 256.0 * 0.75;
+    let cells = &found["compound_poisson"]["distribution"];
+    let none = (-clumps).exp();
+    let one = (-clumps).exp() * clumps * 0.75;
     for (cell, expected) in cells.as_array().unwrap().iter().zip([none, one, 1.0 - none - one]) {
         let value: f64 = cell["probability"]["decimal"].as_str().unwrap().parse().unwrap();
         assert!((value / expected - 1.0).abs() < 1e-5, "{value} {expected}");

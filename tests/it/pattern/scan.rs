@@ -43,7 +43,8 @@ proptest! {
         sets in prop::collection::vec(prop::collection::vec(case(&ab(), 4), 1..3), 1..5),
         scheme in 0usize..4, records in prop::collection::vec("[AAABBBab]{0,12}N?[AB]{0,5}N?", 1..4), states in prop_oneof![Just(12usize), Just(10_000)],
     ) {
-        let (scheme, all) = (scheme_for(&sets.concat(), scheme), sequences(&records));
+        let scheme = scheme_for(&sets.concat(), scheme);
+        let all = sequences(&records);
         let compiled: Vec<_> = sets.iter().map(|set| patterns(set, &ab())).collect();
         let found = observed(&compiled, scheme, &[all.pieces().collect()], &Limits::default().with_states(states));
         for (set, found) in sets.iter().zip(found).filter(|pair| states > 12 || pair.1.is_ok()) {
@@ -57,11 +58,13 @@ proptest! {
         one in case(&ab(), 3), scheme in 0usize..4, model in models(&ab()),
         records in prop::collection::vec("A{1,4}(NA{0,3})?", 1..3), seen in 0u64..4,
     ) {
-        let (set, all) = ([one], sequences(&records));
-        let (scheme, mut total) = (scheme_for(&set, scheme), tally([(0, Weight::one())]));
+        let set = [one];
+        let all = sequences(&records);
+        let scheme = scheme_for(&set, scheme);
+        let mut total = tally([(0, Weight::one())]);
         for (piece, whole) in pieces(&records) {
-            let own = enumerate(&model, piece.len(), |text| count(&set, (text, whole), scheme));
-            total = tally(total.iter().flat_map(|(a, p)| own.iter().map(move |(b, q)| (a + b, p * q))));
+            let of_piece = enumerate(&model, piece.len(), |text| count(&set, (text, whole), scheme));
+            total = tally(total.iter().flat_map(|(a, p)| of_piece.iter().map(move |(b, q)| (a + b, p * q))));
         }
         let (pieces, solver): (Vec<_>, _) = (all.pieces().collect(), Solver::new(Arithmetic::Exact));
         let found = Significance::new(&patterns(&set, &ab()), scheme, &model, &pieces, seen, &solver).unwrap();
@@ -123,7 +126,7 @@ fn records_that_share_a_pass_get_their_own_tails() {
             .map(|options| json(&format!("{line} {options}"))["rows"].clone());
         assert_eq!((&shared, alone.as_array().unwrap().len()), (&alone, 40), "{pattern}");
         for (row, name) in
-            (0..40).flat_map(|row| ["expected", "p_over", "p_under"].map(|own| (row, own)))
+            (0..40).flat_map(|row| ["expected", "p_over", "p_under"].map(|name| (row, name)))
         {
             let [truth, found] = [&alone, &rounded].map(|rows| {
                 rows[row]["results"][name]["decimal"].as_str().unwrap().parse::<f64>().unwrap()
@@ -148,10 +151,12 @@ fn very_many_records_are_written_in_parts_with_the_numbers_of_few() {
             "scan AC GG --in {path} --per-record --model A=0.1,C=0.2,G=0.3,T=0.4 --exact"
         ))
     };
-    let (few, many) = (ask(&few), ask(&many));
+    let few = ask(&few);
+    let many = ask(&many);
     assert_eq!(many.len(), few.len() * COPIES);
     for (index, row) in many.iter().enumerate() {
-        let (pattern, record) = (index / (4 * COPIES), index % (4 * COPIES));
+        let pattern = index / (4 * COPIES);
+        let record = index % (4 * COPIES);
         let like = &few[4 * pattern + record % 4];
         assert_eq!(row["record"], format!("r{record}"));
         assert_eq!(row["observed"], like["observed"]);

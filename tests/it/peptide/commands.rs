@@ -105,8 +105,11 @@ fn enzymes_by_name() {
             "{name}"
         );
     }
-    let own = json("peptide lengths --max 5 --cleavage rk --prohibition P --exact");
-    assert_eq!(own["distribution"], json("peptide lengths --max 5 --exact")["distribution"]);
+    let spelled_out = json("peptide lengths --max 5 --cleavage rk --prohibition P --exact");
+    assert_eq!(
+        spelled_out["distribution"],
+        json("peptide lengths --max 5 --exact")["distribution"]
+    );
 }
 
 #[test]

@@ -200,7 +200,9 @@ proptest! {
                 terms.extend(masses.map(|(mass, r)| ((ends[1] as u64, whole(mass)), &(&p * &q) * &r)));
             }
         }
-        let (joint, digest, first) = (tally(terms), procedure.digest(), Fragment::Nth(1));
+        let joint = tally(terms);
+        let digest = procedure.digest();
+        let first = Fragment::Nth(1);
         let longer = &Weight::one() - &joint.values().sum();
         let found = digest.joint(&model, first, 3, &exact()).unwrap();
         prop_assert_eq!(exactly(&found.distribution), joint.clone());
@@ -249,7 +251,9 @@ proptest! {
             let masses = procedure.masses(&protein, ends[k - 1], ends[k]).into_iter();
             terms.extend(masses.map(|(mass, q)| (((ends[k] - ends[k - 1]) as u64, whole(mass)), &p * &q)));
         }
-        let (joint, digest, fragment) = (tally(terms), procedure.digest(), Fragment::Nth(k as u64));
+        let joint = tally(terms);
+        let digest = procedure.digest();
+        let fragment = Fragment::Nth(k as u64);
         prop_assert_eq!(exactly(&digest.joint(&model, fragment, 2, &exact()).unwrap().distribution), joint.clone());
 
         let mean = |value: fn(&(u64, _)) -> Weight| -> Weight {

@@ -50,9 +50,11 @@ fn members(
     room: usize,
 ) -> Vec<(String, Weight)> {
     let share = |count: usize| Weight::ratio(1, count as i64).unwrap();
-    let (moves, mut found) = (columns[0].moves["MID".find(state).unwrap()], Vec::new());
+    let moves = columns[0].moves["MID".find(state).unwrap()];
+    let mut found = Vec::new();
     for next in moves.chars() {
-        let (rest, p) = (&columns[usize::from(next != 'I')..], &so_far.1 * &share(moves.len()));
+        let rest = &columns[usize::from(next != 'I')..];
+        let p = &so_far.1 * &share(moves.len());
         match (rest.first(), next) {
             (None, _) => found.push((so_far.0.clone(), p)),
             (_, 'D') => found.extend(members(rest, next, (so_far.0.clone(), p), room)),
@@ -129,12 +131,14 @@ proptest! {
         let ask = |arithmetic| {
             procedure.digest().occurrence_in(&family, &[window(low, high)], &Solver::new(arithmetic)).unwrap().remove(0)
         };
-        let (exact, rounded) = (ask(Arithmetic::Exact), ask(bounded));
+        let exact = ask(Arithmetic::Exact);
+        let rounded = ask(bounded);
         prop_assert_eq!(&exact.probability + &exact.absence, Number::from(1));
         prop_assert!(holds(&rounded.probability, exact.probability.exact().unwrap()));
         prop_assert!(holds(&rounded.absence, exact.absence.exact().unwrap()));
 
-        let (model, mut sides) = (family.text_model(&Limits::default()).unwrap(), [exact.probability, exact.absence]);
+        let model = family.text_model(&Limits::default()).unwrap();
+        let mut sides = [exact.probability, exact.absence];
         for (protein, p) in all_members(&columns, 4) {
             prop_assert_eq!(written(&model, &protein), p.clone());
             let absent = &p * &procedure.absence(&protein, &windows[..1])[0];

@@ -19,7 +19,7 @@ fn cuts(rule: usize, text: &[usize], bond: usize) -> bool {
     match rule {
         0 => before == k && after != p,
         1 => before == k || before == a,
-        2 => before != g && (after == a || after == k) && later.is_some_and(|own| own != p),
+        2 => before != g && (after == a || after == k) && later.is_some_and(|residue| residue != p),
         3 => {
             (before == k || before == a && later == Some(g))
                 && (before, after, later) != (k, k, Some(k))

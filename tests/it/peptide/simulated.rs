@@ -53,12 +53,14 @@ fn fingerprint(random: &mut Rand64, protein: &[usize]) -> Vec<i64> {
 
 /// Asserts that each probability is within four standard errors of its frequency.
 fn agrees(expected: &[f64], trials: usize, mut trial: impl FnMut(&mut Rand64) -> Vec<bool>) {
-    let (mut random, mut counts) = (Rand64::new(2012), vec![0.0; expected.len()]);
+    let mut random = Rand64::new(2012);
+    let mut counts = vec![0.0; expected.len()];
     for _ in 0..trials {
         counts.iter_mut().zip(trial(&mut random)).for_each(|(count, hit)| *count += f64::from(hit));
     }
     for (count, p) in counts.into_iter().zip(expected) {
-        let (mean, frequency) = (p * trials as f64, count / trials as f64);
+        let mean = p * trials as f64;
+        let frequency = count / trials as f64;
         let deviations = (count - mean) / (mean * (1.0 - p)).sqrt();
         println!("{p:.6} {frequency:.6} {deviations:+.2}");
         assert!(deviations.abs() < 4.0 && count >= 20.0, "{p} against {frequency}");
@@ -137,7 +139,9 @@ fn family_agrees(text: &str, windows: &[(i64, i64)], trials: usize) {
     let found = digest().occurrence_in(family, &asked, &Solver::default()).unwrap();
     let expected: Vec<_> = found.iter().map(|found| found.probability.to_f64().unwrap()).collect();
     agrees(&expected, trials, |random| {
-        let (mut node, mut state, mut protein) = (0, 'M', Vec::new());
+        let mut node = 0;
+        let mut state = 'M';
+        let mut protein = Vec::new();
         while node <= family.columns() {
             let moves = &rows[3 * node + 1];
             state = match state {

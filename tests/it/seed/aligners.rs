@@ -31,7 +31,7 @@ impl Options {
     fn hits(&self, text: &[usize], phase: usize) -> Vec<(usize, &String)> {
         let fits = |seed: &str, start: usize| {
             let under = |letter| {
-                seed.bytes().zip(&text[start..]).filter(|own| *own == (b'1', &letter)).count()
+                seed.bytes().zip(&text[start..]).filter(|pair| *pair == (b'1', &letter)).count()
             };
             start + seed.len() <= text.len()
                 && under(0) <= self.allowed[1]
@@ -51,12 +51,12 @@ impl Options {
     fn is_found(&self, hits: &[(usize, &String)]) -> bool {
         let (kind, low, high) = self.found;
         let mut spans: Vec<_> =
-            hits.iter().map(|own| (own.0 as i64, (own.0 + own.1.len()) as i64)).collect();
+            hits.iter().map(|hit| (hit.0 as i64, (hit.0 + hit.1.len()) as i64)).collect();
         spans.sort_unstable();
         spans.dedup_by(|a, b| a == b && !self.per_pattern);
         let is_covered = |column: &usize| {
-            hits.iter().any(|own| {
-                column.checked_sub(own.0).and_then(|k| own.1.as_bytes().get(k)) == Some(&b'1')
+            hits.iter().any(|hit| {
+                column.checked_sub(hit.0).and_then(|k| hit.1.as_bytes().get(k)) == Some(&b'1')
             })
         };
         match kind {
@@ -73,13 +73,13 @@ impl Options {
         let phases = self.phase.map_or(0..self.step, |phase| phase..phase + 1);
         let of_phase = |phase| {
             let hits = self.hits(text, phase);
-            let key = |own: &(usize, &String)| {
+            let key = |hit: &(usize, &String)| {
                 (
-                    own.0,
-                    own.1.len(),
+                    hit.0,
+                    hit.1.len(),
                     self.seeds
                         .iter()
-                        .position(|seed| std::ptr::eq(seed, own.1) && self.per_pattern),
+                        .position(|seed| std::ptr::eq(seed, hit.1) && self.per_pattern),
                 )
             };
             let mut coins: Vec<_> = hits.iter().map(key).collect();
@@ -87,11 +87,11 @@ impl Options {
             coins.dedup();
             let ways =
                 if self.is_thinned { 0..1usize << coins.len() } else { usize::MAX - 1..usize::MAX };
-            let is_kept = |way: usize, own| {
-                !self.is_thinned || way >> coins.binary_search(&key(own)).unwrap() & 1 == 1
+            let is_kept = |way: usize, hit| {
+                !self.is_thinned || way >> coins.binary_search(&key(hit)).unwrap() & 1 == 1
             };
             let found = ways.clone().filter(|&way| {
-                self.is_found(&Vec::from_iter(hits.iter().filter(|own| is_kept(way, own)).copied()))
+                self.is_found(&Vec::from_iter(hits.iter().filter(|hit| is_kept(way, hit)).copied()))
             });
             Weight::ratio(found.count() as i64, (ways.len() * phases.len()) as i64).unwrap()
         };
@@ -109,14 +109,14 @@ proptest! {
         (per_pattern, is_thinned) in any::<(bool, bool)>(),
         found in (0u8..3, -4i64..2, 1i64..4),
     ) {
-        let own = Options { seeds, allowed, step, phase: phase.map(|phase| phase % step), per_pattern: per_pattern && found.0 != 1, is_thinned, found };
-        let mut line = format!("{} -n 6 -p 1/2 --transition 1/3 --allow-transitions {} --allow-mismatches {} --step {step}", own.seeds.join(" "), allowed[0], allowed[1]);
-        line += &own.phase.map_or(String::new(), |phase| format!(" --phase {phase}"));
-        line += if own.per_pattern { " --scheme per-pattern" } else { "" };
+        let options = Options { seeds, allowed, step, phase: phase.map(|phase| phase % step), per_pattern: per_pattern && found.0 != 1, is_thinned, found };
+        let mut line = format!("{} -n 6 -p 1/2 --transition 1/3 --allow-transitions {} --allow-mismatches {} --step {step}", options.seeds.join(" "), allowed[0], allowed[1]);
+        line += &options.phase.map_or(String::new(), |phase| format!(" --phase {phase}"));
+        line += if options.per_pattern { " --scheme per-pattern" } else { "" };
         line += if is_thinned { " --keep 1/2" } else { "" };
         line += &[format!(" --hits {}", found.2), format!(" --coverage {}", found.2 + 1), format!(" --twins {}..{}", found.1, found.1 + found.2)][found.0 as usize];
         let model = seed::with_transitions(&weight("1/2"), &weight("1/3")).unwrap();
-        let terms: Vec<_> = texts(3, 6).map(|text| &own.chance(&text) * &model.probability(text)).collect();
+        let terms: Vec<_> = texts(3, 6).map(|text| &options.chance(&text) * &model.probability(text)).collect();
         prop_assert_eq!(sensitivity(&line), terms.iter().sum(), "{}", line);
     }
 }
@@ -182,11 +182,17 @@ fn a_lossless_design_is_as_heavy_as_any() {
             .parse::<seed::Seed>()
             .unwrap()
     };
-    let is_lossless = |own: &seed::Seed, n, k| {
-        seed::lossless(std::slice::from_ref(own), &"01".parse().unwrap(), n, k, &Default::default())
-            .unwrap()
-            .missed
-            .is_none()
+    let is_lossless = |seed: &seed::Seed, n, k| {
+        seed::lossless(
+            std::slice::from_ref(seed),
+            &"01".parse().unwrap(),
+            n,
+            k,
+            &Default::default(),
+        )
+        .unwrap()
+        .missed
+        .is_none()
     };
     for (n, k) in [(6, 0), (9, 1), (11, 2), (12, 3)] {
         let all = (1u32..1 << n)
@@ -196,7 +202,7 @@ fn a_lossless_design_is_as_heavy_as_any() {
         assert!(is_lossless(&best, n, k));
         assert_eq!(
             Some(best.matches()),
-            all.filter(|own| is_lossless(own, n, k)).map(|own| own.matches()).max()
+            all.filter(|seed| is_lossless(seed, n, k)).map(|seed| seed.matches()).max()
         );
     }
     assert_eq!(design(25, 2).matches(), 12);
@@ -208,7 +214,7 @@ fn designs_take_every_criterion() {
     for options in ["--step 2", "--twins 0..3", "--keep 1/2", "--allow-mismatches 1"] {
         let line = format!("-n 12 -p 0.7 {options}");
         let best = ["111", "11*1", "1*11", "11**1", "1*1*1", "1**11"]
-            .map(|own| sensitivity(&format!("{own} {line}")).as_rational().cloned())
+            .map(|seed| sensitivity(&format!("{seed} {line}")).as_rational().cloned())
             .into_iter()
             .max();
         let found = &json(&format!("seed design -w 3 --span 3..5 {line} --exact"))["results"]["sensitivity"]

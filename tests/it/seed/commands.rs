@@ -53,7 +53,8 @@ fn hits_have_their_moments() {
 fn moments_of_long_alignments_are_those_of_the_engine() {
     use paa::analysis::seed;
     let (set, solver) = (super::seeds("1*?1,11*1"), paa::Solver::new(paa::Arithmetic::Exact));
-    let (model, limits) = (seed::ungapped(&weight("2/3")).unwrap(), solver.limits());
+    let model = seed::ungapped(&weight("2/3")).unwrap();
+    let limits = solver.limits();
     let hits = seed::hits(&set, &model, Default::default(), limits);
     for (command, paa) in [("hits", hits), ("coverage", seed::coverage(&set, &model, limits))] {
         let found = json(&format!("seed {command} 1*?1 11*1 -n 100 -p 2/3 --max 1 --exact"));

@@ -14,7 +14,8 @@ proptest! {
         first in "1[1*]{0,3}1(,1[1*]{2}1)?",
         second in "1[1*]{0,3}1(,1[1*]{2}1)?",
     ) {
-        let (model, solver) = (seed::ungapped(&weight("p")).unwrap(), Solver::new(Arithmetic::Digits(20)));
+        let model = seed::ungapped(&weight("p")).unwrap();
+        let solver = Solver::new(Arithmetic::Digits(20));
         let found = seed::compare([&seeds(&first), &seeds(&second)], Criterion::default(), &model, 9, &solver).unwrap();
         let mut excess = [0; 10];
         for text in texts(2, 9) {
@@ -23,7 +24,8 @@ proptest! {
             excess[text.iter().sum::<usize>()] += a - b;
         }
         for k in 1..40 {
-            let (p, q) = (Weight::ratio(k, 40).unwrap(), Weight::ratio(40 - k, 40).unwrap());
+            let p = Weight::ratio(k, 40).unwrap();
+            let q = Weight::ratio(40 - k, 40).unwrap();
             let terms = (0..).zip(excess).map(|(m, count)| &(&p.pow(m) * &q.pow(9 - m)) * &count.into());
             let sign = Number::from(terms.collect::<Vec<_>>().iter().sum::<Weight>()).compare(&0.into());
             let p = Number::from(p);

@@ -82,7 +82,8 @@ fn a_tie_beyond_doubles_is_settled_exactly() {
 
 #[test]
 fn the_partition_has_the_best_seed_everywhere() {
-    let (solver, model) = (Solver::default(), seed::ungapped(&weight("p")).unwrap());
+    let solver = Solver::default();
+    let model = seed::ungapped(&weight("p")).unwrap();
     let design = Design::new(5, 5..=9, model, 24);
     let optima = design.optima(design.contenders(&solver, &|_| true).unwrap(), &solver).unwrap();
     assert!(
@@ -94,7 +95,8 @@ fn the_partition_has_the_best_seed_everywhere() {
     assert_eq!((&optima[0].from, &optima[optima.len() - 1].to), (&0.into(), &1.into()));
     for k in 1..20 {
         let p = Weight::ratio(k, 20).unwrap();
-        let (model, p) = (seed::ungapped(&p).unwrap(), Number::from(p));
+        let model = seed::ungapped(&p).unwrap();
+        let p = Number::from(p);
         let chosen = optima.iter().find(|optimum| p.compare(&optimum.to).unwrap().is_le()).unwrap();
         let of = |set: &[Seed]| exact(set, Criterion::default(), &model, 24);
         assert_eq!(
@@ -134,7 +136,8 @@ fn greedy_steps_are_extensions() {
 
 #[test]
 fn the_local_search_finds_the_best_pair() {
-    let (model, all) = (seed::ungapped(&weight("0.7")).unwrap(), every_seed("1111", 7));
+    let model = seed::ungapped(&weight("0.7")).unwrap();
+    let all = every_seed("1111", 7);
     let of = |set: &[Seed]| exact(set, Criterion::default(), &model, 16);
     let pairs = (0..all.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
     let best = pairs.map(|(a, b)| of(&[all[a].clone(), all[b].clone()])).max();
@@ -202,12 +205,14 @@ fn merged_shards_equal_the_single_run() {
 #[test]
 fn a_merge_reports_what_does_not_fit() {
     let line = "seed design --weight 4 --span 4..7 -n 16 -p 0.7";
-    let (own, other) = (shards(line, 4), shards(&line.replace("0.7", "0.8"), 1));
-    let ([a, b, c, d], foreign) = ([0, 1, 2, 3].map(|k| &own[k].1), &other[0].1);
+    let parts = shards(line, 4);
+    let other = shards(&line.replace("0.7", "0.8"), 1);
+    let ([a, b, c, d], foreign) = ([0, 1, 2, 3].map(|k| &parts[k].1), &other[0].1);
     refused(&format!("seed merge {a} {d}"), 2, &["missing: 2-3"]);
     refused(&format!("seed merge {a} {b} {c} {d} {b}"), 2, &["both shard 2"]);
     refused(&format!("seed merge {a} {foreign}"), 2, &["different searches"]);
-    let (empty, whole) = (file(""), file(json(line).to_string()));
+    let empty = file("");
+    let whole = file(json(line).to_string());
     refused(&format!("seed merge {a} {}", empty.1), 2, &["has not finished"]);
     refused(&format!("seed merge {}", whole.1), 2, &["--shard"]);
 }

@@ -20,7 +20,8 @@ fn scan(set: &str, text: &[char]) -> [i64; 6] {
     let hits = all_hits(set, text);
     let spans: BTreeSet<_> = hits.iter().map(|(start, hit)| (start + hit.len(), *start)).collect();
     let ends: BTreeSet<_> = spans.iter().map(|span| span.0).collect();
-    let (mut apart, mut free) = (0, 0);
+    let mut apart = 0;
+    let mut free = 0;
     for &(end, start) in &spans {
         if start >= free {
             (apart, free) = (apart + 1, end);
@@ -35,7 +36,9 @@ fn scan(set: &str, text: &[char]) -> [i64; 6] {
 }
 
 fn agrees(set: &str, seeds: &[Seed], model: &TextModel, length: usize) {
-    let (solver, limits, n) = (Solver::new(Arithmetic::Exact), Limits::default(), length as u64);
+    let solver = Solver::new(Arithmetic::Exact);
+    let limits = Limits::default();
+    let n = length as u64;
     let truth = enumerate(model, length, |text| scan(set, &columns(model.alphabet(), text)));
     let of = |index: usize| tally(truth.iter().map(|(values, p)| (values[index], p.clone())));
     let tail = |index, least| of(index).range(least..).map(|entry| entry.1).sum::<Weight>();
@@ -97,7 +100,8 @@ proptest! {
     #[test]
     fn large_sets(set in "1[1*@?]{3}[1*@]{4,7}1(,[1@][1*@]{5,9}[1*]){3,9}") {
         let model = seed::gapped(&weight("1/2"), &weight("1/4"), &weight("1/16")).unwrap();
-        let (seeds, solver) = (seeds(&set), Solver::default());
+        let seeds = seeds(&set);
+        let solver = Solver::default();
         let counter = seed::hits(&seeds, &model, Scheme::Positions, solver.limits()).unwrap();
         let found = seed::sensitivity(&seeds, &model, 16, &solver).unwrap();
         prop_assert_eq!(found.hit.decimal(9), solver.at_least(&counter, 16, 1).unwrap().decimal(9));
@@ -111,7 +115,8 @@ proptest! {
             let texts = texts(alphabet.size(), length).map(|text| columns(&alphabet, &text));
             let missed = texts.filter(|text| errors(text) <= mismatches && all_hits(&set, text).is_empty());
             let fewest = missed.map(|text| errors(&text)).min();
-            let (n, k) = (length as u64, mismatches as u64);
+            let n = length as u64;
+            let k = mismatches as u64;
             let found = seed::lossless(&seeds(&set), &alphabet, n, k, &Limits::default()).unwrap();
             let witness: Option<Vec<_>> = found.missed.map(|text| text.chars().collect());
             prop_assert_eq!(witness.as_deref().map(errors), fewest);
@@ -156,7 +161,8 @@ fn the_gapped_chain_is_the_papers() {
 fn spans_past_64() {
     // There are two places, and both together need 69 matches.
     let set = seeds(&format!("{}*1", "1".repeat(66)));
-    let (model, solver) = (seed::ungapped(&weight("p")).unwrap(), Solver::default());
+    let model = seed::ungapped(&weight("p")).unwrap();
+    let solver = Solver::default();
     let found = seed::sensitivity(&set, &model, 69, &solver).unwrap();
     assert_eq!(found.hit, weight("2*p^67 - p^69").into());
     let coverage = seed::coverage(&set, &model, solver.limits()).unwrap();

@@ -81,7 +81,8 @@ impl WordGraph {
             (0..=word.len() - self.order)
                 .map(|place| self.vertex(&word[place..place + self.order])),
         );
-        let (first, last) = (path[0], path[path.len() - 1]);
+        let first = path[0];
+        let last = path[path.len() - 1];
         // The ways to pick the word's steps, over the orders that its inner vertices lose.
         let mut above = BigInt::one();
         let mut below = BigInt::one();

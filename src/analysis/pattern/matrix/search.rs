@@ -161,7 +161,8 @@ impl ScoreMatrix {
         let letters = self.alphabet().size();
         let contexts = self.alphabet.size() / letters;
         let transition = |symbol: usize| {
-            let (before, letter) = (symbol / letters, symbol % letters);
+            let before = symbol / letters;
+            let letter = symbol % letters;
             (before, symbol, self.symbol(before, letter).1, (letters as f64).recip())
         };
         let uniform = ModelInDoubles {
