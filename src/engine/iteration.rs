@@ -117,6 +117,9 @@ impl<'a> Equations<'a> {
 
     /// The visits from a start, and a bound on their relative error. `None` if that would be too large.
     pub fn solve(&self, start: &[f64]) -> Option<(Vec<f64>, f64)> {
+        if self.states.is_empty() {
+            return Some((vec![0.0; start.len()], 0.0));
+        }
         let visits = self.settled(start)?;
         let flows = Vec::from_iter(
             visits.iter().zip(&self.leaving).map(|(visits, leaving)| visits * leaving),

@@ -4,6 +4,7 @@ mod cost;
 mod files;
 mod flow;
 mod irrational;
+mod large;
 mod run;
 mod stopping;
 mod totals;
