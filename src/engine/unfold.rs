@@ -191,3 +191,19 @@ impl Solver {
         Ok(Paa { graph: chain, values, names: Vec::new() })
     }
 }
+
+impl<V: Value> Paa<V> {
+    /// The same moves with a value that never changes, unless the moves depend on the value.
+    pub(crate) fn with_constant_value(&self) -> Option<Self> {
+        let start = match &self.values {
+            Values::Additive { start, lift, .. } => lift(*start),
+            Values::General { start, .. } => start.clone(),
+            Values::Ruled { .. } => return None,
+        };
+        let mut graph = self.graph.clone();
+        graph.edges.iter_mut().for_each(|edge| edge.action = 0);
+        let keep: Operation<V> = Arc::new(|value| Ok(value.clone()));
+        let values = Values::General { start, operations: vec![keep] };
+        Some(Self { graph, values, names: self.names.clone() })
+    }
+}

@@ -185,6 +185,9 @@ impl<'a, V: Components> Loaded<'a, V> {
         let targets = (!condition.uses_value())
             .then(|| self.file.states().map(holds).collect::<Result<Vec<_>>>())
             .transpose()?;
+        let is_of_state = !condition.uses_value() && !seen.uses_value();
+        let constant = is_of_state.then(|| self.paa.with_constant_value()).flatten();
+        let paa = constant.map_or_else(|| self.paa.clone(), Arc::new);
         let ended = |is_listed| {
             let loaded = self.clone();
             let formulas = [condition.clone(), seen.clone()];
@@ -195,7 +198,7 @@ impl<'a, V: Components> Loaded<'a, V> {
                     .transpose()
             };
             Ended {
-                paa: self.paa.clone(),
+                paa: paa.clone(),
                 outcome: Box::new(outcome),
                 targets: targets.clone(),
                 sum: sum.clone(),

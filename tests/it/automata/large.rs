@@ -33,3 +33,14 @@ fn a_total_that_moves_one_way_has_the_moments_of_the_wait() {
         }
     }
 }
+
+#[test]
+fn a_race_between_states_does_not_follow_the_total() {
+    let chance = |emission: &str| {
+        let (_kept, path) = tangle(emission);
+        let race = "--until 'state == s9 or state == s20' --value 'state == s9' --at-least 1";
+        json(&format!("run {path} {race} --digits 6"))["results"]["p_value"]["decimal"].clone()
+    };
+    assert!(chance("0").is_string());
+    assert_eq!(chance("[0, 1, 2]"), chance("0"));
+}
