@@ -114,14 +114,20 @@ impl<V: Value> Ended<'_, V> {
             Ok::<_, Error>(ending)
         };
         let mut ending = follow(FIRST_STEPS)?;
+        let mut earlier = None;
         let mut steps = FIRST_STEPS;
         while !ending.open.is_zero() {
             if ending.open.is_formula() {
                 return Err(solver.quota().needs_values("a value that can stray without end"));
             }
             steps *= 2;
-            let is_enough =
-                ranges.iter().all(|range| ending.settles(range, bits)) || steps > MOST_STEPS;
+            let is_done = |range: &Span| {
+                ending.settles(range, bits)
+                    || earlier
+                        .as_ref()
+                        .is_some_and(|earlier| ending.has_passed(earlier, range, bits))
+            };
+            let is_enough = ranges.iter().all(is_done) || steps > MOST_STEPS;
             match (!is_enough).then(|| follow(steps)) {
                 None | Some(Err(Error::Limit { .. })) => {
                     solver.warn(format!(
@@ -130,7 +136,7 @@ impl<V: Value> Ended<'_, V> {
                     ));
                     break;
                 }
-                Some(longer) => ending = longer?,
+                Some(longer) => earlier = Some(std::mem::replace(&mut ending, longer?)),
             }
         }
         Ok(ending)

@@ -39,6 +39,20 @@ impl Ending {
             .is_some_and(|(open, found)| open + f64::from(bits) <= found)
     }
 
+    /// Whether a range is taken for one that no run ends in: none has, little is open, and the runs have
+    /// come no nearer to it since an `earlier` ending. Its bounds hold in any case.
+    pub fn has_passed(&self, earlier: &Self, range: &Span, bits: u32) -> bool {
+        let distance = |ending: &Self| {
+            let apart = |&(value, _): &(i64, Number)| {
+                value.abs_diff(value.min(*range.end()).max(*range.start()))
+            };
+            ending.masses.iter().map(apart).min()
+        };
+        let open = self.open.estimate(f64::MANTISSA_DIGITS);
+        distance(self).is_some_and(|now| now > 0 && Some(now) == distance(earlier))
+            && open.is_some_and(|open| open.log2() < -2.0 * f64::from(bits))
+    }
+
     /// The chance of ending within a range. What is open makes it a pair of bounds.
     pub fn within(&self, range: &Span) -> Number {
         let first = self.masses.partition_point(|(value, _)| value < range.start());

@@ -88,3 +88,17 @@ fn penneys_game_has_conways_odds() {
     assert_eq!(first("THTH HTHH"), ["9/14", "5/14"]);
     assert_eq!(first("HH THH"), ["1/4", "0", "3/4"]);
 }
+
+#[test]
+fn a_value_that_no_run_ends_with_does_not_prolong_the_runs() {
+    let (_kept, path) = file(
+        "format = 1\nstart = 'a'\nstates.a = { emit = [0, 1], next = ['a', 'done'] }\nstates.done.next = 'done'",
+    );
+    let report = json(&format!("run {path} --until 'state == done' --value 2*v+1 --max 3"));
+    assert!(has_note(&report, "followed for 128 steps"), "{}", report["notes"]);
+    // The sum is 0 with the chance 1/2 + 1/8 + 1/32 ... = 2/3.
+    encloses(&report["distribution"][0]["probability"], &weight("2/3"));
+    // A far tail is still followed: the sum reaches k with the chance 3^-k.
+    let far = json(&format!("run {path} --until 'state == done' --value 2*v+1 --at-least 601"));
+    encloses(&far["results"]["p_value"], &weight("1/3^300"));
+}
