@@ -101,7 +101,9 @@ pub fn at_each(
     for point in points {
         solver.quota().check()?;
         let mut report = answer(&solver.clone().at(point.clone()))?;
-        let known = &solver.log().parameters;
+        // An answer that needs no run, such as a certain 0, has put in no value.
+        let mut known = solver.log().parameters.clone();
+        known.extend(solver.validity().declared.iter().flat_map(Weight::parameters));
         if let Some(name) = point.keys().find(|name| !known.contains(*name)) {
             let known: Vec<_> = known.iter().map(String::as_str).collect();
             let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };

@@ -405,3 +405,13 @@ fn a_sampling_that_makes_no_sense_is_refused() {
     refused("seed sampling 1111", 2, &["--syncmer"]);
     refused("seed sampling 1{9} --mod-minimizer 4 --tmer 4", 2, &["multiple of 4"]);
 }
+
+#[test]
+fn a_parameter_may_have_a_value_where_the_answer_needs_none() {
+    for sampling in ["--syncmer 2", "--minimizer 2"] {
+        let report =
+            json(&format!("seed sensitivity 1111 -n 3 -p p --at p=0.5 {sampling} --exact"));
+        assert_eq!(fraction(&report["results"]["sensitivity"]), weight("0"));
+        refused(&format!("seed sensitivity 1111 -n 3 -p p --at q=0.5 {sampling}"), 2, &["'q'"]);
+    }
+}
