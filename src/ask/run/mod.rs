@@ -256,7 +256,7 @@ impl Study for RunStudy {
     }
 
     fn declare(&self, solver: &Solver) -> Result<()> {
-        let RunAutomaton { until, return_to, value, given, symbolic, .. } = &self.run;
+        let RunAutomaton { until, return_to, value, given, symbolic, steps, .. } = &self.run;
         match &self.origin {
             Origin::File(source) => {
                 let expressions = [until, return_to, value, given].into_iter().flatten();
@@ -265,6 +265,7 @@ impl Study for RunStudy {
                     solver,
                     symbolic,
                     &Vec::from_iter(expressions.map(String::as_str)),
+                    (steps.filter(|_| until.is_none()).unwrap_or(u64::MAX), until.as_deref()),
                 )
             }
             Origin::Moves(moves) => {

@@ -57,15 +57,23 @@ pub(crate) fn read_leaving(
     read(source, solver, symbolic, false)
 }
 
-/// Declares to the solver the names without a value, in a file and in some expressions on it.
+/// Declares to the solver the names without a value, in a file and in some expressions on it. Probabilities
+/// that vary are declared as they occur within some `steps`, and before the condition `until` holds.
 pub(crate) fn declare_parameters(
     source: &Source,
     solver: &Solver,
     symbolic: &[String],
     expressions: &[&str],
+    (steps, until): (u64, Option<&str>),
 ) -> Result<()> {
     let file = read(source, solver, symbolic, true)?;
-    expressions.iter().try_for_each(|text| file.formula(text).map(drop))
+    expressions.iter().try_for_each(|text| file.formula(text).map(drop))?;
+    let condition = until.map(|text| file.formula(text)).transpose()?;
+    let stops = |state, value: &[i64]| {
+        condition.as_ref().is_some_and(|condition| condition.evaluate(state, value) != Ok(0))
+    };
+    file.rules.visit(steps, &stops);
+    Ok(())
 }
 
 /// A survey only declares the names that have no value.

@@ -48,8 +48,15 @@ impl Parameters {
     pub fn note_probability(&self, weight: &Weight) {
         if weight.is_symbolic() {
             self.solver.note_irrational(weight);
+            if self.is_survey {
+                self.solver.declare([weight]);
+            }
             self.solver.validity().probabilities.insert(weight.to_string());
         }
+    }
+
+    pub fn note(&self, note: String) {
+        self.solver.warn(note);
     }
 
     pub fn put_in(&self, weight: &Weight) -> Result<Weight> {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::chance::Chance;
 use super::expression::{Bindings, Expression};
 use super::parameters::Parameters;
@@ -104,6 +106,26 @@ impl Rules {
             }
         }
         Ok(moves)
+    }
+
+    /// Works out the moves from the first pairs of state and value, so that their probabilities are noted.
+    pub fn visit(&self, steps: u64, stops: &dyn Fn(StateId, &[i64]) -> bool) {
+        /// The pairs that are looked at. A fault further on shows when the automaton runs.
+        const MOST_PAIRS: usize = 500;
+        let mut pairs = vec![(self.first as u32, self.start.clone(), 1)];
+        let mut seen = FxHashSet::default();
+        let varies = self.states.iter().any(State::varies);
+        for index in 0..if varies { MOST_PAIRS } else { 0 } {
+            let Some((state, value, step)) = pairs.get(index).cloned() else { break };
+            if step > steps || stops(StateId(state), &value) {
+                continue;
+            }
+            for (state, value, _) in self.moves(state as usize, &value, step).unwrap_or_default() {
+                if seen.insert((state, value.clone(), self.uses_step().then_some(step))) {
+                    pairs.push((state, value, step + 1));
+                }
+            }
+        }
     }
 
     /// The rule for values that convert to their components and back.

@@ -169,3 +169,18 @@ fn an_exponent_may_depend_on_the_step() {
     let (_file, path) = file(format!("format = 1\n{halving}"));
     refused(&format!("run {path} --equilibrium"), 2, &["`step`"]);
 }
+
+/// An automaton of one state, which adds 1 with some chance.
+fn counter(chance: &str) -> (tempfile::NamedTempFile, String) {
+    file(format!(
+        "format = 1\nstart = 'a'\nstates.a = {{ emit = {{ 1 = '{chance}', 0 = '1 - ({chance})' }}, next = 'a' }}"
+    ))
+}
+
+#[test]
+fn a_parameter_of_a_probability_that_varies_is_solved_for() {
+    // The tail is 6 p^3, and no p above 1/3 makes probabilities.
+    let (_kept, path) = counter("p*(v+1)");
+    let report = json(&format!("run {path} -n 3 --at-least 3 --solve 0.1"));
+    rounds_to(&report["results"]["p"], "0.2554365");
+}
