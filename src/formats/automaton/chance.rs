@@ -1,7 +1,9 @@
 //! Probabilities that may depend on the value and the step.
 
+use num_traits::{Signed, Zero};
+
 use super::parameters::Parameters;
-use crate::algebra::{Weight, rational};
+use crate::algebra::{BigRational, Weight, rational};
 use crate::error::{Error, Place, Result, quoted};
 use crate::formats::toml::Node;
 
@@ -75,6 +77,15 @@ impl Present<'_> {
             pieces.push(piece);
             rest = &after[more..];
         }
+        for name in
+            names.iter().filter(|name| ["state", "e"].contains(name) && !self.parameters.has(name))
+        {
+            self.parameters.note(format!(
+                "{}: {} is read as a parameter; a probability knows only the value and the step",
+                node.place(),
+                quoted(name)
+            ));
+        }
         if pieces.iter().all(|piece| matches!(piece, Piece::Text(_))) {
             return node.parse().map(Chance::Fixed);
         }
@@ -100,13 +111,31 @@ fn cuts(text: &str, first: usize) -> Result<Vec<usize>> {
     Err(Error::input("a bracket is not closed"))
 }
 
-/// A formula in which `min` and `max` may stand too. Each is replaced by its value,
+/// The functions that a probability has only where it varies.
+const FUNCTIONS: [&str; 4] = ["min", "max", "abs", "mod"];
+
+fn value_of(function: &str, arguments: Vec<BigRational>) -> Result<BigRational> {
+    let value = match (function, &arguments[..]) {
+        ("min", _) => arguments.into_iter().min_by(rational::compare),
+        ("max", _) => arguments.into_iter().max_by(rational::compare),
+        ("abs", [number]) => Some(number.abs()),
+        ("mod", [number, modulus]) if !modulus.is_zero() => {
+            Some(number - modulus * (number / modulus).floor())
+        }
+        _ => None,
+    };
+    value.ok_or_else(|| {
+        Error::input("abs takes one number, and mod a number and a divisor that is not 0")
+    })
+}
+
+/// A formula in which [`FUNCTIONS`] may stand too. Each is replaced by its value,
 /// from the last to the first, and so inner ones before outer ones.
 fn evaluate(mut text: String, parameters: &Parameters) -> Result<Weight> {
     let brackets = Vec::from_iter(text.rmatch_indices('(').map(|(place, _)| place));
     for bracket in brackets {
         let before = text[..bracket].trim_end();
-        let Some(sign) = ["min", "max"].into_iter().find(|sign| before.ends_with(sign)) else {
+        let Some(sign) = FUNCTIONS.into_iter().find(|sign| before.ends_with(sign)) else {
             continue;
         };
         let start = before.len() - sign.len();
@@ -117,13 +146,16 @@ fn evaluate(mut text: String, parameters: &Parameters) -> Result<Weight> {
                 Error::input(format!("{} needs parameters that have values", quoted(sign)))
             })
         };
-        let mut arguments: Vec<_> = cuts.windows(2).map(number).collect::<Result<_>>()?;
-        arguments.sort_by(rational::compare);
-        let value = if sign == "min" { arguments.first() } else { arguments.last() };
-        let value = format!("({})", value.cloned().unwrap_or_default());
+        let arguments = cuts.windows(2).map(number).collect::<Result<_>>()?;
+        let value = format!("({})", value_of(sign, arguments)?);
         text.replace_range(start..cuts[cuts.len() - 1], &value);
     }
-    parameters.put_in(&text.parse()?)
+    let unknown = |error: Error| {
+        error.suggest(
+            "here a probability may also have min, max, abs and mod(a, b), but no comparison",
+        )
+    };
+    parameters.put_in(&text.parse().map_err(unknown)?)
 }
 
 impl Chance {

@@ -165,7 +165,12 @@ impl AutomatonFile {
             components: &self.components,
             states: &self.names,
             has_step: false,
-            parameter: &|name| self.parameters.value(name),
+            parameter: &|name| match name == "step" && !self.parameters.has(name) {
+                true => Err(Error::input(
+                    "`step` is known only in probabilities and operations; count the steps in a component",
+                )),
+                false => self.parameters.value(name),
+            },
         };
         Ok(Formula { expression: scope.parse_of_width(text, 1)?, width: self.width })
     }

@@ -184,3 +184,18 @@ fn a_parameter_of_a_probability_that_varies_is_solved_for() {
     let report = json(&format!("run {path} -n 3 --at-least 3 --solve 0.1"));
     rounds_to(&report["results"]["p"], "0.2554365");
 }
+
+#[test]
+fn a_probability_has_remainders_and_sizes_of_the_value() {
+    for (chance, all_three) in [("mod(v, 2)/2 + 1/4", "3/64"), ("abs(v - 1)/3 + 1/2", "25/72")] {
+        let (_kept, path) = counter(chance);
+        let report = json(&format!("run {path} -n 3 --at-least 3 --exact"));
+        assert_eq!(fraction(&report["results"]["p_value"]), weight(all_three));
+    }
+    let (_kept, path) = counter("(v%2)/2");
+    refused(&format!("run {path} -n 3"), 2, &["mod(a, b)"]);
+    let (_kept, path) = counter("state/2");
+    assert!(has_note(&json(&format!("run {path} -n 1")), "'state' is read as a parameter"));
+    let (_kept, path) = counter("1/2");
+    refused(&format!("run {path} -n 3 --value step"), 2, &["count the steps in a component"]);
+}
