@@ -59,17 +59,25 @@ impl<'a> Given<'a> {
                 masses.entry(value.min(cut.unwrap_or(value))).or_insert(0.into());
             *sum = &*sum + &mass;
         }
-        masses.retain(|_, mass| !mass.is_zero());
-        if masses.is_empty() {
-            return Err(impossible(length));
-        } else if masses.len() == 1 {
-            return Ok(Distribution::new(masses.into_keys().map(|value| (value, 1.into())), cut));
-        }
-        let total: Number = masses.values().sum();
-        let share =
-            |(value, mass): (i64, Number)| Ok((value, mass.divide(&total)?.into_probability()));
-        Ok(Distribution::new(masses.into_iter().map(share).collect::<Result<Vec<_>>>()?, cut))
+        Ok(Distribution::new(conditioned(masses, length)?, cut))
     }
+}
+
+/// The shares that some values have of the chance of a condition after `length` steps.
+pub fn conditioned<V: Ord>(
+    mut masses: BTreeMap<V, Number>,
+    length: u64,
+) -> Result<BTreeMap<V, Number>> {
+    masses.retain(|_, mass| !mass.is_zero());
+    if masses.is_empty() {
+        return Err(impossible(length));
+    }
+    let total: Number = masses.values().sum();
+    let is_certain = masses.len() == 1;
+    for mass in masses.values_mut() {
+        *mass = if is_certain { 1.into() } else { mass.divide(&total)?.into_probability() };
+    }
+    Ok(masses)
 }
 
 impl Statistic for Given<'_> {

@@ -18,7 +18,7 @@ mod waits;
 
 pub use ended::Ended;
 pub use forms::{Answer, Axis, Case, Measure, answers, quantile};
-pub use given::Given;
+pub use given::{Given, conditioned};
 pub use matches::Matches;
 pub use overview::{Overview, Summary, usual_range};
 pub use part::Part;

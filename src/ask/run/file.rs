@@ -17,7 +17,7 @@ use crate::formats::Source;
 use crate::formats::automaton::{Automaton, AutomatonFile, Formula, read_leaving};
 use crate::quota::Quota;
 use crate::report::{Entry, Field, Report};
-use crate::statistic::{Ended, Given, Sums};
+use crate::statistic::{Ended, Given, Sums, conditioned};
 use crate::statistic::{Goal, Part, Support, Value};
 
 /// A value of a file's automaton.
@@ -127,7 +127,9 @@ impl<'a, V: Components> Loaded<'a, V> {
         }
         let is_number = seen.as_ref().map_or(self.numbers.is_some(), Formula::is_value);
         let is_at_length = !run.joint && !run.equilibrium && !self.study.is_view;
-        if run.given.is_some() {
+        if run.given.is_some() && seen.is_none() && self.numbers.is_none() {
+            return Ok((facts.optional("given", run.given.as_deref()), self.tuples(None)?));
+        } else if run.given.is_some() {
             return Ok((
                 facts.optional("given", run.given.as_deref()),
                 self.given(seen, quantity)?,
@@ -213,9 +215,6 @@ impl<'a, V: Components> Loaded<'a, V> {
     fn given(self: Rc<Self>, seen: Option<Formula>, quantity: &'a str) -> Result<Subject<'a>> {
         let run = &self.study.run;
         let condition = run.given.as_ref().map(|text| self.formula("given", text)).transpose()?;
-        if seen.is_none() && self.numbers.is_none() {
-            return Err(self.needs_component());
-        }
         let masses = move |steps, cut, solver: &Solver| {
             let outcome = |state, value: &[i64]| {
                 let holds = condition
@@ -301,14 +300,24 @@ impl<'a, V: Components> Loaded<'a, V> {
         if run.part != Part::Usual || run.summary || !levels.is_empty() || *is_view {
             return Err(self.needs_component());
         }
+        let condition = run.given.as_ref().map(|text| self.formula("given", text)).transpose()?;
         let list = move |report: Report, steps, solver: &Solver| {
             let values = RefCell::new(Vec::new());
             let chances = solver.refine(|solver| {
                 let mut sums = BTreeMap::new();
-                for (_, value, chance) in self.totals(None, None).outcomes(steps, None, solver)? {
+                let totals = self.totals(None, condition.as_ref());
+                for (state, value, chance) in totals.outcomes(steps, None, solver)? {
+                    if let Some(condition) = &condition
+                        && self.evaluate(condition, "given", state, &value)? == 0
+                    {
+                        continue;
+                    }
                     let sum: &mut Number = sums.entry(value).or_insert(0.into());
                     *sum =
                         if sum.is_zero() { chance } else { (&*sum + &chance).into_probability() };
+                }
+                if condition.is_some() {
+                    sums = conditioned(sums, steps)?;
                 }
                 values.replace(sums.keys().map(Components::field).collect());
                 Ok(sums.into_values().collect())

@@ -159,3 +159,17 @@ fn a_clock_in_the_state_makes_a_sum_of_draws() {
     let found = double(&json(&format!("{line} --max-work 1e7"))["results"]["p_value"]);
     assert!((found / truth - 1.0).abs() < 1e-9, "{found} for {truth}");
 }
+
+#[test]
+fn a_tuple_has_a_joint_law_given_a_condition() {
+    let (_kept, path) = file(
+        "format = 1\nstart = { state = 'a', value = [0, 0] }\nstates.a = { emit = [[1, 0], [0, 1], [0, 0]], op = ['v[0] + e[0]', 'v[1] + e[1]'], next = 'a' }",
+    );
+    let line = format!("run {path} -n 3 --exact --given");
+    let report = json(&format!("{line} 'v[0] + v[1] == 2'"));
+    let cell =
+        |cell: &serde_json::Value| format!("{} {}", cell["value"], fraction(&cell["probability"]));
+    let cells = Vec::from_iter(report["distribution"].as_array().unwrap().iter().map(cell));
+    assert_eq!(cells, ["[0,2] 1/4", "[1,1] 1/2", "[2,0] 1/4"]);
+    refused(&format!("{line} 'v[0] == 4'"), 2, &["probability 0"]);
+}
