@@ -140,6 +140,15 @@ fn two_sided(alphabet: &Alphabet, shares: &[BigRational]) -> Vec<BigRational> {
     alphabet.complements().map_or_else(|| shares.to_vec(), mean)
 }
 
+/// The background that FIMO makes of the shares of the letters.
+fn as_in_fimo(alphabet: &Alphabet, shares: Vec<BigRational>) -> Vec<BigRational> {
+    if Convention::Fimo.reads_both_strands(alphabet) {
+        two_sided(alphabet, &shares)
+    } else {
+        shares
+    }
+}
+
 fn first_letter(model: &TextModel) -> Option<Vec<BigRational>> {
     (0..model.alphabet().size())
         .map(|letter| model.probability([letter]).as_rational().cloned())
@@ -253,12 +262,13 @@ impl Matrices {
         Model { model: assumed.or(given.model.clone()), ..given.clone() }
     }
 
-    /// FIMO gives a base and its complement the same chance.
+    /// Where FIMO reads both strands, it gives a base and its complement the same chance.
     pub(in crate::ask) fn adjusted(&self, named: NamedModel) -> Result<NamedModel> {
         let alphabet = named.model.alphabet();
         let is_plain = named.model.contexts().len() == 1;
-        let shares =
-            first_letter(&named.model).filter(|_| is_plain && self.like == Some(Convention::Fimo));
+        let is_averaged =
+            self.like == Some(Convention::Fimo) && Convention::Fimo.reads_both_strands(alphabet);
+        let shares = first_letter(&named.model).filter(|_| is_plain && is_averaged);
         let Some(shares) = shares.filter(|share| *share != two_sided(alphabet, share)) else {
             return Ok(named);
         };
@@ -284,7 +294,7 @@ impl Matrices {
         );
         TextModel::iid(
             model.alphabet(),
-            &Vec::from_iter(two_sided(model.alphabet(), &shares).into_iter().map(Weight::from)),
+            &Vec::from_iter(as_in_fimo(model.alphabet(), shares).into_iter().map(Weight::from)),
         )
     }
 
@@ -330,7 +340,7 @@ impl Matrices {
             first_letter(&if against_model { model.clone() } else { TextModel::uniform(alphabet) });
         let background = background
             .ok_or_else(|| Error::input("⟦odds-against⟧ model needs a model with no parameters"))?;
-        let background = if is_fimo { two_sided(alphabet, &background) } else { background };
+        let background = if is_fimo { as_in_fimo(alphabet, background) } else { background };
         let pseudocount = self
             .motif_pseudocount
             .clone()

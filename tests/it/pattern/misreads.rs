@@ -247,3 +247,19 @@ fn a_table_of_claims_may_have_decimal_commas() {
             .eq(["correct"; 2].iter())
     );
 }
+
+#[test]
+fn fimo_takes_the_background_of_rna_as_it_stands() {
+    let (_sequences, sequences) = file(">s\nACGGGG\n");
+    for (background, expected) in
+        [("Background letter frequencies\nA 0.4 C 0.1 G 0.2 U 0.3", "1/25"), ("", "1/16")]
+    {
+        let (_file, motifs) = file(format!(
+            "MEME version 4\nALPHABET= ACGU\n{background}\nMOTIF m\nletter-probability matrix: w= 2\n1 0 0 0\n0 1 0 0\n"
+        ));
+        let sites = rows(&format!(
+            "scan --motifs {motifs} --in {sequences} --like fimo --word AC --matches --exact"
+        ));
+        assert_eq!(fraction(&sites[0]["results"]["p_value"]), weight(expected));
+    }
+}

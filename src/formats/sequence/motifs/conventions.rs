@@ -62,8 +62,8 @@ impl Convention {
         }
     }
 
-    /// The background that the tool assumes, as a list of probabilities, unless that is the uniform one.
-    /// FIMO has its own for DNA and proteins, and else takes that of the file.
+    /// The background that the tool assumes, as a list of probabilities, if it has one.
+    /// FIMO has its own for DNA and proteins, and else takes that of the file, or equally likely letters.
     pub(crate) fn background(
         self,
         alphabet: &Alphabet,
@@ -75,7 +75,10 @@ impl Convention {
         let (letters, shares) = match self {
             Self::Fimo if *alphabet == Alphabet::protein() => (alphabet, parsed(&NRDB_RESIDUES)?),
             Self::Fimo if *alphabet == Alphabet::dna() => (alphabet, parsed(&NRDB_BASES)?),
-            Self::Fimo => of_file.map(|(letters, shares)| (letters, shares.clone()))?,
+            Self::Fimo => match of_file {
+                Some((letters, shares)) => (letters, shares.clone()),
+                None => (alphabet, vec![Weight::share(alphabet.size()); alphabet.size()]),
+            },
             _ => return None,
         };
         let total: Weight = shares.iter().sum();
