@@ -221,10 +221,12 @@ impl Matrices {
         {
             return Err(damaged.error.clone());
         }
-        entries
-            .iter_mut()
-            .flatten()
-            .for_each(|motif| motif.entries = self.matrix.or(motif.entries));
+        for motif in entries.iter_mut().flatten() {
+            motif.entries = self.matrix.or(motif.entries);
+            if self.like == Some(Convention::Homer) {
+                motif.threshold = motif.threshold.take().or(motif.doubtful_threshold.take());
+            }
+        }
         let motifs = || entries.iter().flatten();
         if let Some(square) = motifs().find(|motif| motif.layout_assumed) {
             call.warn(format!(

@@ -263,3 +263,13 @@ fn fimo_takes_the_background_of_rna_as_it_stands() {
         assert_eq!(fraction(&sites[0]["results"]["p_value"]), weight(expected));
     }
 }
+
+#[test]
+fn homer_takes_counts_and_their_threshold_as_they_are() {
+    let (_file, motifs) = file(">M1\t name\t7\t\n9\t1\t1\t1\n1\t8\t1\t1\n");
+    let (_sequences, sequences) = file(">s\nAACC\n");
+    let sites = rows(&format!("scan --motifs {motifs} --in {sequences} --like homer --matches"));
+    // ln(9 / 0.25) + ln(8 / 0.25)
+    assert_eq!(sites.len(), 1);
+    rounds_to(&sites[0]["results"]["score"], "7.049255");
+}

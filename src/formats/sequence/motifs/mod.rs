@@ -50,6 +50,8 @@ pub struct Motif {
     /// If the entries are MEME's log odds, the probabilities that they stand for.
     pub(crate) of_log_odds: Option<Vec<Row>>,
     pub(crate) is_of_pairs: bool,
+    /// A number in the header of counts, which is a threshold only if the file is said to be HOMER's.
+    pub(crate) doubtful_threshold: Option<BigRational>,
 }
 
 impl Motif {
@@ -65,6 +67,7 @@ impl Motif {
             layout_assumed: false,
             of_log_odds: None,
             is_of_pairs: false,
+            doubtful_threshold: None,
             place: line.to_string(),
             line,
         }
@@ -256,7 +259,7 @@ pub(crate) fn motifs_of(source: &Source, alphabet: Option<&Alphabet>) -> Result<
         let Ok(motif) = entry else { continue };
         // A number in a header is a threshold only above probabilities, or in a file of HOMER's.
         if motif.kind() != Entries::Probabilities && !is_homers {
-            motif.threshold = None;
+            motif.doubtful_threshold = motif.threshold.take();
         }
         let letters = &motif.alphabet;
         let cause = match () {
