@@ -141,6 +141,10 @@ impl<'a> Line<'a> {
         }
     }
 
+    pub fn is_comment(self) -> bool {
+        self.table.records[self.index].is_comment
+    }
+
     /// The comment right above it.
     pub fn comment(self) -> Option<Self> {
         let above = self.index.checked_sub(1)?;

@@ -273,3 +273,45 @@ fn homer_takes_counts_and_their_threshold_as_they_are() {
     assert_eq!(sites.len(), 1);
     rounds_to(&sites[0]["results"]["score"], "7.049255");
 }
+
+#[test]
+fn no_line_that_looks_like_data_is_dropped_without_a_word() {
+    let meme = "MEME version 4\nMOTIF m\nletter-probability matrix:\n1 0 0 0\n0 1 0 0\nURL x\n";
+    let transfac = "AC T1\nP0 A C G T\n01 9 1 0 0\n02 0 0 1 9\n//\n";
+    let uniprobe = "Gene: U1\nA: 0.7 0.1\nC: 0.1 0.7\nG: 0.1 0.1\nT: 0.1 0.1\n";
+    let counts = "9 0 1 3 3\n1 8 0 3 3\n0 1 9 4 0\n0 1 0 0 4\n";
+    let noted = |text: &str, words: &str| {
+        let (_file, motifs) = file(text);
+        has_note(&json(&format!("score --motifs {motifs} --score 100%")), words)
+    };
+    for parts in [
+        [meme, "Pos A C G T\n1 0.1 0.7 0.1 0.1\n"],
+        [meme, uniprobe],
+        [counts, meme],
+        [meme, "0.7 0.1 0.1 0.1\n"],
+        [meme, r#"{"name": "J", "pcm": [[9, 1, 0, 0]]}"#],
+        [transfac, uniprobe],
+        [transfac, ">s1\nACG\n>s2\nACG\n"],
+    ] {
+        assert!(noted(&parts.concat(), "belong to no matrix"), "{parts:?}");
+    }
+    assert!(!noted(meme, "passed over") && !noted(transfac, "passed over"));
+    assert!(noted(&[transfac, "AC T2\nDE none\n//\n"].concat(), "'T2' has no matrix"));
+    assert!(noted(&transfac.replace("02", "03"), "'03' is not the next position"));
+    let (_file, motifs) = file(transfac.replace("02", "O2"));
+    refused(&format!("score --motifs {motifs} --score 100%"), 2, &["line 4", "position"]);
+}
+
+#[test]
+fn a_comment_names_the_columns_of_any_matrix() {
+    let consensus = |text: &str| {
+        let (_file, motifs) = file(text);
+        let found = rows(&format!("score --motifs {motifs} --score 100%"));
+        Vec::from_iter(found.iter().map(|row| row["consensus"].as_str().unwrap().to_owned()))
+    };
+    let pairs = "TT TG TC TA GT GG GC GA CT CG CC CA AT AG AC AA";
+    assert_eq!(consensus(&format!("# {pairs}\n0 5 0 0 0 0 0 0 0 0 0 0 0 0 0 -1\n")), ["TG"]);
+    assert_eq!(consensus("# order: T G C A\n9 1 0 0\n0 8 1 1\n1 0 9 0\n"), ["TGC"]);
+    let line = "\u{feff}{\"name\": \"J\", \"pcm\": [[9, 1, 0, 0]]}\n";
+    assert_eq!(consensus(&line.repeat(2)), ["A", "A"]);
+}

@@ -1,26 +1,13 @@
 //! The division of a file into matrices, with their names: JASPAR, HOMER, TRANSFAC, SwissRegulon,
 //! STAMP, CIS-BP, UniPROBE, RSAT and bare tables.
 
-use super::letters::{Heading, letter};
+use super::letters::{Heading, is_row, letter};
+use super::strays::Strays;
 use super::tables::Block;
-use super::{Entries, Entry, Motif};
+use super::{Entries, Entry, Motif, pairs};
 use crate::error::{Result, quoted};
-use crate::formats::table::{Line, Table, is_damaged, is_figure, plain};
+use crate::formats::table::{Line, Table, is_figure, plain};
 use crate::text::Alphabet;
-
-/// Whether a line is a row of a matrix, even a damaged one.
-pub(super) fn is_row(words: &[&str]) -> bool {
-    let is_entry = |word: &&&str| is_figure(word) || is_damaged(word) || **word == "NA";
-    let entries = words.iter().filter(is_entry).count();
-    let Some(first) = words.first().filter(|_| entries > 0) else { return false };
-    match (is_entry(&first), letter(first)) {
-        (true, _) => {
-            2 * entries >= words.len() && words != ["NA"] && (*first != "NA" || entries > 1)
-        }
-        (_, Some(_)) => 2 * entries + 1 >= words.len(),
-        _ => entries > 2 && entries + 1 == words.len(),
-    }
-}
 
 /// The motif that a line `>...` begins. HOMER has a consensus, a name and its own threshold.
 fn headed<'a>(line: Line<'a>, header: &'a str) -> Block<'a> {
@@ -73,7 +60,8 @@ fn titled<'a>(titles: &[Line<'a>], first: Line<'a>) -> Block<'a> {
         true => value(&["gene", "protein"]),
         false => value(&["motif", "motifid", "de", "name", "id"]),
     };
-    let name = keyed.or(titles.last().map(|line| line.text));
+    let title = titles.last().filter(|line| pairs::order(**line).is_none());
+    let name = keyed.or(title.map(|line| line.text));
     if keyed.is_none() {
         titles
             .iter()
@@ -158,6 +146,7 @@ pub(super) fn transfac(table: &Table) -> Vec<Entry> {
     let mut motifs = Vec::new();
     let mut names = [""; 4];
     let mut open = None::<Block>;
+    let mut strays = Strays::default();
     let mut close = |block: Option<Block>, names: [&str; 4]| {
         let Some(mut block) = block else { return };
         let mut given_names = names[..3].iter().filter(|name| !name.is_empty());
@@ -174,6 +163,14 @@ pub(super) fn transfac(table: &Table) -> Vec<Entry> {
         let fresh = || Block::new(Motif::new(&[], line.place()), true);
         let cause = match (tag.as_str(), &mut open) {
             ("//", _) => {
+                if let Some(name) =
+                    names[..3].iter().find(|name| !name.is_empty() && open.is_none())
+                {
+                    line.note(format!(
+                        "the entry {} has no matrix, and is passed over",
+                        quoted(name)
+                    ));
+                }
                 close(open.take(), std::mem::take(&mut names));
                 continue;
             }
@@ -189,8 +186,12 @@ pub(super) fn transfac(table: &Table) -> Vec<Entry> {
                 block.rows.push((line, words));
                 continue;
             }
+            (_, Some(_)) if rest.len() >= 4 && rest[..4].iter().all(|word| is_figure(word)) => {
+                "a row must begin with the number of its position"
+            }
             (_, None) if is_data => "a row must follow a line 'P0 A C G T'",
             (tag, _) => {
+                strays.consider(line);
                 if let Some(slot) = ["AC", "ID", "NA", "DE"].iter().position(|known| *known == tag)
                 {
                     names[slot] = rest.first().copied().unwrap_or("");

@@ -60,7 +60,9 @@ fn entry(object: &Value, place: Place) -> Entry {
 
 pub(super) fn read(source: &Source) -> Result<Vec<Entry>> {
     let mut entries = Vec::new();
-    let mut documents = serde_json::Deserializer::from_str(source.text()).into_iter::<Value>();
+    // Files that were joined have a byte-order mark each. Three spaces take its three bytes.
+    let text = source.text().replace('\u{feff}', "   ");
+    let mut documents = serde_json::Deserializer::from_str(&text).into_iter::<Value>();
     while let Some(document) = documents.next() {
         let document = document.map_err(|cause| {
             Error::input(format!("the JSON is malformed: {cause}"))

@@ -1,6 +1,6 @@
 //! The letters that headings and labels name.
 
-use crate::formats::table::{Line, is_figure, terms};
+use crate::formats::table::{Line, is_damaged, is_figure, terms};
 
 /// A letter, its abbreviation, and its names.
 const NAMES: [(char, &[&str]); 21] = [
@@ -67,6 +67,20 @@ pub(super) fn letter(cell: &str) -> Option<char> {
     named.or(single.map(|letter| letter.to_ascii_uppercase()))
 }
 
+/// Whether a line is a row of a matrix, even a damaged one.
+pub(super) fn is_row(words: &[&str]) -> bool {
+    let is_entry = |word: &&&str| is_figure(word) || is_damaged(word) || **word == "NA";
+    let entries = words.iter().filter(is_entry).count();
+    let Some(first) = words.first().filter(|_| entries > 0) else { return false };
+    match (is_entry(&first), letter(first)) {
+        (true, _) => {
+            2 * entries >= words.len() && words != ["NA"] && (*first != "NA" || entries > 1)
+        }
+        (_, Some(_)) => 2 * entries + 1 >= words.len(),
+        _ => entries > 2 && entries + 1 == words.len(),
+    }
+}
+
 /// A line that names the letters of the columns below it.
 #[derive(Clone)]
 pub(super) struct Heading<'a> {
@@ -85,7 +99,10 @@ impl<'a> Heading<'a> {
             }
             _ => vec![cell],
         });
-        let cells: Vec<_> = cells.filter(|cell| !["", "#", "|"].contains(cell)).collect();
+        let is_remark =
+            |cell: &&str| line.is_comment() && cell.ends_with(':') && letter(cell).is_none();
+        let cells = cells.filter(|cell| !["", "#", "|"].contains(cell));
+        let cells: Vec<_> = cells.skip_while(is_remark).collect();
         let mut letters: Vec<_> = cells.iter().map(|cell| letter(cell)).collect();
         // Before the four bases, `i` or `n` heads the positions.
         let is_base = |letter: &Option<char>| letter.is_some_and(|letter| "ACGTU".contains(letter));

@@ -3,6 +3,7 @@
 use num_traits::{Signed, ToPrimitive};
 
 use super::conventions::of_centibits;
+use super::strays::Strays;
 use super::{Entries, Entry, Motif, entries};
 use crate::algebra::{BigRational, Weight};
 use crate::error::{Error, Result};
@@ -71,13 +72,14 @@ fn declared(line: Line, later: &[Line]) -> Result<Option<Alphabet>> {
     alphabet.transpose().map_err(|error: Error| error.at(line.place()))
 }
 
+fn is_background_title(line: &Line) -> bool {
+    line.text.contains("requenc")
+        && line.words().first().is_some_and(|word| word.eq_ignore_ascii_case("background"))
+}
+
 /// The pairs of a letter and its frequency under `Background letter frequencies`.
 pub(super) fn background(table: &Table) -> Result<Option<(Alphabet, Vec<Weight>)>> {
-    let is_title = |line: &Line| {
-        line.words().first().is_some_and(|word| word.eq_ignore_ascii_case("background"))
-    };
-    let mut lines =
-        table.lines().skip_while(|line| !is_title(line) || !line.text.contains("requenc"));
+    let mut lines = table.lines().skip_while(|line| !is_background_title(line));
     let (Some(title), mut letters, mut row) = (lines.next(), String::new(), Vec::new()) else {
         return Ok(None);
     };
@@ -137,6 +139,8 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>
     let all: Vec<_> = table.lines().collect();
     let in_capitals = all.iter().any(|line| line.text.starts_with("MOTIF"));
     let mut rest = &all[..];
+    let mut strays = Strays::default();
+    let mut is_in_background = false;
     while let [line, later @ ..] = rest {
         let (line, words) = (*line, line.words());
         rest = later;
@@ -152,9 +156,15 @@ pub(super) fn read(table: &Table, given: Option<&Alphabet>) -> Result<Vec<Entry>
             }
             _ => {
                 alphabet = declared(line, later)?.or(alphabet);
+                is_in_background =
+                    is_background_title(&line) || is_in_background && !line.follows_blank();
+                if !is_in_background {
+                    strays.consider(line);
+                }
                 continue;
             }
         };
+        is_in_background = false;
         let is_row = |row: &&Line| {
             let words = row.words();
             let entries = words.iter().filter(|word| is_figure(word) || is_damaged(word)).count();

@@ -9,6 +9,7 @@ mod meme;
 mod pairs;
 mod scoring;
 mod sites;
+mod strays;
 mod tables;
 mod xml;
 
@@ -22,6 +23,7 @@ pub use given::GivenMatrix;
 pub(crate) use given::given_motifs;
 pub use scoring::Entries;
 pub(crate) use scoring::Odds;
+use strays::{is_transfac_heading, refuse_mixture};
 
 /// A matrix as a file has it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -142,35 +144,6 @@ fn has_line(table: &Table, tags: &[&str]) -> bool {
         first.is_some_and(|word| tags.iter().any(|tag| tag.eq_ignore_ascii_case(word)))
     };
     table.lines().any(begins)
-}
-
-fn is_transfac_heading(line: Line) -> bool {
-    matches!(line.words()[..], ["P0" | "PO", _, _, ..]) && letters::Heading::of(line).is_some()
-}
-
-/// Refuses the matrices of another format within MEME's or TRANSFAC's, whose readers pass over unknown
-/// lines. `is_native` says which headings belong to the format.
-fn refuse_mixture(table: &Table, is_native: fn(Line) -> bool) -> Result<()> {
-    let lines = Vec::from_iter(table.lines());
-    let is_row = |line: &Line| blocks::is_row(&line.words());
-    let is_letter_row = |line: &Line| {
-        is_row(line) && line.words()[0].len() == 1 && letters::letter(line.words()[0]).is_some()
-    };
-    for (index, &line) in lines.iter().enumerate() {
-        let next = &lines[index + 1..lines.len().min(index + 4)];
-        let is_headed = line.text.starts_with('>')
-            && next.len() > 1
-            && next[1..].iter().all(is_row)
-            && !is_native(next[0]);
-        let is_bare = line.words().first() == Some(&"A")
-            && is_letter_row(&line)
-            && next.len() == 3
-            && next.iter().all(is_letter_row);
-        if is_headed || is_bare || is_transfac_heading(line) && !is_native(line) {
-            return Err(line.error("this matrix has another format than others in the file; keep each format in a file of its own"));
-        }
-    }
-    Ok(())
 }
 
 fn is_xml(source: &Source) -> bool {

@@ -254,7 +254,7 @@ impl<'a> Block<'a> {
                 .error(format!("the row has {} cells, and the heading {columns}", odd.1.len())));
         }
         let first = plain(heading.cells[0]);
-        if before == 1 && !self.is_quiet && (first.starts_with("pos") || first.is_empty()) {
+        if before == 1 && (self.is_quiet || first.starts_with("pos") || first.is_empty()) {
             let place = |words: &Words| words.0.figure(words.1[0], "").ok();
             let places: Vec<_> = lines.iter().map(place).collect();
             // Positions around a site, such as -1 and +1, leave out the 0.
@@ -265,7 +265,11 @@ impl<'a> Block<'a> {
                 places.windows(2).position(|pair| pair[0].is_some() && !follows(pair))
             {
                 let (line, words) = &lines[odd + 1];
-                return Err(line.error(format!("{} is not the next position", quoted(words[0]))));
+                let gap = format!("{} is not the next position", quoted(words[0]));
+                if !self.is_quiet {
+                    return Err(line.error(gap));
+                }
+                line.note(gap);
             }
         }
         if !self.is_quiet {
@@ -379,7 +383,7 @@ impl<'a> Block<'a> {
             }
             return Ok(Motif { alphabet: letters?, rows: turned, ..motif });
         }
-        if let Some(order) = self.title.and_then(pairs::order) {
+        if let Some(order) = self.title.or(line.comment()).and_then(pairs::order) {
             let mut rows = rows;
             if width == pairs::PAIRS + 1 {
                 drop_numbering(&mut rows);
