@@ -9,6 +9,7 @@ mod listed;
 mod model;
 mod motifs;
 mod patterns;
+mod rebase;
 mod rounding;
 
 pub(crate) use classes::classes_of;

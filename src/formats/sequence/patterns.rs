@@ -1,7 +1,8 @@
 //! Lists of patterns: one a line, in FASTA, or in PROSITE's own format.
 
-use super::columns::{CODES, columns};
+use super::columns::columns;
 use super::listed::{ListedPattern, listed};
+use super::rebase;
 use crate::analysis::pattern::Syntax;
 use crate::error::{Error, Result, quoted};
 use crate::formats::Source;
@@ -19,6 +20,7 @@ fn prosite(table: &Table) -> Result<Vec<ListedPattern>> {
     let mut open = false;
     for line in table.lines() {
         let (tag, rest) = tagged(line);
+        let has_begun = !all.is_empty();
         match (tag.as_str(), all.last_mut().filter(|_| open)) {
             ("PA", Some(last)) => last.text += rest,
             ("PA", None) => all.push(listed(
@@ -29,6 +31,12 @@ fn prosite(table: &Table) -> Result<Vec<ListedPattern>> {
             )),
             ("ID" | "AC", _) => name = rest.split(';').next().unwrap_or(rest),
             ("//", _) => name = "",
+            _ if tag.len() != 2 && has_begun => {
+                line.note(format!(
+                    "{} is no line of PROSITE, and is passed over",
+                    quoted(line.text)
+                ));
+            }
             _ => {}
         }
         open = tag == "PA" && !rest.ends_with('.');
@@ -55,27 +63,6 @@ fn fasta(table: &Table) -> Result<Vec<ListedPattern>> {
                     line.error("there is text before the first header; begin it with '>' or '#'")
                 );
             }
-        }
-    }
-    Ok(all)
-}
-
-/// REBASE's lists, which have an enzyme, perhaps its prototype, and its site with the cut marked.
-fn rebase(table: &Table) -> Result<Vec<ListedPattern>> {
-    let is_rule = |line: &Line| line.text.starts_with("=-=-");
-    let lines = Vec::from_iter(table.lines());
-    let first = lines.iter().rposition(is_rule).map_or(1, |rule| rule + 1);
-    let mut all = Vec::new();
-    for &line in &lines[first..] {
-        let words = Vec::from_iter(line.text.split_whitespace());
-        let site = words.last().map(|site| {
-            site.replace(|sign: char| "^()/-".contains(sign) || sign.is_ascii_digit(), "")
-        });
-        match site.filter(|site| {
-            words.len() > 1 && !site.is_empty() && site.chars().all(|code| CODES.contains(code))
-        }) {
-            Some(site) => all.push(listed(words[0], &site, Some(Syntax::Iupac), line)),
-            None => line.note(format!("{} has no site, and is passed over", quoted(line.text))),
         }
     }
     Ok(all)
@@ -109,7 +96,7 @@ pub(crate) fn patterns_of(source: &Source, column: Option<&str>) -> Result<Vec<L
     let all = if column.is_some() {
         columns(&table, column)?
     } else if source.text().trim_start().starts_with("REBASE version") {
-        rebase(&table)?
+        rebase::read(source, &table)?
     } else if has(&["//"]) || has(&["PA"]) && has(&["ID", "AC"]) {
         prosite(&table)?
     } else if table.lines().any(|line| line.text.starts_with('>')) {

@@ -315,3 +315,25 @@ fn a_comment_names_the_columns_of_any_matrix() {
     let line = "\u{feff}{\"name\": \"J\", \"pcm\": [[9, 1, 0, 0]]}\n";
     assert_eq!(consensus(&line.repeat(2)), ["A", "A"]);
 }
+
+#[test]
+fn each_layout_of_rebase_gives_its_sites() {
+    let legend = "<ENZYME NAME> x\n<PROTOTYPE> x\n<SOURCE> x\n<RECOGNITION SEQUENCE> x\n";
+    for (layout, body) in [
+        ("bionet", "DpnII (MboI)  ^GATC\nTaqII  GACCGA(11/9),CACCCA(11/9)\n".to_owned()),
+        ("proto", "DpnII  ^GATC\nTaqII  GACCGA (11/9)\nTaqII  CACCCA (11/9)\n".to_owned()),
+        (
+            "itype2",
+            "DpnII\tMboI\t^GATC\t\tN\nTaqII\t\tGACCGA(11/9),CACCCA(11/9)\t3(6)\tBCN\n".to_owned(),
+        ),
+        ("withrefm", "<1>DpnII\n<2>\n<3>^GATC\n<7>BN\n<1>TaqII\n<3>GACCGA,CACCCA\n".to_owned()),
+        ("allenz", format!("{legend}<1>DpnII\n<3>A\n<4>^GATC\n<1>TaqII\n<4>GACCGA,CACCCA\n")),
+    ] {
+        let list = format!("REBASE version 0   {layout}.0\n=-=-=-\nA list\n=-=-=-\n\n{body}");
+        assert_eq!(
+            names_and_patterns(&list, ""),
+            ["DpnII=GATC", "TaqII=GACCGA", "TaqII=CACCCA"],
+            "{layout}"
+        );
+    }
+}
