@@ -38,6 +38,12 @@ fn is_codes(cell: &str) -> bool {
     cell.len() >= 3 && cell.chars().all(|letter| CODES.contains(letter.to_ascii_uppercase()))
 }
 
+/// Whether a cell has codes, perhaps with the marks of cuts, sets or repeats.
+fn is_written_in_codes(cell: &str) -> bool {
+    let is_mark = |sign: char| "^$[]{}()|,/*+?.".contains(sign) || sign.is_ascii_digit();
+    may_be_pattern(cell) && is_codes(&cell.replace(is_mark, ""))
+}
+
 /// Whether a cell could be a pattern in some syntax. Identifiers have digits outside brackets.
 fn may_be_pattern(cell: &str) -> bool {
     let mut outside = cell.split(['(', '{', '[']).enumerate().map(|(part, text)| {
@@ -118,7 +124,14 @@ impl<'a> Columns<'a> {
             })
         };
         let mut columns = Vec::from_iter((0..width).filter(|column| clue(column) > Clue::None));
-        if columns.iter().all(|column| clue(column) != Clue::Plain) {
+        // No name has brackets or the mark of a cut.
+        let has_syntax = |column: usize| {
+            let is_marked = |row: &Line| {
+                row.filled().get(column).is_some_and(|cell| cell.contains(['^', '[', '{']))
+            };
+            self.has(column, may_be_pattern) && self.rows.iter().any(is_marked)
+        };
+        if columns.iter().all(|column| clue(column) != Clue::Plain && !has_syntax(*column)) {
             // Codes under an unknown heading are a rival to a heading that is only loose.
             let is_rival = |column: &usize| {
                 clue(column) == Clue::None && !is_other(*column) && self.has(*column, is_codes)
@@ -128,7 +141,7 @@ impl<'a> Columns<'a> {
         let filters: [&dyn Fn(usize) -> bool; 3] = [
             &|column| self.has(column, may_be_pattern),
             &|column| clue(&column) == Clue::Plain,
-            &|column| self.has(column, is_codes),
+            &|column| self.has(column, is_written_in_codes),
         ];
         for keeps in filters {
             if columns.iter().any(|&column| keeps(column)) {
@@ -137,6 +150,18 @@ impl<'a> Columns<'a> {
         }
         columns.sort_unstable();
         columns
+    }
+
+    /// Whether the first of two columns looks as much like patterns as the second does.
+    fn may_have_names_last(&self) -> bool {
+        let letters = |column: usize| -> usize {
+            self.rows.iter().filter_map(|row| Some(row.filled().get(column)?.len())).sum()
+        };
+        let is_in_capitals = |cell: &str| is_codes(cell) && !cell.contains(char::is_lowercase);
+        self.has(0, is_in_capitals)
+            && !self.has(0, is_bases)
+            && self.has(1, is_codes)
+            && letters(0) > letters(1)
     }
 
     fn undecided(&self, candidates: &[usize], line: Line) -> Error {
@@ -184,7 +209,14 @@ impl<'a> Columns<'a> {
             let name = name.and_then(|column| cells.get(column)).filter(|name| !name.is_empty());
             Ok(listed(name.unwrap_or(text), text, None, line))
         };
-        self.rows.iter().map(row).collect()
+        let is_heading_again = |line: &&Line| {
+            let is_again = line.filled() == headings;
+            if is_again {
+                line.note("the heading stands again, and is passed over");
+            }
+            is_again
+        };
+        self.rows.iter().filter(|line| !is_heading_again(line)).map(row).collect()
     }
 }
 
@@ -235,23 +267,33 @@ fn without_heading(lines: &[Line]) -> Result<Vec<ListedPattern>> {
             ));
             return columns.read(column);
         }
-        ref several @ [_, _, ..] if is_grid => return Err(columns.undecided(several, first)),
+        ref some @ [_, ..] if is_grid => return Err(columns.undecided(some, first)),
         _ => {}
     }
+    let headed = Columns { heading: Some(first), rows: rest };
+    if is_grid && !rest.is_empty() && !headed.candidates().is_empty() {
+        return Err(headed.undecided(&headed.candidates(), first));
+    }
     let is_named = lines.iter().any(|line| line.fields().len() > 1);
-    let all: Vec<_> = lines.iter().map(|&line| unheaded(line, is_named)).collect::<Result<_>>()?;
-    let has_lower_case = |entry: &ListedPattern| entry.text.contains(char::is_lowercase);
-    if !rest.is_empty()
-        && all[0].text.chars().all(char::is_alphabetic)
-        && has_lower_case(&all[0])
-        && !all[1..].iter().any(has_lower_case)
-    {
+    let listed = lines.iter().map(|&line| unheaded(line, is_named)).collect::<Result<_>>()?;
+    if first.filled().len() == 2 && columns.may_have_names_last() {
+        return Err(columns.undecided(&[0, 1], first));
+    }
+    Ok(listed)
+}
+
+/// Notes a first pattern that is a word in lower case, and unlike the others.
+fn note_possible_heading(all: &[ListedPattern], first: Line) {
+    let [ListedPattern { text, .. }, rest @ ..] = all else { return };
+    let is_word = text.chars().all(char::is_alphabetic) && text.contains(char::is_lowercase);
+    let is_unlike = rest.iter().all(|entry| !entry.text.contains(char::is_lowercase))
+        || !is_bases(text) && rest.iter().all(|entry| is_bases(&entry.text));
+    if is_word && is_unlike && !rest.is_empty() {
         first.note(format!(
             "{} is read as a pattern; if it is a heading, name it with ⟦column⟧",
-            quoted(&all[0].text)
+            quoted(text)
         ));
     }
-    Ok(all)
 }
 
 /// The heading's line, if there is one, and the column that a user has named or numbered.
@@ -309,6 +351,9 @@ pub(super) fn columns(table: &Table, wanted: Option<&str>) -> Result<Vec<ListedP
             ref several => return Err(columns.undecided(several, heading)),
         },
     };
+    if let Some(&first) = lines.first().filter(|_| top.is_none()) {
+        note_possible_heading(&listed, first);
+    }
     // In capitals, NAN is a pattern of IUPAC's codes.
     match listed.iter().find(|entry| {
         is_missing(&entry.text) && !entry.text.bytes().all(|b| b.is_ascii_uppercase())

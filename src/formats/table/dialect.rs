@@ -177,6 +177,16 @@ pub(super) fn records(source: &Source, content: Content) -> Result<(char, Vec<Re
             return Err(Error::input("a quote is opened and not closed")
                 .at(Place::new(source.name(), number)));
         }
+        if lines[first..next].iter().any(|line| {
+            separator != ' '
+                && line.1.split('"').next().is_some_and(|quoted| quoted.contains(separator))
+        }) {
+            let place = Place::new(source.name(), number);
+            source.note(format!(
+                "{place}: a quote makes one cell of {} lines that look like rows",
+                next - first + 1
+            ));
+        }
         text += &if split.1 { split.0.replace('"', "'") } else { split.0 };
         text.push('\n');
         let after_blank = std::mem::take(&mut after_blank);

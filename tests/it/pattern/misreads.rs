@@ -337,3 +337,39 @@ fn each_layout_of_rebase_gives_its_sites() {
         );
     }
 }
+
+#[test]
+fn a_rival_column_never_wins_without_a_word() {
+    assert_eq!(names_and_patterns("name\tmotif\tcore\nx\tGA[AT]C\tGAT\n", ""), ["x=GA[AT]C"]);
+    assert_eq!(
+        names_and_patterns("Enzyme\tSite\tOverhang\nMboI\t^GATC\tGATC\n", ""),
+        ["MboI=^GATC"]
+    );
+    assert_eq!(
+        names_and_patterns("name,pattern\na,GATC\nname,pattern\nb,GGAT\n", ""),
+        ["a=GATC", "b=GGAT"]
+    );
+    let run = |list: &str, options: &str| {
+        let (_file, path) = file(list);
+        paa(&format!("count --patterns {path} --each -n 9 --at-least 1 {options}"))
+    };
+    for (list, candidates) in [
+        ("GANTC ccrM\nCCWGG dcm\n", "1, 2"),
+        ("WGATA,GATA\nCANTG,MYC\n", "1, 2"),
+        ("name,fwd,rev\np1,GGATCTCGGG,TTTGATCAAA\n", "'fwd', 'rev'"),
+    ] {
+        let outcome = run(list, "");
+        assert!(
+            outcome.status == 2 && outcome.stderr.contains(candidates),
+            "{list}: {}",
+            outcome.stderr
+        );
+    }
+    for (list, options, note) in [
+        ("gene,tag\nx1,GATC\nx2,GGAT\n", "--column 2", "'tag' is read as a pattern"),
+        ("tags\ngatc\nggat\n", "", "'tags' is read as a pattern"),
+        ("\"a\tGATC\nb\tCCWGG\nc\"\tGGAT\n", "", "one cell of 3 lines"),
+    ] {
+        assert!(run(list, options).stderr.contains(note), "{list}");
+    }
+}
