@@ -4,17 +4,20 @@ use num_traits::ToPrimitive;
 
 use super::table::{Content, Line, Table, is_figure, plain};
 use super::{Source, values};
-use crate::algebra::Weight;
+use crate::algebra::{BigInt, Weight};
 use crate::error::{Error, Result, quoted};
 
-const PROBABILITY_HEADINGS: [&str; 4] = ["probability", "prob", "chance", "p"];
-const WEIGHT_HEADINGS: [&str; 2] = ["weight", "w"];
+const PROBABILITY_HEADINGS: [&str; 6] =
+    ["probability", "probabilities", "prob", "chance", "chances", "p"];
+const WEIGHT_HEADINGS: [&str; 3] = ["weight", "weights", "w"];
 
 /// Where the two columns are, and how many there are.
 struct Columns {
     probability: usize,
     weight: Option<usize>,
     count: usize,
+    /// Whether the heading says that the probabilities are percentages.
+    is_in_percent: bool,
 }
 
 impl Columns {
@@ -23,8 +26,10 @@ impl Columns {
         let find = |names: &[&str]| {
             names.iter().find_map(|name| cells.iter().position(|cell| plain(cell) == *name))
         };
+        let probability = find(&PROBABILITY_HEADINGS)?;
         let columns = Self {
-            probability: find(&PROBABILITY_HEADINGS)?,
+            probability,
+            is_in_percent: cells[probability].contains('%'),
             weight: find(&WEIGHT_HEADINGS),
             count: cells.len(),
         };
@@ -44,6 +49,9 @@ impl Columns {
         };
         let text = cell(self.probability).ok_or_else(misfit)?;
         let probability = match is_figure(text) && !text.contains('-') {
+            true if self.is_in_percent && !text.contains('%') => {
+                Weight::from(line.figure(text, "a percentage")? / BigInt::from(100))
+            }
             true => Weight::from(line.figure(text, "a probability")?),
             false if super::table::is_missing(text) || text == "NA" => {
                 return Err(line.error(format!("{} is not a probability", quoted(text))));
@@ -92,7 +100,7 @@ pub(crate) fn read(source: &Source) -> Result<Vec<(Weight, i64)>> {
             if count == 2 && table.separator == ',' && table.lines().all(|line| line.text.starts_with("0,")) {
                 return Err(first.error("the commas may be decimal ones, or part a weight; add the heading probability, and write points"));
             }
-            Columns { probability: 0, weight: (count == 2).then_some(1), count }
+            Columns { probability: 0, weight: (count == 2).then_some(1), count, is_in_percent: false }
         }
         None => return Err(first.error("expected a probability and perhaps a weight, or a heading that names the column probability")),
     };

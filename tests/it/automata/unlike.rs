@@ -199,3 +199,10 @@ fn a_probability_has_remainders_and_sizes_of_the_value() {
     let (_kept, path) = counter("1/2");
     refused(&format!("run {path} -n 3 --value step"), 2, &["count the steps in a component"]);
 }
+
+#[test]
+fn a_heading_may_say_that_chances_are_percentages() {
+    let (_kept, path) = file("Probability (%),weights\n0.5,3\n50%,1\n");
+    let report = json(&format!("total {path} --at-least 4 --exact"));
+    assert_eq!(fraction(&report["results"]["p_value"]), weight("1/400"));
+}
