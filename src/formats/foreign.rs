@@ -4,6 +4,9 @@ const SAVE: &str = "save it as CSV or plain text";
 const UNPACK: &str = "give plain or gzipped text";
 const CONVERT: &str = "convert it to FASTA";
 
+/// Where the header of a tar archive has its mark.
+const TAR_MARK_OFFSET: usize = 257;
+
 /// The beginning, what it shows, and what would work.
 const KNOWN: [(&[u8], &str, &str); 24] = [
     (b"\xfd7zXZ", "compressed by xz", UNPACK),
@@ -48,6 +51,9 @@ pub(super) fn refusal(head: &[u8]) -> Option<String> {
         Some(known) => (known.1, known.2),
         None if matches!(head, [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', ..]) => {
             ("compressed by bzip2", UNPACK)
+        }
+        None if head.get(TAR_MARK_OFFSET..).is_some_and(|mark| mark.starts_with(b"ustar")) => {
+            ("a tar archive", UNPACK)
         }
         None if ["<mzML", "<indexedmzML", "<mzXML"].iter().any(|tag| text.contains(tag)) => {
             ("a spectrum in mzML or mzXML", "export its peaks as a list")

@@ -114,6 +114,9 @@ pub(crate) fn regions_of(source: &Source) -> Result<Vec<Region>> {
                 "this is a table of MACS, whose starts count from 1; give its narrowPeak file",
             )
             .at(place));
+        } else if index == 0 && line.contains("seqnames") {
+            let cause = "this is a table of GRanges, whose starts count from 1; export it as BED";
+            return Err(Error::input(cause).at(place));
         } else if index == 0 && names(1, "start") && (names(2, "end") || names(2, "stop")) {
             source.note(format!("{place} is taken as a heading; starts count from 0, as in BED"));
             continue;

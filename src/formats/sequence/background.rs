@@ -15,7 +15,7 @@ const UNLISTED: f64 = 0.002;
 
 /// Whether the file has no key of TOML, and a word with a number.
 pub(super) fn is_background(source: &Source) -> bool {
-    let is_entry = |line: crate::formats::table::Line| matches!(line.words()[..], [_, figure] if is_figure(figure));
+    let is_entry = |line: crate::formats::table::Line| matches!(line.words()[..], [_, figure, ..] if is_figure(figure));
     let has_key = |line: &str| {
         line.split('#').next().is_some_and(|text_of_line| {
             text_of_line.contains('=') && !text_of_line.starts_with("sep=")
@@ -23,6 +23,15 @@ pub(super) fn is_background(source: &Source) -> bool {
     };
     !source.text().lines().any(has_key)
         && Table::read(source, Content::NUMBERS).is_ok_and(|table| table.lines().any(is_entry))
+}
+
+/// As in `A 0.3 C 0.2 G 0.2 T 0.3`.
+fn is_row_of_letters(words: &[&str]) -> bool {
+    let (pairs, rest) = words.as_chunks::<2>();
+    rest.is_empty()
+        && pairs.iter().all(|[letter, frequency]| {
+            letter.len() == 1 && !is_figure(letter) && is_figure(frequency)
+        })
 }
 
 pub(super) fn read(
@@ -39,12 +48,11 @@ pub(super) fn read(
             {
                 line.skip_title("a word")?;
             }
-            [word, frequency] => {
-                entries.push((
-                    word.to_owned(),
-                    Weight::from(line.figure(frequency, "a number")?),
-                    line,
-                ));
+            ref pairs if pairs.len() == 2 || is_row_of_letters(pairs) => {
+                for [word, frequency] in pairs.as_chunks().0 {
+                    let frequency = Weight::from(line.figure(frequency, "a number")?);
+                    entries.push(((*word).to_owned(), frequency, line));
+                }
             }
             _ => return Err(line.error("a line of a background file is a word and its frequency")),
         }

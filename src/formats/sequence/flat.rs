@@ -50,9 +50,10 @@ impl<R: BufRead> Flat<R> {
                     words.any(|word| word.trim_end_matches(';').eq_ignore_ascii_case("circular"));
             }
             _ if self.in_letters => return Ok(line.replace(|c: char| c.is_ascii_digit(), "")),
-            (Some(header), None) if header.starts_with('>') => {
+            (Some(header), None) if header.starts_with(['>', '@']) => {
+                let format = if header.starts_with('>') { "FASTA" } else { "FASTQ" };
                 return Err(io::Error::other(format!(
-                    "FASTA ({header}) follows a flat record; keep each format in a file of its own"
+                    "{format} ({header}) follows a flat record; keep each format in a file of its own"
                 )));
             }
             (Some("VERSION"), Some(_)) if !value.is_empty() => self.name = Some(value),

@@ -373,3 +373,17 @@ fn a_rival_column_never_wins_without_a_word() {
         assert!(run(list, options).stderr.contains(note), "{list}");
     }
 }
+
+#[test]
+fn files_of_another_kind_are_named_for_what_they_are() {
+    let (_file, archive) = file([&b"f.fa"[..], &[0; 253], b"ustar", &[0; 250]].concat());
+    refused(&format!("scan GATC --in {archive}"), 2, &["a tar archive"]);
+    let (_file, joined) = file("LOCUS a\nORIGIN\n 1 gatc\n//\n@read\nGATC\n+\nIIII\n");
+    refused(&format!("scan GATC --in {joined}"), 2, &["FASTQ"]);
+    let (_genome, genome) = file(">r1\nGATCGATC\n");
+    let (_file, ranges) = file("\"\",\"seqnames\",\"start\",\"end\"\n\"1\",\"r1\",1,4\n");
+    refused(&format!("scan GATC --in {ranges} --genome {genome}"), 2, &["GRanges"]);
+    let (_file, background) = file("A 0.4 C 0.1 G 0.2 T 0.3\n");
+    let report = json(&format!("count AC -n 2 --at-least 1 --model {background} --exact"));
+    assert_eq!(fraction(&report["results"]["p_value"]), weight("1/25"));
+}
