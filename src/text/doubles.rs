@@ -13,6 +13,17 @@ pub(crate) struct ModelInDoubles {
     pub transitions: Vec<(usize, usize, usize, f64)>,
 }
 
+impl ModelInDoubles {
+    /// Whether a word of some length may be so unlikely that its chance comes near the underflow of doubles.
+    pub fn may_underflow(&self, length: usize) -> bool {
+        const LEAST_PRODUCT: f64 = 1e-290;
+        let least_step = self.transitions.iter().map(|&(.., chance)| chance).fold(1.0, f64::min);
+        let least_start =
+            self.start.iter().copied().filter(|chance| *chance > 0.0).fold(1.0, f64::min);
+        least_start * least_step.powi(length as i32) < LEAST_PRODUCT
+    }
+}
+
 impl TextModel {
     /// The model at the solver's parameters. `None` if one of them has no value.
     pub(crate) fn in_doubles(&self, solver: &Solver) -> Result<Option<ModelInDoubles>> {

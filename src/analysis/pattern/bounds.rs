@@ -1,4 +1,4 @@
-//! The best of several bounds on one chance.
+//! Bounds on chances that are computed outside the engine.
 
 use crate::algebra::{Dyadic, Enclosure, Number};
 
@@ -15,4 +15,11 @@ pub(super) fn squeezed(lows: &[Number], highs: &[Number]) -> Number {
     let low = lows.iter().map(|low| ends(low).0).max().unwrap_or_default();
     let high = highs.iter().map(|high| ends(high).1).min().unwrap_or_default();
     Number::enclosed(Enclosure::new(low, high), f64::MANTISSA_DIGITS)
+}
+
+/// Bounds on a sum of products of chances in doubles, each of which has met some roundings and no underflow.
+pub(super) fn rounded_chance(sum: f64, roundings: usize) -> Option<Number> {
+    let drift = roundings as f64 * f64::EPSILON;
+    let [lower, upper] = [1.0 - drift, 1.0 + drift].map(|factor| Dyadic::from_f64(sum * factor));
+    Some(Number::enclosed(Enclosure::new(lower?, upper?), f64::MANTISSA_DIGITS).into_probability())
 }

@@ -162,3 +162,14 @@ fn too_coarse_a_grid_does_not_pass_for_an_unreachable_threshold() {
     assert_eq!(json(&line)["rows"][0]["results"]["threshold"]["exact"], "75");
     refused(&format!("{line} --max-memory 300KB"), 3, &["--max-memory"]);
 }
+
+#[test]
+fn the_sites_of_a_matrix_have_bounds_on_their_exact_p_values() {
+    let motif = "--motifs examples/patterns/sites.jaspar --name dimer --score 1";
+    let line = format!("scan {motif} --in examples/patterns/promoters.fasta --matches --order 1");
+    let sites = rows(&line);
+    assert!(sites.len() > 20);
+    for (site, exact) in sites.iter().zip(rows(&format!("{line} --exact"))) {
+        encloses(&site["results"]["p_value"], &fraction(&exact["results"]["p_value"]));
+    }
+}

@@ -1,8 +1,8 @@
 //! Deficits rounded down to a grid, which bound a p-value from both sides.
 
 use super::ScoreMatrix;
-use crate::algebra::{Dyadic, Enclosure, Number};
-use crate::analysis::pattern::bounds::squeezed;
+use crate::algebra::Number;
+use crate::analysis::pattern::bounds::{rounded_chance, squeezed};
 use crate::automata::{LetterClasses, Machine, Nfa};
 use crate::engine::{Arithmetic, Method, Solver};
 use crate::error::{Error, Result};
@@ -14,9 +14,6 @@ use crate::text::{ModelInDoubles, TextModel};
 pub(super) const TOLERANCE: f64 = 0.0095;
 /// The fewest and the most cells up to the slack.
 pub(super) const CELLS: (usize, usize) = (1024, 1 << 23);
-
-/// Doubles serve if no word is less likely than this, which is far from their underflow.
-const LEAST_PRODUCT: f64 = 1e-290;
 
 pub(super) struct Grid {
     letters: usize,
@@ -71,10 +68,7 @@ impl Grid {
         quota: &Quota,
     ) -> Result<Option<Vec<Number>>> {
         let width = self.cells.len() / self.letters;
-        let least_step = model.transitions.iter().map(|&(.., chance)| chance).fold(1.0, f64::min);
-        let least_start =
-            model.start.iter().copied().filter(|chance| *chance > 0.0).fold(1.0, f64::min);
-        if least_start * least_step.powi(width as i32) < LEAST_PRODUCT {
+        if model.may_underflow(width) {
             return Ok(None);
         }
         let length = last + 1;
@@ -94,7 +88,6 @@ impl Grid {
             std::mem::swap(&mut later, &mut table);
         }
         let roundings = width * (model.transitions.len() + 3) + model.start.len() + 8;
-        let drift = roundings as f64 * f64::EPSILON;
         let chance = |&end: &i64| {
             let Ok(end) = usize::try_from(end) else { return Some(0.into()) };
             let sum: f64 = model
@@ -103,12 +96,7 @@ impl Grid {
                 .zip(later.chunks(length))
                 .map(|(start, row)| start * row[end])
                 .sum();
-            let [lower, upper] =
-                [1.0 - drift, 1.0 + drift].map(|factor| Dyadic::from_f64(sum * factor));
-            Some(
-                Number::enclosed(Enclosure::new(lower?, upper?), f64::MANTISSA_DIGITS)
-                    .into_probability(),
-            )
+            rounded_chance(sum, roundings)
         };
         Ok(ends.iter().map(chance).collect())
     }

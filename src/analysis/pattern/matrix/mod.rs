@@ -312,7 +312,10 @@ impl ScoreMatrix {
         let Some((&greatest, others)) = slacks.split_last() else { return Ok(Vec::new()) };
         let mut chances = Vec::new();
         let (last, is_exact) = self.chance(greatest, model, solver)?;
-        if is_exact {
+        let listed = if is_exact { self.chances_by_halves(others, model, solver)? } else { None };
+        if let Some(listed) = listed {
+            chances = listed;
+        } else if is_exact {
             let progress = solver.quota().task("p-values of scores", others.len() as f64);
             chances = parallel::try_map(others.len(), &|index| {
                 progress.advance(1.0)?;

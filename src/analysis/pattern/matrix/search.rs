@@ -5,8 +5,10 @@ use num_traits::{One, Signed};
 use super::ScoreMatrix;
 use super::grid::{CELLS, Grid, TOLERANCE, finer};
 use crate::algebra::{BigRational, Number};
+use crate::analysis::pattern::bounds::rounded_chance;
 use crate::engine::{Arithmetic, Solver};
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::text::{ModelInDoubles, TextModel};
 
 const LEAST_P_VALUE: f64 = 1e-280;
@@ -151,6 +153,31 @@ impl ScoreMatrix {
             (1..list.len()).for_each(|index| list[index].1 += list[index - 1].1);
         }
         Some(Halves(prefixes, suffixes))
+    }
+
+    /// In the default arithmetic, the chances of some rising slacks from one pair of lists, if those fit.
+    pub(super) fn chances_by_halves(
+        &self,
+        slacks: &[i128],
+        model: &TextModel,
+        solver: &Solver,
+    ) -> Result<Option<Vec<Number>>> {
+        let Some(&greatest) = slacks.last().filter(|_| solver.arithmetic() == Arithmetic::Float)
+        else {
+            return Ok(None);
+        };
+        let doubles = self.of_symbols(model)?.in_doubles(solver)?;
+        let Some(doubles) = doubles.filter(|doubles| !doubles.may_underflow(self.width())) else {
+            return Ok(None);
+        };
+        let Some(halves) = self.halves(greatest, &doubles, self.effort) else { return Ok(None) };
+        let entries: usize = halves.0.iter().chain(&halves.1).map(Vec::len).sum();
+        let roundings = self.width() * (doubles.transitions.len() + 3) + entries + 16;
+        let chance = |index: usize| {
+            solver.quota().check()?;
+            Ok(rounded_chance(halves.up_to(slacks[index]).0, roundings))
+        };
+        Ok(parallel::try_map(slacks.len(), &chance)?.into_iter().collect())
     }
 
     /// Distinct slacks that a word of equally likely letters is within with about each of some chances,
