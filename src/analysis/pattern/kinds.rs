@@ -312,7 +312,7 @@ impl Pattern {
     }
 
     /// Its letters, if it is one word.
-    pub(super) fn word(&self) -> Option<Vec<usize>> {
+    pub(crate) fn word(&self) -> Option<Vec<usize>> {
         self.positions()?
             .iter()
             .map(|set| set.is_power_of_two().then(|| set.trailing_zeros() as usize))

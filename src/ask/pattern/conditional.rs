@@ -3,12 +3,16 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::batch;
 use super::multiple::{add_q_values, add_signed_score, two_sided};
 use super::selection::{Item, Selection};
 use crate::analysis::pattern::{Pattern, WordGraph, observed_in};
+use crate::ask::share::Lot;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
+use crate::parallel;
 use crate::report::Report;
 use crate::text::Sequences;
 
@@ -45,6 +49,36 @@ struct Seen<'a> {
     patterns: Vec<Pattern>,
     order: usize,
     observed: Result<u64>,
+}
+
+/// Words with the same middle share a walk on the graph, which takes longer than the rest of a row. Threads that
+/// took the words in their order would wait for each other's walks, so one word of each middle goes first.
+fn share_out_walks(
+    seen: &[Seen],
+    graphs: &BTreeMap<usize, Result<WordGraph>>,
+    lot: &Lot,
+    solver: &Solver,
+) {
+    /// With fewer words for each middle, computing one of them twice costs more than the waiting.
+    const FEWEST_SHARING: usize = 8;
+    let mut by_middle = FxHashMap::default();
+    for (_, seen) in seen.iter().enumerate().filter(|(index, _)| lot.is_due(*index)) {
+        if let Some(word) =
+            seen.patterns[0].word().filter(|word| word.len().checked_sub(2) == Some(seen.order))
+        {
+            by_middle.entry(word[1..=seen.order].to_vec()).or_insert(seen);
+        }
+    }
+    if by_middle.len() * FEWEST_SHARING > seen.len() {
+        return;
+    }
+    let quiet = solver.detached(solver.arithmetic());
+    parallel::map(true, by_middle.into_values().collect(), &|seen: &Seen| {
+        if let (Ok(graph), Ok(observed)) = (&graphs[&seen.order], &seen.observed) {
+            // A fault shows again in the word's own row.
+            _ = graph.test(&seen.patterns, *observed, &quiet);
+        }
+    });
 }
 
 /// A row for each pattern. Without an `order`, each takes two less than its length.
@@ -98,6 +132,8 @@ pub fn rows(
             .for_each(|(member, counts)| seen[member].observed = counts.map(|counts| counts[0]));
     }
 
+    let lot = selection.sharing.lot(solver);
+    share_out_walks(&seen, &graphs, &lot, solver);
     let tests = selection.items.len();
     let answer = |seen: &Seen, _| {
         let observed = seen.observed.clone()?;
@@ -118,12 +154,7 @@ pub fn rows(
         );
         Ok(row.with_results(&names, verdict.tails.into_iter().chain(adjusted)))
     };
-    let mut rows = batch::rows(
-        (&seen, &selection.sharing.lot(solver)),
-        solver,
-        |seen| seen.item.row(),
-        answer,
-    )?;
+    let mut rows = batch::rows((&seen, &lot), solver, |seen| seen.item.row(), answer)?;
     add_q_values(rows.iter_mut().map(|row| (row, 1)), tests, None);
     rows.iter_mut().for_each(add_signed_score);
     Ok(rows)

@@ -9,6 +9,8 @@ use crate::semiring::vectorised;
 
 /// The chances that are computed side by side.
 pub(super) const LANES: usize = 4;
+/// Most vertices have a move for each base, and loops of a fixed length run fastest.
+const USUAL_MOVES: usize = 4;
 /// A walk that has not forgotten its start after so many steps is left to the engine.
 const MOST_STEPS: usize = 3000;
 /// It has forgotten it when no term is above this.
@@ -27,18 +29,34 @@ type Kinds<'a> = &'a dyn Fn(&Step) -> [bool; LANES];
 
 /// Where the steps lead, with their shares of all that leave their vertex.
 pub(super) struct Walk {
-    /// Where the moves of each vertex begin, and their count at the end.
-    offsets: Vec<usize>,
-    moves: Vec<(u32, f64)>,
+    /// By vertex, its first moves. Those that it lacks have the share 0.
+    targets: Vec<[u32; USUAL_MOVES]>,
+    shares: Vec<[f64; USUAL_MOVES]>,
+    /// The other moves: their source, their target and their share.
+    further: Vec<(u32, u32, f64)>,
+    /// The vertices without a move.
+    idle: Vec<usize>,
 }
 
 impl Walk {
     fn new(steps: &[Vec<Step>]) -> Self {
-        let mut walk = Self { offsets: vec![0], moves: Vec::new() };
-        for steps in steps {
+        let mut walk = Self {
+            targets: vec![[0; USUAL_MOVES]; steps.len()],
+            shares: vec![[0.0; USUAL_MOVES]; steps.len()],
+            further: Vec::new(),
+            idle: (0..steps.len()).filter(|&from| steps[from].is_empty()).collect(),
+        };
+        for (from, steps) in steps.iter().enumerate() {
             let all = total(steps) as f64;
-            walk.moves.extend(steps.iter().map(|step| (step.to as u32, step.count as f64 / all)));
-            walk.offsets.push(walk.moves.len());
+            for (index, step) in steps.iter().enumerate() {
+                let share = step.count as f64 / all;
+                if index < USUAL_MOVES {
+                    walk.targets[from][index] = step.to as u32;
+                    walk.shares[from][index] = share;
+                } else {
+                    walk.further.push((from as u32, step.to as u32, share));
+                }
+            }
         }
         walk
     }
@@ -47,17 +65,21 @@ impl Walk {
 vectorised! {
     /// Sets `next` to the means of `terms` after one step, less that from `anchor`, and adds it to `sums`.
     fn advance(walk: &Walk, anchor: usize, terms: &[Lanes], next: &mut [Lanes], sums: &mut [Lanes]) {
-        let mut common = [0.0; LANES];
-        for &(to, share) in &walk.moves[walk.offsets[anchor]..walk.offsets[anchor + 1]] {
-            add_scaled(&mut common, -share, &terms[to as usize]);
-        }
-        for ((ends, next), sum) in walk.offsets.windows(2).zip(next).zip(sums) {
-            let mut term = if ends[0] < ends[1] { common } else { [0.0; LANES] };
-            for &(to, share) in &walk.moves[ends[0]..ends[1]] {
-                add_scaled(&mut term, share, &terms[to as usize]);
+        for ((targets, shares), next) in walk.targets.iter().zip(&walk.shares).zip(next.iter_mut()) {
+            let mut mean = [0.0; LANES];
+            for (&to, &share) in targets.iter().zip(shares) {
+                add_scaled(&mut mean, share, &terms[to as usize]);
             }
-            add_scaled(sum, 1.0, &term);
-            *next = term;
+            *next = mean;
+        }
+        for &(from, to, share) in &walk.further {
+            add_scaled(&mut next[from as usize], share, &terms[to as usize]);
+        }
+        let common = next[anchor];
+        walk.idle.iter().for_each(|&vertex| next[vertex] = common);
+        for (term, sum) in next.iter_mut().zip(sums) {
+            add_scaled(term, -1.0, &common);
+            add_scaled(sum, 1.0, term);
         }
     }
 }
