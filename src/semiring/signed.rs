@@ -113,6 +113,12 @@ impl<const N: usize> Semiring for SignedLimbs<N> {
     fn mul(&self, a: &Self::Elem, b: &Self::Elem) -> Self::Elem {
         (a.0 != b.0, Limbs::<N>.mul(&a.1, &b.1))
     }
+
+    #[inline]
+    fn add_product(&self, target: &mut Self::Elem, a: &Self::Elem, b: &Self::Elem) {
+        let product = self.mul(a, b);
+        *target = if self.is_zero(target) { product } else { self.add(target, &product) };
+    }
 }
 
 impl<const N: usize> Embed for SignedLimbs<N> {

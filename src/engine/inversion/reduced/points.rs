@@ -25,8 +25,10 @@ type Cell<E> = [[E; LANES]; 2];
 vectorised! {
     fn push<S: Real>(step: &Step<S>, weights: &[Cell<S::Elem>], now: &[Cell<S::Elem>], later: &mut [Cell<S::Elem>]) {
         let s = step.floats;
+        let zero = zeros(s);
         for edges in step.edges.chunk_by(|a, b| a.to == b.to) {
-            let mut sum = zeros(s);
+            let sum = &mut later[edges[0].to as usize];
+            sum.clone_from(&zero);
             for edge in edges {
                 let [a, b] = &weights[edge.weight as usize];
                 let [x, y] = &now[edge.from as usize];
@@ -39,7 +41,6 @@ vectorised! {
                     s.add_product(&mut sum[1][lane], &b[lane], &x[lane]);
                 }
             }
-            later[edges[0].to as usize] = sum;
         }
     }
 }
