@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 
 use crate::algebra::Dyadic;
 use crate::algebra::Rounding::{Down, Up};
-use crate::semiring::{Real, exponent_of, times_two_to, two_to};
+use crate::semiring::{Doubles, Real, exponent_of, times_two_to, two_to};
 
 /// What a bound is multiplied by after a few operations in doubles, to cover their own rounding.
 const SLACK: f64 = 1.0 + 16.0 * f64::EPSILON;
@@ -72,6 +72,24 @@ impl<S: Real, const N: usize> Balls<S, N> {
 
     pub fn real(self, value: &S::Elem) -> Ball<S::Elem, N> {
         self.exactly(std::array::from_fn(|i| if i == 0 { value.clone() } else { self.0.zero() }))
+    }
+
+    pub fn of_double(self, value: f64) -> Ball<S::Elem, N> {
+        self.real(&self.0.exactly(value))
+    }
+
+    /// A ball in doubles that holds this one.
+    pub fn in_doubles(self, a: &Ball<S::Elem, N>) -> Ball<f64, N> {
+        let doubles = Balls::<_, N>(Doubles);
+        let parts = a.parts.each_ref().map(|part| self.0.approximate(part));
+        let error = 2.1 * a.size + a.error * self.unit() / doubles.unit();
+        doubles.finished(parts, error, a.exponent)
+    }
+
+    /// The same ball in these floats.
+    pub fn of_doubles(self, a: &Ball<f64, N>) -> Ball<S::Elem, N> {
+        let error = a.error * Balls::<_, N>(Doubles).unit() / self.unit();
+        self.finished(a.parts.map(|part| self.0.exactly(part)), error, a.exponent)
     }
 
     /// A number whose first parts are these, each to within a rounding.
@@ -270,7 +288,7 @@ impl<S: Real> Roots<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::semiring::{BigFloats, Doubles, Pairs, SignedLimbs};
+    use crate::semiring::{BigFloats, Pairs, SignedLimbs};
 
     fn within_bounds<S: Real>(s: S) {
         let coarse = Roots::new(s, 1 << 40);

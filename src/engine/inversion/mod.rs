@@ -5,13 +5,15 @@
 //! hardly cancels. Radius and `N` are found by heuristics; the bounds hold for any choice.
 //! proofs/inversion.md derives them.
 //!
-//! `G` comes from a [`reduced`] automaton where that works, and else from [`dense`] squares.
+//! `G` comes from a [`reduced`] automaton where that works, and else from [`dense`] squares. For
+//! [`recurrent`] events it needs no automaton.
 
 mod ball;
 
 mod contour;
 mod dense;
 mod methods;
+mod recurrent;
 mod reduced;
 mod source;
 #[cfg(test)]
@@ -26,6 +28,7 @@ use crate::semiring::{BigFloats, Pairs, Real, Rounded, SignedLimbs};
 use contour::Contour;
 use dense::Dense;
 pub(super) use methods::{Reduction, Squares};
+pub(crate) use recurrent::{Event, Recurrent};
 use reduced::Reduced;
 use source::{Side, Source};
 

@@ -275,7 +275,6 @@ impl Solver {
         Self { arithmetic, pinned: None, is_aside: true, log: Arc::default(), ..self.clone() }
     }
 
-    /// The same in another arithmetic, with the same log.
     /// The solver for results that are only bounds, to which many digits add nothing.
     pub(crate) fn for_bounds(&self) -> Self {
         Self { arithmetic: Arithmetic::Float, pinned: None, ..self.clone() }
@@ -288,6 +287,7 @@ impl Solver {
             .any(|weight| self.substitute(weight).is_ok_and(|weight| self.is_formula(&weight)))
     }
 
+    /// The same in another arithmetic, with the same log.
     pub(crate) fn with_arithmetic(self, arithmetic: Arithmetic) -> Self {
         Self { arithmetic, pinned: None, ..self }
     }
@@ -416,7 +416,7 @@ impl Solver {
         };
         let holds = |number: &Number| match digits {
             Some(digits) => number.bounds().is_none() || number.decimal(digits).is_some(),
-            None => number.holds_at_least(DEFAULT_DIGITS),
+            None => Self::has_default_digits(number),
         };
         let mut numbers = Vec::new();
         for round in 0..5 {
@@ -440,6 +440,11 @@ impl Solver {
         }
         self.warn("a result is too near zero or a rounding boundary to decide all its digits; its bounds hold");
         Ok(numbers)
+    }
+
+    /// Whether a number is as narrow as the default arithmetic promises.
+    pub(super) fn has_default_digits(number: &Number) -> bool {
+        number.holds_at_least(DEFAULT_DIGITS)
     }
 
     /// A solver with more digits, if a number that was derived from this one's results lacks some
