@@ -19,6 +19,7 @@ mod overlaps;
 mod poisson;
 mod prosite;
 mod race;
+mod recurrence;
 mod regex;
 mod rings;
 mod significance;
@@ -42,6 +43,7 @@ pub use observed::observed;
 pub(crate) use observed::observed_in;
 pub(crate) use poisson::{CompoundPoisson, GeometricPoisson};
 pub(crate) use race::race;
+pub(crate) use recurrence::dense_chain;
 pub(crate) use rings::{can_cross, count_crossings, crossings};
 pub(crate) use significance::Null;
 #[doc(hidden)]

@@ -3,11 +3,12 @@
 use std::collections::btree_map::{BTreeMap, Entry};
 
 use super::observed::ends;
+use super::recurrence::recurrent;
 use super::{Counts, Effort, Pattern, Scheme, automaton};
 use crate::algebra::Number;
 use crate::engine::Solver;
 use crate::error::{Error, Result};
-use crate::text::{Piece, TextModel};
+use crate::text::{DenseChain, Piece, TextModel};
 
 /// The kind of a piece that has both ends of its record, as far as the patterns care.
 const WHOLE: [bool; 2] = [true; 2];
@@ -62,6 +63,8 @@ pub(crate) struct Null<'a> {
     counts: BTreeMap<[bool; 2], Counts>,
     /// The pieces before and after each origin of a circular record.
     origins: &'a [[Piece<'a>; 2]],
+    /// The model as a table, with which plain words need no automaton.
+    chain: Option<&'a DenseChain>,
 }
 
 impl<'a> Null<'a> {
@@ -71,12 +74,16 @@ impl<'a> Null<'a> {
         model: &'a TextModel,
         effort: Effort,
     ) -> Self {
-        Self { patterns, scheme, model, effort, counts: BTreeMap::new(), origins: &[] }
+        Self { patterns, scheme, model, effort, counts: BTreeMap::new(), origins: &[], chain: None }
     }
 
     /// The piece before each of these origins is lengthened, so that it has a place for each match across it.
     pub fn across(self, origins: &'a [[Piece<'a>; 2]]) -> Self {
         Self { origins, ..self }
+    }
+
+    pub fn with_chain(self, chain: Option<&'a DenseChain>) -> Self {
+        Self { chain, ..self }
     }
 
     fn length(&self, piece: Piece) -> u64 {
@@ -173,12 +180,27 @@ impl<'a> Null<'a> {
         Ok(chances)
     }
 
+    /// What [`Self::test`] gives, if the patterns are rare words and the pieces are long.
+    fn test_words(&self, pieces: &[Piece], observed: u64, solver: &Solver) -> Option<Significance> {
+        let chain = self.chain?;
+        let lengths = Vec::from_iter(pieces.iter().map(|&piece| self.length(piece)));
+        if !solver.may_count_recurrent(&lengths, chain.order, chain.shared_mass) {
+            return None;
+        }
+        let events = recurrent(self.patterns, self.scheme, chain)?;
+        let [expected, p_over, p_under] = solver.recurrent_tails(&events, &lengths, observed)?;
+        Some(Significance { expected, p_over, p_under, estimates: None })
+    }
+
     pub fn test(
         &mut self,
         pieces: &[Piece],
         observed: u64,
         solver: &Solver,
     ) -> Result<Significance> {
+        if let Some(significance) = self.test_words(pieces, observed, solver) {
+            return Ok(significance);
+        }
         let anchors = automaton::anchors(self.patterns);
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         pieces.iter().for_each(|&piece| {

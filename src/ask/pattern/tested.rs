@@ -12,7 +12,7 @@ use super::misfit::note_misfit;
 use super::multiple::{add_q_values, add_signed_score, two_sided};
 use super::selection::Selection;
 use crate::analysis::pattern::{
-    Null, Pattern, Significance, can_cross, count_crossings, observed_in,
+    Null, Pattern, Significance, can_cross, count_crossings, dense_chain, observed_in,
 };
 use crate::ask::context::{PART_ROWS, Sink};
 use crate::ask::share::Lot;
@@ -20,7 +20,7 @@ use crate::engine::Solver;
 use crate::error::{Error, Result};
 use crate::parallel;
 use crate::report::Report;
-use crate::text::{Piece, Sequences};
+use crate::text::{DenseChain, Piece, Sequences};
 
 /// The bytes of a row, and those of a count that waits for its row.
 const ROW_BYTES: f64 = 2000.0;
@@ -85,6 +85,8 @@ pub struct Tests<'a> {
     /// The circular records, and the pieces on both sides of their origins.
     rings: Vec<usize>,
     origins: Vec<[Piece<'a>; 2]>,
+    /// The table of the model, which all patterns share.
+    chain: Option<DenseChain>,
 }
 
 impl<'a> Tests<'a> {
@@ -94,7 +96,9 @@ impl<'a> Tests<'a> {
             true => sequences.records().unzip(),
             false => (Vec::new(), vec![sequences.pieces().collect()]),
         };
-        Self { selection, sequences, names: per_record.then_some(names), texts, rings, origins }
+        let names = per_record.then_some(names);
+        let chain = dense_chain(&selection.model);
+        Self { selection, sequences, names, texts, rings, origins, chain }
     }
 
     fn count(&self) -> usize {
@@ -177,7 +181,9 @@ impl<'a> Tests<'a> {
         let Selection { scheme, model, .. } = self.selection;
         let effort = round.effort(model, self.sequences.length(), solver);
         let origins = if can_cross(patterns, *scheme) { &self.origins[..] } else { &[] };
-        let mut null = Null::new(patterns, *scheme, model, effort).across(origins);
+        let mut null = Null::new(patterns, *scheme, model, effort)
+            .across(origins)
+            .with_chain(self.chain.as_ref());
         let texts = Vec::from_iter(classes.firsts.iter().map(|&text| self.texts[text].clone()));
         let mut shared = null.test_together(&texts, counts, solver)?;
         let progress = solver.quota().task("records", texts.len() as f64);

@@ -17,4 +17,5 @@ mod overlaps;
 mod pairs;
 mod public_data;
 mod questions;
+mod recurrent;
 mod scan;
