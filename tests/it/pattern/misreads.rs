@@ -192,6 +192,17 @@ fn fimo_scores_proteins_against_its_own_background() {
 }
 
 #[test]
+fn a_protein_score_near_half_a_step_rounds_as_in_fimo() {
+    let (_file, motifs) = file(
+        "MEME version 4\nALPHABET= ACDEFGHIKLMNPQRSTVWY\nMOTIF p\nletter-probability matrix: w= 2 nsites= 20\n\
+         0 0 0.263 0 0.229 0 0.258 0 0 0 0 0 0 0 0 0.25 0 0 0 0\n\
+         0 0 0 0 0 0.245 0 0 0.244 0 0 0.259 0.252 0 0 0 0 0 0 0\n",
+    );
+    let results = &rows(&format!("score --motifs {motifs} --like fimo --word HG"))[0]["results"];
+    rounds_to(&results["threshold"], "5.32558");
+}
+
+#[test]
 fn a_replaced_scheme_gets_a_note() {
     let (_file, motifs) = file(JASPAR);
     let line = format!("count --motifs {motifs} --like fimo --score 3 -n 9");
