@@ -35,7 +35,7 @@ TAILS = [
 ]
 SCANS = [
     "scan --patterns $WORDS_6 --in $GENOME --order 2",
-    "scan --patterns $WORDS_8 --in $GENOME --order 5",
+    f"scan --words 8 {ECOLI} --order 5",
     "scan GATC --in $CONTIGS_2000 --order 2",
     "scan GATC --in $CONTIGS_20000 --order 2",
     "scan GATC --in $CONTIGS_2000 --order 2 --per-record",

@@ -46,14 +46,13 @@ def write(folder: Path, name: str, text: str) -> None:
 
 def write_genome(folder: Path) -> None:
     """Writes `$GENOME`, five million letters from that model, and pieces of it as `$CONTIGS_2000`
-    and `$CONTIGS_20000`. `$WORDS_6` and `$WORDS_8` are all words of so many letters."""
+    and `$CONTIGS_20000`. `$WORDS_6` are all words of six letters."""
     generator, counts, letters = random.Random(5), order_two_counts(), ["A", "C"]
     while len(letters) < 5_000_000:
         letters += generator.choices("ACGT", counts[letters[-2] + letters[-1]])
     genome = "".join(letters)
     write(folder, "GENOME", ">genome\n" + genome)
-    for length in [6, 8]:
-        write(folder, f"WORDS_{length}", "\n".join(words(length)))
+    write(folder, "WORDS_6", "\n".join(words(6)))
     for count in [2000, 20_000]:
         starts = [generator.randrange(len(genome) - 3000) for _ in range(count)]
         records = [f">{start}\n{genome[start : start + generator.randint(200, 3000)]}" for start in starts]
