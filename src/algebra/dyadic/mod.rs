@@ -37,7 +37,7 @@ impl Default for Mantissa {
 }
 
 fn as_short(whole: &BigInt) -> Option<i128> {
-    if whole.bits() <= SHORT_BITS.into() { whole.to_i128() } else { None }
+    if whole.bits() <= u64::from(SHORT_BITS) { whole.to_i128() } else { None }
 }
 
 /// The number `mantissa * 2^exponent`.

@@ -52,7 +52,7 @@ impl Short {
             if self.exponent >= other.exponent { (self, other) } else { (other, self) };
         let gap = high.exponent.abs_diff(low.exponent);
         let lift = ROOM - high.bits();
-        if gap <= lift.into() {
+        if gap <= u64::from(lift) {
             return Some(Self { mantissa: (high.mantissa << gap) + low.mantissa, ..low });
         }
         // The lifted term is even, and so far the larger that the sum cancels at most one of its bits.
