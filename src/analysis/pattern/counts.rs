@@ -24,8 +24,8 @@ const INVERTED: [usize; 2] = [400_000, 300_000];
 const NEAR_STATES: usize = 200_000;
 /// A wide matrix has over three times the states of its forecast.
 const MATRIX_FORECAST: f64 = 1.0 / 3.0;
-/// The multiply-adds of each kind of table for overlaps, alone and in a batch.
-const TABLE_WORK: [f64; 2] = [3e9, 1.5e9];
+/// The unit of work for overlaps in multiply-adds, alone and in a batch.
+const OVERLAP_WORK: [f64; 2] = [3e9, 1.5e9];
 /// With more expected matches than this, an automaton that misses some adds nothing to overlaps.
 const FEW_MATCHES: f64 = 5.0;
 /// Nor does it if less than this share of the matches is near another.
@@ -39,8 +39,8 @@ pub(crate) struct Effort {
     pub bounds: usize,
     /// The steps that will be taken.
     pub steps: u64,
-    /// The multiply-adds of each kind of table for overlaps.
-    pub tables: f64,
+    /// The unit of work for overlaps, in multiply-adds.
+    pub overlaps: f64,
     /// Whether only zero must be told from more, so that the scheme does not matter.
     pub is_presence: bool,
 }
@@ -63,8 +63,8 @@ impl Effort {
         let bounds = affordable(if in_batch { 2e-4 } else { 2e-3 })
             .clamp(500, if in_batch { 30_000 } else { 150_000 });
         let bounds = bounds.min(limits.states() / model.contexts().len().min(8)).max(1);
-        let tables = TABLE_WORK[kind].min(limits.work() as f64);
-        Self { exact, bounds, steps, tables, is_presence: false }
+        let overlaps = OVERLAP_WORK[kind].min(limits.work() as f64);
+        Self { exact, bounds, steps, overlaps, is_presence: false }
     }
 }
 

@@ -37,6 +37,13 @@ fn strands(matrix: &ScoreMatrix, p_value: &str, both: bool) -> Vec<Pattern> {
     both.then(|| forward.reverse_complement().unwrap()).into_iter().chain([forward]).collect()
 }
 
+/// The multiply-adds that keep the bounds quick in a build that is hardly optimised.
+const QUICK: u64 = 30_000_000;
+
+fn without_automata(work: u64) -> Solver {
+    Solver::default().with_limits(Limits::default().with_states(4).with_work(work))
+}
+
 fn encloses(wide: &Number, narrow: &Number) -> bool {
     wide.compare(narrow).is_none_or(|order| order.is_eq())
 }
@@ -51,7 +58,7 @@ fn bounds_hold_and_the_mean_has_its_digits() {
         let set = strands(&matrix(&scores), "0.004", both);
         let solver = Solver::default();
         let truth = Counts::new(&set, scheme, &model, 1000, &solver).unwrap();
-        let narrow = solver.clone().with_limits(Limits::default().with_states(4));
+        let narrow = without_automata(QUICK);
         let found = Counts::new(&set, scheme, &model, 1000, &narrow);
         let mean = truth.mean(&lengths, &solver).unwrap();
         if let Some(found) = found.ok().filter(|found| !found.is_exact()) {
@@ -254,7 +261,7 @@ fn clusters_enclose_the_tails_of_a_thousand_matches() {
             set.extend(strands(&matrix(&scores[1..]), "0.0001", false));
         }
         let solver = Solver::default();
-        let narrow = solver.clone().with_limits(Limits::default().with_states(4));
+        let narrow = without_automata(QUICK);
         let truth = Counts::new(&set, scheme, &model, 2_000_000, &solver).unwrap();
         let mean = truth.mean(&lengths, &solver).unwrap().to_f64().unwrap();
         prop_assume!(mean > 1.0);
@@ -289,6 +296,62 @@ fn a_motif_that_seldom_overlaps_has_close_bounds_on_both_strands() {
     }
 }
 
+/// A matrix with fine scores that favour a word.
+fn favouring(word: &str, random: &mut oorandom::Rand32) -> ScoreMatrix {
+    let column = |best: u8| {
+        let score =
+            |&letter: &u8| i64::from(random.rand_range(0..1500)) + 2000 * i64::from(letter == best);
+        b"ACGT".iter().map(score).collect()
+    };
+    matrix(&Vec::from_iter(word.bytes().map(column)))
+}
+
+/// The logarithms of the bounds on some tails of a thousand matches or so, which are checked against the automaton.
+fn checked_tails(set: &[Pattern], deviations: &[f64], work: u64) -> Vec<[f64; 2]> {
+    let model = TextModel::uniform(&Alphabet::dna());
+    let solver = Solver::default();
+    let lengths = [4_000_000];
+    let narrow = without_automata(work);
+    let truth = Counts::new(set, Scheme::Overlapping, &model, lengths[0], &solver).unwrap();
+    let found = Counts::new(set, Scheme::Overlapping, &model, lengths[0], &narrow).unwrap();
+    assert!(truth.is_exact() && !found.is_exact());
+    let mean = truth.mean(&lengths, &solver).unwrap().to_f64().unwrap();
+    let range = |&deviations: &f64| {
+        let count = (mean + deviations * mean.sqrt()) as i64;
+        if deviations > 0.0 { count..=i64::MAX } else { i64::MIN..=count }
+    };
+    let ranges = Vec::from_iter(deviations.iter().map(range));
+    let found = found.within(&lengths, &ranges, &narrow).unwrap();
+    for (found, truth) in found.iter().zip(truth.within(&lengths, &ranges, &solver).unwrap()) {
+        assert!(encloses(found, &truth), "{found} misses {truth}");
+    }
+    let logs = |found: &Number| {
+        let bounds = found.bounds().unwrap();
+        [bounds.lower(), bounds.upper()].map(|end| end.to_f64().ln())
+    };
+    found.iter().map(logs).collect()
+}
+
+#[test]
+fn chains_of_repeats_palindromes_and_three_strands_enclose_the_tails() {
+    let random = &mut oorandom::Rand32::new(24);
+    for words in [&["GGAGGAGGAG"][..], &["ACATGCATGT"], &["TTGACGTCAA", "TTGACGTCTA"]] {
+        let strands = |word: &&str| strands(&favouring(word, random), "0.0001", true);
+        let mut set = Vec::from_iter(words.iter().flat_map(strands));
+        set.truncate(3);
+        let tails = checked_tails(&set, &[-6.0, 1.5, 5.0], 10 * QUICK);
+        assert!(tails[1][0] > -8.0, "{words:?}: {tails:?}");
+    }
+}
+
+#[test]
+fn a_tail_far_above_the_mean_has_close_bounds_in_any_order() {
+    let set = strands(&favouring("TCAGCACCATG", &mut oorandom::Rand32::new(24)), "0.0001", true);
+    let tails = checked_tails(&set, &[12.0, -12.0, 6.0], 30 * QUICK);
+    assert!(tails.iter().copied().all(are_close), "{tails:?}");
+    assert_eq!(checked_tails(&set, &[6.0, 12.0], 30 * QUICK), [tails[2], tails[0]]);
+}
+
 #[test]
 fn a_limit_on_states_does_not_move_a_threshold() {
     let line = "count --motifs examples/patterns/sites.jaspar --name dimer --pvalue 1e-4 \
@@ -301,14 +364,14 @@ fn a_limit_on_states_does_not_move_a_threshold() {
 #[test]
 #[ignore = "needs the public data"]
 fn wide_motifs_have_close_bounds_in_a_genome() {
-    // CTCF with 33 columns, the near palindrome of p63, and the direct repeat of a nuclear receptor.
+    // CTCF with 31 and 33 columns, REST, the near palindromes of p53 and p63, and the direct repeat of a nuclear receptor.
     let line = format!(
-        "scan --motifs {} --name MA1930.2,MA0525.2,MA0115.1 --pvalue 1e-4 --both-strands --order 2 --in {}",
+        "scan --motifs {} --name MA1929.2,MA1930.2,MA0138.3,MA0106.3,MA0525.2,MA0115.1 --pvalue 1e-4 --both-strands --order 2 --in {}",
         data("motifs/JASPAR2024.meme"),
         data("dna/ecoli_MG1655.fa.gz")
     );
     let rows = rows(&line);
-    assert_eq!(rows.len(), 3);
+    assert_eq!(rows.len(), 6);
     for (row, tail) in rows.iter().flat_map(|row| [(row, "p_over"), (row, "p_under")]) {
         let bounds = ["lower", "upper"].map(|end| log(&row["results"][tail], end));
         assert!(row["bounds_only"] == true && are_close(bounds), "{row}");

@@ -3,9 +3,11 @@
 use crate::text::ModelInDoubles;
 
 /// More than underflow can take from a chance.
-pub(super) const DUST: f64 = 1e-280;
+const DUST: f64 = 1e-280;
 /// The most letters that the model is given to forget its context.
 const LONGEST_GAP: usize = 24;
+/// Each of them must narrow the range of a chance by this share, since it widens the span.
+const COST_OF_A_LETTER: f64 = 2e-4;
 
 /// Bounds on a chance, by the context before the first letter that it depends on.
 #[derive(Clone, Debug)]
@@ -23,9 +25,11 @@ impl Chances {
     /// From bounds that were computed with some roundings.
     pub fn between(low: &[f64], high: &[f64], roundings: usize) -> Self {
         let share = drift(roundings);
+        let widened =
+            |high: &f64| if high.is_nan() { f64::INFINITY } else { high * (1.0 + share) + DUST };
         Self {
             low: low.iter().map(|low| (low * (1.0 - share) - DUST).max(0.0)).collect(),
-            high: high.iter().map(|high| high * (1.0 + share) + DUST).collect(),
+            high: high.iter().map(widened).collect(),
         }
     }
 
@@ -41,14 +45,28 @@ impl Chances {
         Self::between(&low, &high, 1)
     }
 
+    /// From two bounds on one chance.
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self {
+            low: self.low.iter().zip(&other.low).map(|(a, b)| a.max(*b)).collect(),
+            high: self.high.iter().zip(&other.high).map(|(a, b)| a.min(*b)).collect(),
+        }
+    }
+
     /// Those of the same event one letter later.
-    pub fn later(&self, model: &ModelInDoubles) -> Self {
+    fn later(&self, model: &ModelInDoubles) -> Self {
         let step = |chances: &[f64]| {
             let mut sums = vec![0.0; chances.len()];
             model.transitions.iter().for_each(|t| sums[t.0] += t.3 * chances[t.2]);
             sums
         };
         Self::between(&step(&self.low), &step(&self.high), model.transitions.len())
+    }
+
+    /// The bounds in any context, of the same event no letter later, one letter later, and so on.
+    pub fn ranges_later(&self, model: &ModelInDoubles) -> impl Iterator<Item = [f64; 2]> {
+        let steps = std::iter::successors(Some(self.clone()), |chances| Some(chances.later(model)));
+        steps.map(|chances| chances.range())
     }
 
     /// The bounds in any context.
@@ -77,12 +95,10 @@ impl Chances {
 
     /// The gap at which more letters would hardly narrow the range.
     pub fn gap(&self, model: &ModelInDoubles) -> usize {
-        let steps = std::iter::successors(Some(self.clone()), |later| Some(later.later(model)));
-        let cost = |(gap, chances): (usize, Self)| {
-            let [low, high] = chances.range();
-            (gap, 1.0 - low / high + 2e-4 * gap as f64)
+        let cost = |(gap, [low, high]): (usize, [f64; 2])| {
+            (gap, 1.0 - low / high + COST_OF_A_LETTER * gap as f64)
         };
-        let costs = steps.take(LONGEST_GAP + 1).enumerate().map(cost);
+        let costs = self.ranges_later(model).take(LONGEST_GAP + 1).enumerate().map(cost);
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |best| best.0)
     }
 }

@@ -12,11 +12,14 @@ use super::margin::{MARGIN, difference};
 /// An arc spans this share of its angle, or of the width of the peak if that is more.
 const ARC: f64 = 0.004;
 /// The discs for Cauchy's estimate reach beyond a point by these shares of its distance from 1.
-const DISCS: [f64; 4] = [0.25, 0.5, 1.0, 2.0];
+const DISCS: [f64; 5] = [0.125, 0.25, 0.5, 1.0, 2.0];
+/// The saddle point is sought up to about this tilt, and its last stride is halved so often.
+const STEEPEST: f64 = 100.0;
+const HALVINGS: usize = 40;
 
 /// The circle `|x| = radius`, with the integrand `Z(x) x^-power / (x - 1)`.
 struct Circle<'a> {
-    expansion: &'a Expansion,
+    expansion: &'a Expansion<'a>,
     power: f64,
     radius: f64,
     /// The radius less 1.
@@ -56,16 +59,15 @@ impl Circle<'_> {
 
     /// Bounds on the real part of the integral over an arc, in units of the integrand at the real point.
     fn arc(&self, from: f64, to: f64) -> [f64; 2] {
-        let Expansion { linear, quadratic, .. } = *self.expansion;
         let angle = f64::midpoint(from, to);
         let reach = (to - from) / 2.0;
         let chord = self.chord(angle);
         let t = chord + self.offset;
-        let growth = chord * (linear + quadratic * (t + self.offset));
+        let growth = chord * self.expansion.slope_between(t, self.offset.into());
         let logarithm = growth - Complex64::i() * self.power * angle - (t / self.offset).ln();
 
-        let slope = ((t + 1.0) * (linear + 2.0 * quadratic * t) - self.power).norm();
-        let bend = self.radius * (linear + 2.0 * quadratic.abs() * (1.0 + 2.0 * self.radius));
+        let slope = ((t + 1.0) * self.expansion.slope_between(t, t) - self.power).norm();
+        let bend = self.expansion.bend(t.norm() + reach * self.radius, self.radius);
         let pole = self.radius / (self.chord(from) + self.offset).norm();
         let rounding = MARGIN * (1.0 + (bend + self.power) * to);
         let along = reach * (slope + reach * bend + pole) + rounding;
@@ -81,22 +83,53 @@ impl Circle<'_> {
     }
 }
 
-impl Expansion {
+impl Expansion<'_> {
+    /// The slope of the polynomial's chord between two points, which is its derivative if they are the same.
+    fn slope_between(&self, first: Complex64, second: Complex64) -> Complex64 {
+        let mut quotient = Complex64::ZERO;
+        let mut slope = Complex64::ZERO;
+        for coefficient in self.coefficients.iter().rev() {
+            quotient = quotient * first + coefficient;
+            slope = slope * second + quotient;
+        }
+        slope
+    }
+
+    /// A bound on the polynomial's second derivative by the angle, on a circle and where `|t|` is at most `reach`.
+    fn bend(&self, reach: f64, radius: f64) -> f64 {
+        let term = |(coefficient, power): (&f64, i32)| {
+            let inner = reach + f64::from(power - 1) * radius;
+            coefficient.abs() * f64::from(power) * radius * reach.powi(power - 2) * inner
+        };
+        self.coefficients.iter().zip(1..).map(term).sum()
+    }
+
     /// Bounds on `ln Z` at a real tilt.
     pub(super) fn at(&self, tilt: f64) -> [f64; 2] {
         let t = tilt.exp_m1();
-        let rest = self.rest(t.abs(), tilt.exp());
-        let middle = t * (self.linear + self.quadratic * t);
+        let rest = self.rest_at(tilt);
+        let middle = t * self.slope_between(t.into(), Complex64::ZERO).re;
         [difference(middle, rest, -1.0), difference(middle, -rest, 1.0)]
     }
 
     /// The tilt at which the count is about `k`, and not so near 0 that the pole is on the peak.
     fn saddle(&self, sign: f64, k: f64) -> f64 {
         let count = k.max(0.5);
-        let singles = self.linear - 2.0 * self.quadratic;
-        let root = (singles * singles + 8.0 * self.quadratic * count).sqrt();
-        let tilt = (2.0 * count / (singles + root)).ln();
-        sign * (sign * tilt).max((count + 1.0).sqrt().recip())
+        let is_short = |steepness: f64| {
+            let t = Complex64::from((sign * steepness).exp_m1());
+            sign * ((t.re + 1.0) * self.slope_between(t, t).re - count) < 0.0
+        };
+        let mut steepness = (count + 1.0).sqrt().recip();
+        let mut stride = steepness;
+        while steepness < STEEPEST && is_short(steepness + stride) {
+            steepness += stride;
+            stride *= 2.0;
+        }
+        for _ in 0..HALVINGS {
+            stride /= 2.0;
+            steepness += if is_short(steepness + stride) { stride } else { 0.0 };
+        }
+        sign * steepness
     }
 
     /// Bounds on `ln P(sign S >= sign k)`.
@@ -106,14 +139,14 @@ impl Expansion {
         let radius = tilt.exp();
         let offset = tilt.exp_m1();
         // Past the mean, the other tail is the one to integrate.
-        let is_past_mean = sign * (self.linear - k) > 1.0;
+        let is_past_mean = sign * (self.coefficients[0] - k) > 1.0;
         if is_past_mean || !tilt.is_finite() || self.rest(1.0 + radius, radius).is_infinite() {
             return nothing;
         }
         let power = if sign > 0.0 { k - 1.0 } else { k };
-        let rest = self.rest(offset.abs(), radius);
+        let rest = self.rest_at(tilt);
         let circle = Circle { expansion: self, power, radius, offset, rest };
-        let peak = (radius * self.linear + 1.0).sqrt().recip().min(offset.abs() / radius);
+        let peak = (radius * self.coefficients[0] + 1.0).sqrt().recip().min(offset.abs() / radius);
         let mut sums = [0.0; 2];
         let mut sizes = 0.0;
         let mut from = 0.0;

@@ -3,14 +3,18 @@
 //! If some windows all match, their deficits sum to at most their slacks, and so does the best
 //! letter of each column of that sum. Sets of windows that fail this test are impossible.
 
-use super::kinds::{Kind, Setting};
-use super::window::{FINE_CELLS, Window};
+use super::kinds::{Part, Setting};
+use super::window::Window;
 
 /// The search adds single numbers, which takes far longer than the same work on rows.
 const SHARE_OF_WORK: f64 = 0.2;
 
+/// The slack of a window in whole cells, so many that rounding down to them hardly matters.
+const SLACK: i64 = 1 << 20;
+
 struct Search<'a> {
-    windows: &'a [Window],
+    /// By window, then column and letter, its deficit in cells.
+    windows: &'a [Vec<i64>],
     letters: usize,
     /// By the number of neighbouring positions, the most of them that can match.
     most: Vec<usize>,
@@ -23,16 +27,16 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn shift(&mut self, window: &Window, position: usize, sign: i64) {
+    fn shift(&mut self, window: &[i64], position: usize, sign: i64) {
         let sums = self.sums[position * self.letters..].chunks_mut(self.letters);
         let least = |sums: &[i64]| sums.iter().copied().min().unwrap_or(0);
-        for (sums, cells) in sums.zip(window.cells.chunks(self.letters)) {
+        for (sums, cells) in sums.zip(window.chunks(self.letters)) {
             self.spare += least(sums);
-            sums.iter_mut().zip(cells).for_each(|(sum, &cell)| *sum += sign * cell as i64);
+            sums.iter_mut().zip(cells).for_each(|(sum, &cell)| *sum += sign * cell);
             self.spare -= least(sums);
         }
-        self.spare += sign * window.last as i64;
-        self.work -= 3.0 * window.cells.len() as f64;
+        self.spare += sign * SLACK;
+        self.work -= 3.0 * window.len() as f64;
     }
 
     /// Whether a match at `position` is possible in a way that passes `then`.
@@ -57,14 +61,27 @@ impl Search<'_> {
     }
 }
 
-/// A bound on the matches within a span, which is the width of a match and `gap` more positions.
-pub(super) fn most_matches(setting: &Setting, kinds: &[Kind], gap: usize) -> usize {
-    let strands = Vec::from_iter(kinds.iter().flat_map(|kind| &kind.strands));
-    let windows = &Vec::from_iter(strands.iter().map(|strand| Window::new(strand, FINE_CELLS)));
-    let span = strands[0].0.width() + gap;
-    let letters = setting.letters;
-    let work = setting.work * SHARE_OF_WORK;
-    let sums = vec![0; span * letters + windows[0].cells.len()];
+fn cells(window: &Window) -> Vec<i64> {
+    let cell = |share: &Option<f64>| share.map_or(SLACK + 1, |share| (share * SLACK as f64) as i64);
+    window.shares.iter().map(cell).collect()
+}
+
+/// For each number of neighbouring positions up to `span`, a bound on their matches.
+pub(super) fn most_matches(setting: &Setting, parts: &[Part], span: usize) -> Vec<usize> {
+    let kinds = Vec::from_iter(parts.chunk_by(|a, b| a.kind == b.kind));
+    let work = setting.work * SHARE_OF_WORK / kinds.len() as f64;
+    let mut sums = vec![0; span + 1];
+    for parts in kinds {
+        let most = most_of_one_kind(parts, span, setting.source.letters(), work);
+        sums.iter_mut().zip(most).for_each(|(sum, most)| *sum += most);
+    }
+    sums
+}
+
+fn most_of_one_kind(parts: &[Part], span: usize, letters: usize, work: f64) -> Vec<usize> {
+    let strands = parts.iter().filter(|part| !part.is_negative());
+    let windows = &Vec::from_iter(strands.map(|part| cells(&part.windows[0])));
+    let sums = vec![0; span * letters + windows[0].len()];
     let mut search = Search { windows, letters, most: vec![0, 1], sums, spare: 0, work };
     for last in 1..span {
         // A larger set than before takes in both ends.
@@ -74,5 +91,5 @@ pub(super) fn most_matches(setting: &Setting, kinds: &[Kind], gap: usize) -> usi
             && search.with(0, &|s| s.with(last, &|s| s.extends(1, last, before - 1)));
         search.most.push(before + usize::from(grows));
     }
-    kinds.len() * search.most[span]
+    search.most
 }

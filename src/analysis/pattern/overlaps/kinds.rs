@@ -1,14 +1,20 @@
-//! The chance of a single match of some matrices.
+//! The kinds of matches that are counted, and the chance of a single one.
 
 use super::chances::Chances;
+use super::method::{Method, Shape};
+use super::source::Source;
+use super::tilts::Layout;
 use super::window::{Strand, Window};
-use super::{halves, table};
+use super::{crowd, halves, joint, mixing};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
-use crate::text::ModelInDoubles;
 
 /// The most entries of the lists of an exact chance.
 const MOST_ENTRIES: usize = 10_000_000;
+/// The share by which the bounds of any other chance are to differ.
+const TOLERANCE: f64 = 1e-4;
+/// The units of work that it may take. With many parts each gets less, though most then need little.
+const ENCLOSING_WORK: f64 = 7.0;
 
 /// Strands whose matches at one position count once.
 #[derive(Clone, Debug)]
@@ -19,34 +25,138 @@ pub(super) struct Kind {
     /// The chance of a match, and whether that has all its digits.
     pub chances: Chances,
     pub is_unrounded: bool,
-    /// A bound, in any context, on the expected matches of strands at a position beyond the first.
-    pub surplus: f64,
+}
+
+/// A kind is the sum of its strands, less each two that match at once.
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    /// The index of the kind.
+    pub kind: usize,
+    /// One or two.
+    pub windows: Vec<Window>,
+    pub chances: Chances,
+    /// About the best for Chernoff's bound, which those of chains start from.
+    pub tilts: Vec<f64>,
+    /// Whether only some share of it is taken off, because a third strand may match too.
+    pub is_partial: bool,
+}
+
+impl Part {
+    pub fn is_negative(&self) -> bool {
+        self.windows.len() == 2
+    }
+}
+
+/// What is known of the matches, but for their overlaps.
+#[derive(Debug)]
+pub(super) struct Matches {
+    pub source: Source,
+    pub kinds: Vec<Kind>,
+    pub parts: Vec<Part>,
+    /// The expected matches at one position.
+    pub single: Chances,
+    /// `w`, and `g`: the letters after a match within which the next still depends on it.
+    pub width: usize,
+    pub gap: usize,
+    /// The most matches within a span, and within a width.
+    pub crowd: usize,
+    pub overlapping_crowd: usize,
+    /// `τ`, unless the model has too many contexts for it.
+    pub mixing: Option<f64>,
+}
+
+impl Matches {
+    /// `D`.
+    pub fn span(&self) -> usize {
+        self.width + self.gap
+    }
+
+    /// A bound on the expected matches at a position, whatever lies a span before it.
+    pub fn highest(&self) -> f64 {
+        let ranges = self.single.by_position(self.gap, &self.source.model);
+        ranges.iter().map(|range| range[1]).fold(0.0, f64::max)
+    }
+
+    /// About the expected matches at a position far into a text.
+    pub fn usual(&self) -> f64 {
+        let [low, high] = self.single.by_position(self.gap, &self.source.model)[self.gap];
+        f64::midpoint(low, high)
+    }
 }
 
 /// A text model, and how much may be spent on it.
+#[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
-    pub model: &'a ModelInDoubles,
-    pub letters: usize,
-    /// The multiply-adds of one kind of table.
+    pub source: &'a Source,
+    /// The unit of work, in multiply-adds.
     pub work: f64,
     pub quota: &'a Quota,
 }
 
 impl Setting<'_> {
-    /// The kind of match that any of some strands makes.
-    pub fn kind(&self, strands: Vec<Strand>, width: usize) -> Result<Kind> {
-        let (mut chances, mut is_unrounded) = self.chances(&strands[..1], 0.0)?;
-        let negligible = 1e-4 * chances.range()[0];
-        let mut surplus = 0.0;
+    /// The matches of some kinds, each with its strands and its width. `share` gives the share of the work that
+    /// their overlaps deserve, from the expected matches at a position.
+    pub fn matches(
+        &self,
+        strands: Vec<(Vec<Strand>, usize)>,
+        share: impl Fn(f64) -> f64,
+    ) -> Result<Matches> {
+        let mut kinds = Vec::new();
+        let mut parts = Vec::new();
+        let count: usize = strands.iter().map(|kind| kind.0.len() * (kind.0.len() + 1) / 2).sum();
+        let for_each_part = Self { work: self.work / (count as f64).sqrt(), ..*self };
+        for (strands, width) in strands {
+            kinds.push(for_each_part.kind(kinds.len(), strands, width, &mut parts)?);
+        }
+        let single = kinds[1..]
+            .iter()
+            .fold(kinds[0].chances.clone(), |sum, kind| sum.sum(&kind.chances, None));
+        let width = kinds[0].strands[0].0.width();
+        let gap = single.gap(&self.source.model);
+        let setting = Self { work: self.work * share(single.range()[1]), ..*self };
+        let crowds = crowd::most_matches(&setting, &parts, width + gap);
+        Ok(Matches {
+            source: self.source.clone(),
+            crowd: crowds[width + gap],
+            overlapping_crowd: crowds[width],
+            mixing: mixing::remainder(&setting, width + gap)?,
+            kinds,
+            parts,
+            single,
+            width,
+            gap,
+        })
+    }
+
+    /// The kind of match that any of some strands makes. Its parts are added to those of the earlier kinds.
+    fn kind(
+        &self,
+        kind: usize,
+        strands: Vec<Strand>,
+        width: usize,
+        parts: &mut Vec<Part>,
+    ) -> Result<Kind> {
+        let mut is_unrounded = strands.len() <= 2;
+        let mut part = |chosen: &[Strand], negligible: f64| -> Result<Chances> {
+            let windows = Vec::from_iter(chosen.iter().map(Window::new));
+            let exact = self.exact_chances(chosen)?;
+            is_unrounded &= exact.is_some();
+            let chances = exact.map_or_else(|| self.enclosed_chances(&windows, negligible), Ok)?;
+            let is_partial = chosen.len() == 2 && strands.len() > 2;
+            let placed = Vec::from_iter(windows.iter().map(|window| (window, 0)));
+            let layout = Layout::new(&placed, self.source.letters());
+            let tilts = layout.best_tilts(&[], &self.source.frequencies);
+            parts.push(Part { kind, windows, chances: chances.clone(), tilts, is_partial });
+            Ok(chances)
+        };
+        let mut chances = part(&strands[..1], 0.0)?;
+        let negligible = TOLERANCE * chances.range()[0];
         for (index, strand) in strands.iter().enumerate().skip(1) {
-            let (alone, is_alone_unrounded) = self.chances(std::slice::from_ref(strand), 0.0)?;
+            let alone = part(std::slice::from_ref(strand), 0.0)?;
             // What it shares with the earlier ones is at least its share with one, and at most that with each.
             let mut shared = None::<Chances>;
             for earlier in &strands[..index] {
-                let (both, is_both_unrounded) =
-                    self.chances(&[earlier.clone(), strand.clone()], negligible)?;
-                surplus += both.range()[1];
-                is_unrounded &= is_alone_unrounded && is_both_unrounded && index == 1;
+                let both = part(&[earlier.clone(), strand.clone()], negligible)?;
                 shared = Some(match shared {
                     Some(shared) => Chances {
                         low: both.low.iter().zip(&shared.low).map(|(a, b)| a.max(*b)).collect(),
@@ -57,34 +167,36 @@ impl Setting<'_> {
             }
             chances = chances.sum(&alone, shared.as_ref());
         }
-        Ok(Kind { strands, width, chances, is_unrounded, surplus })
+        Ok(Kind { strands, width, chances, is_unrounded })
     }
 
-    /// The chance that one or two strands match the same word, and whether no score was rounded.
-    fn chances(&self, strands: &[Strand], negligible: f64) -> Result<(Chances, bool)> {
+    /// The chance that one or two strands match the same word, if its lists are short enough.
+    fn exact_chances(&self, strands: &[Strand]) -> Result<Option<Chances>> {
         let most = MOST_ENTRIES.min(self.quota.memory() as usize / 120);
-        if let Some((columns, slack)) = points(strands)
-            && let Some(exact) = halves::chances(&columns, slack, self.model, (most, self.quota))?
+        let Some((columns, slack)) = points(strands) else { return Ok(None) };
+        halves::chances(&columns, slack, &self.source.model, (most, self.quota))
+    }
+
+    /// Bounds on that chance, which differ by at most `negligible` or the tolerance if the work allows.
+    fn enclosed_chances(&self, windows: &[Window], negligible: f64) -> Result<Chances> {
+        let placed = Vec::from_iter(windows.iter().map(|window| (window, 0)));
+        let shape = Shape::new(windows.iter(), windows[0].shares.len() / self.source.letters());
+        let affordable = (ENCLOSING_WORK * self.work).min(self.quota.work() as f64);
+        let tilts = &mut Vec::new();
+        let mut method = Method::Chernoff;
+        let mut best = joint::chances(&placed, method, tilts, self.source, self.quota)?;
+        let is_fine = |(low, high): (&f64, &f64)| high - low <= negligible.max(TOLERANCE * high);
+        while !best.low.iter().zip(&best.high).all(is_fine)
+            && let Some(next) = shape.next_method(Some(method), self.source)
+            && shape.work(next, self.source) <= affordable
         {
-            return Ok((exact, true));
-        }
-        let mut cells = 32;
-        let mut best = None;
-        loop {
-            let windows = Vec::from_iter(strands.iter().map(|strand| Window::new(strand, cells)));
-            let earlier = windows.get(1).map(|window| (window, 0));
-            let sum = table::joint(earlier, &windows[0], (self.model, self.letters), self.quota);
-            let table::Summed { chances: found, work } = match (sum, best) {
-                (Err(Error::Limit { .. }), Some(best)) => return Ok((best, false)),
-                (sum, _) => sum?,
-            };
-            let width = |context: usize| found.high[context] - found.low[context];
-            let is_fine = |context| width(context) <= negligible.max(2e-4 * found.high[context]);
-            if (0..found.low.len()).all(is_fine) || 20.0 * work > self.work || cells >= 1 << 22 {
-                return Ok((found, false));
+            method = next;
+            match joint::chances(&placed, method, tilts, self.source, self.quota) {
+                Err(Error::Limit { .. }) => break,
+                found => best = best.intersection(&found?),
             }
-            (cells, best) = (cells * if strands.len() == 1 { 4 } else { 2 }, Some(found));
         }
+        Ok(best)
     }
 }
 

@@ -1,30 +1,36 @@
 //! The matches of some matrices, or of patterns with mismatches, with no automaton.
 //!
 //! The expected count needs only the chance of one match. For the tails, matches that lie a span
-//! apart are independent but for a bounded factor, and each nearer pair has a table of two scores.
-//! proofs/overlaps.md and proofs/clusters.md derive the bounds.
+//! apart are independent but for a bounded factor, and nearer ones form chains whose chances are bounded.
+//! proofs/overlaps.md, proofs/envelopes.md and proofs/clusters.md derive the bounds.
 
 mod binomial;
+mod chains;
 mod chances;
 mod contour;
 mod crowd;
+mod envelope;
 mod expansion;
 mod halves;
+mod joint;
 mod kinds;
 mod margin;
+mod method;
 mod mixing;
+mod narrowing;
 mod near;
 mod pairs;
+mod source;
 mod spaced;
 mod table;
 mod tails;
-mod triples;
+mod tilts;
+mod waves;
 mod window;
 
 use std::ops::RangeInclusive;
-use std::sync::OnceLock;
+use std::sync::Arc;
 
-use super::bounds::squeezed;
 use super::{Effort, GeometricPoisson, Pattern, Scheme};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::engine::{Arithmetic, Solver};
@@ -32,39 +38,29 @@ use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::text::{ModelInDoubles, TextModel};
 use chances::Chances;
-use expansion::Positions;
-use expansion::{Clusters, Expansion};
-use kinds::{Kind, Setting};
-use near::{FINE, Near, ROUGH};
+use expansion::{Clusters, Expansion, Positions};
+use kinds::{Kind, Matches, Setting};
+use near::{Near, Stages};
+use source::Source;
 use tails::Known;
 use window::Strand;
 
 /// The widest matrix.
 const MOST_COLUMNS: usize = 200;
-/// The most matrices, each two of which have tables.
+/// The most matrices, each two of which can overlap.
 const MOST_STRANDS: usize = 16;
-
-/// Whether two bounds are too near each other to repay finer tables.
-fn is_narrow(chance: &Number) -> bool {
-    const FACTOR: f64 = 2.0;
-    let Some(bounds) = chance.enclose(64) else { return true };
-    let ratio = bounds.upper().div(bounds.lower(), 53, Rounding::Up);
-    chance.exact().is_some() || ratio.is_some_and(|ratio| ratio.to_f64() <= FACTOR)
-}
+/// With fewer expected matches than this, overlaps matter less, and get less work: down to this share of it.
+const MANY_MATCHES: f64 = 50.0;
+const LEAST_SHARE: f64 = 0.02;
+/// The least chance of a match. That of a pair is then still far from underflow.
+const LEAST_RATE: f64 = 1e-100;
 
 /// What the answers on a count are made of.
 #[derive(Clone, Debug)]
 pub(super) struct Overlaps {
     model: TextModel,
-    doubles: ModelInDoubles,
-    kinds: Vec<Kind>,
-    /// The expected matches at one position.
-    single: Chances,
-    gap: usize,
-    rough: Near,
-    fine: OnceLock<Near>,
-    /// The multiply-adds of one kind of table of near matches.
-    work: f64,
+    matches: Arc<Matches>,
+    stages: Arc<Stages>,
     /// Whether the count is the one that was asked for, and not only zero along with it.
     pub is_of_scheme: bool,
 }
@@ -106,7 +102,7 @@ impl Overlaps {
         patterns: &[Pattern],
         scheme: Scheme,
         (model, doubles): (&TextModel, &ModelInDoubles),
-        Effort { steps: length, tables: work, is_presence, .. }: Effort,
+        Effort { steps: length, overlaps: work, is_presence, .. }: Effort,
         quota: &Quota,
     ) -> Result<Option<Self>> {
         let is_of_scheme = scheme != Scheme::NonOverlapping;
@@ -114,45 +110,15 @@ impl Overlaps {
         else {
             return Ok(None);
         };
-        let letters = model.alphabet().size();
-        let mut setting = Setting { model: doubles, letters, work, quota };
-        let kinds: Vec<_> = strands
-            .into_iter()
-            .map(|(strands, width)| setting.kind(strands, width))
-            .collect::<Result<_>>()?;
-        let single = kinds[1..]
-            .iter()
-            .fold(kinds[0].chances.clone(), |sum, kind| sum.sum(&kind.chances, None));
-        let highest = single.range()[1];
-        if highest < 1e-100 {
+        let source = &Source::new(doubles, model.alphabet().size());
+        let share = |rate: f64| (rate * length as f64 / MANY_MATCHES).clamp(LEAST_SHARE, 1.0);
+        let matches = Setting { source, work, quota }.matches(strands, share)?;
+        let rate = matches.single.range()[1];
+        if rate < LEAST_RATE {
             return Ok(None);
         }
-        // Where few matches are expected, pairs matter less.
-        setting.work *= (highest * length as f64 / 50.0).clamp(0.02, 1.0);
-        let gap = single.gap(doubles);
-        let crowd = crowd::most_matches(&setting, &kinds, gap);
-        Ok(Some(Self {
-            model: model.clone(),
-            doubles: doubles.clone(),
-            rough: Near::new(&setting, ROUGH, &kinds, (&single, gap), crowd)?,
-            fine: OnceLock::new(),
-            work: setting.work,
-            kinds,
-            single,
-            gap,
-            is_of_scheme,
-        }))
-    }
-
-    fn fine(&self, quota: &Quota) -> Result<&Near> {
-        if let Some(near) = self.fine.get() {
-            return Ok(near);
-        }
-        let letters = self.model.alphabet().size();
-        let setting = Setting { model: &self.doubles, letters, work: self.work, quota };
-        let near =
-            Near::new(&setting, FINE, &self.kinds, (&self.single, self.gap), self.rough.crowd)?;
-        Ok(self.fine.get_or_init(|| near))
+        let stages = Arc::new(Stages::new(&matches, length as f64, work * share(rate), quota)?);
+        Ok(Some(Self { model: model.clone(), matches: Arc::new(matches), stages, is_of_scheme }))
     }
 
     /// For each text, the positions at which a match of a width can begin, rising.
@@ -168,18 +134,19 @@ impl Overlaps {
 
     /// About the expected matches at a position.
     pub fn rate(&self) -> f64 {
-        self.single.range()[1]
+        self.matches.single.range()[1]
     }
 
     /// About the share of the matches that have another near before them.
     pub fn crowding(&self) -> f64 {
-        let span = self.kinds[0].strands[0].0.width() + self.gap;
-        self.rough.pairs.all() / self.rate() + span as f64 * self.rate()
+        let span = self.matches.span();
+        self.stages.rough.pairs.all() / self.rate() + span as f64 * self.rate()
     }
 
     /// The expected number of matches.
     pub fn mean(&self, lengths: &[u64], solver: &Solver) -> Result<Number> {
         let means: Vec<_> = self
+            .matches
             .kinds
             .iter()
             .map(|kind| self.mean_of(kind, lengths, solver))
@@ -220,23 +187,28 @@ impl Overlaps {
     /// The first few positions of the texts, and as the last entry all others. `counts` has those of each text.
     fn classes(&self, chances: &Chances, counts: &[u64]) -> Vec<Positions> {
         let class = |(place, [low, high]): (usize, [f64; 2])| {
-            let count = match place < self.gap {
+            let count = match place < self.matches.gap {
                 true => (counts.len() - counts.partition_point(|&n| n <= place as u64)) as u64,
-                false => counts.iter().map(|n| n.saturating_sub(self.gap as u64)).sum(),
+                false => counts.iter().map(|n| n.saturating_sub(self.matches.gap as u64)).sum(),
             };
             Positions { count: count as f64, low, high }
         };
-        chances.by_position(self.gap, &self.doubles).into_iter().enumerate().map(class).collect()
+        chances
+            .by_position(self.matches.gap, &self.matches.source.model)
+            .into_iter()
+            .enumerate()
+            .map(class)
+            .collect()
     }
 
     /// The first terms of the generating function in texts of these lengths.
-    fn expansion(&self, clusters: Clusters, lengths: &[u64]) -> Result<Expansion> {
+    fn expansion<'a>(&self, clusters: &'a Clusters, lengths: &[u64]) -> Result<Expansion<'a>> {
         let classes =
             |kind: &Kind| Ok(self.classes(&kind.chances, &Self::positions(lengths, kind.width)?));
-        let kinds: Vec<_> = self.kinds.iter().map(classes).collect::<Result<_>>()?;
-        // A regular position has a span of late ones before it, and room for the widest match after it.
-        let span = self.kinds[0].strands[0].0.width() + self.gap;
-        let regular: u64 = Self::positions(lengths, 2 * span)?.iter().sum();
+        let kinds: Vec<_> = self.matches.kinds.iter().map(classes).collect::<Result<_>>()?;
+        // A regular position has only late ones in its chains, and room for the widest match after it.
+        let reach = clusters.longest() * self.matches.span();
+        let regular: u64 = Self::positions(lengths, reach)?.iter().sum();
         Ok(Expansion::new(clusters, &kinds, regular as f64))
     }
 
@@ -247,38 +219,38 @@ impl Overlaps {
         ranges: &[RangeInclusive<i64>],
         quota: &Quota,
     ) -> Result<Vec<Number>> {
-        let rough = self.known(&self.rough, lengths)?;
-        let bound = |range| {
-            quota.check()?;
-            let first = rough.within(range);
-            if is_narrow(&first) || !self.rough.can_gain() {
-                return Ok(first);
-            }
-            let both = [self.known(self.fine(quota)?, lengths)?.within(range), first];
-            Ok(squeezed(&both, &both))
-        };
-        ranges.iter().map(bound).collect()
+        let rough = self.known(&self.stages.rough, lengths)?;
+        let narrowed = |range| self.narrowed(rough.within(range), lengths, range, quota);
+        ranges.iter().map(narrowed).collect()
     }
 
     fn known<'a>(&self, near: &'a Near, lengths: &[u64]) -> Result<Known<'a>> {
-        let widest = self.kinds[0].strands[0].0.width();
+        let widest = self.matches.width;
         let counts = Self::positions(lengths, widest)?;
-        let late: Vec<_> = counts.iter().map(|n| n.saturating_sub(self.gap as u64)).collect();
-        let mut positions = self.classes(&self.single, &counts);
+        let late: Vec<_> =
+            counts.iter().map(|n| n.saturating_sub(self.matches.gap as u64)).collect();
+        let mut positions = self.classes(&self.matches.single, &counts);
         // At the end of a text, only the shorter kinds have room.
-        let narrowest = self.kinds.iter().map(|kind| kind.width).min().unwrap_or(widest);
+        let narrowest = self.matches.kinds.iter().map(|kind| kind.width).min().unwrap_or(widest);
         let at_ends =
             Self::positions(lengths, narrowest)?.iter().sum::<u64>() - counts.iter().sum::<u64>();
         let high = positions.iter().map(|positions| positions.high).fold(0.0, f64::max);
         positions.insert(0, Positions { count: at_ends as f64, low: 0.0, high });
-        let span = (widest + self.gap) as f64;
+        let span = (widest + self.matches.gap) as f64;
         let expansion =
-            near.clusters.map(|clusters| self.expansion(clusters, lengths)).transpose()?;
-        Ok(Known { positions, late, span, pairs: &near.pairs.bounds, crowd: near.crowd, expansion })
+            near.clusters.as_ref().map(|clusters| self.expansion(clusters, lengths)).transpose()?;
+        Ok(Known {
+            positions,
+            late,
+            span,
+            pairs: &near.pairs.bounds,
+            crowd: self.matches.crowd,
+            expansion,
+        })
     }
 
     /// The compound Poisson law with about the count's mean and variance.
     pub fn estimate(&self, mean: &Number) -> Option<GeometricPoisson> {
-        GeometricPoisson::new(mean.to_f64()?, self.rough.pairs.dispersion)
+        GeometricPoisson::new(mean.to_f64()?, self.stages.rough.pairs.dispersion)
     }
 }

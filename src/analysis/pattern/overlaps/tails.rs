@@ -25,7 +25,7 @@ pub(super) struct Known<'a> {
     pub pairs: &'a [Vec<f64>],
     /// The most matches within a span.
     pub crowd: usize,
-    pub expansion: Option<Expansion>,
+    pub expansion: Option<Expansion<'a>>,
 }
 
 fn tilts() -> impl Iterator<Item = f64> + Clone {
@@ -82,13 +82,15 @@ impl Known<'_> {
 
     /// `U(θ)`.
     fn upper(&self, tilt: f64) -> f64 {
-        let expanded = self.expansion.map_or(f64::INFINITY, |expansion| expansion.at(tilt)[1]);
+        let expanded =
+            self.expansion.as_ref().map_or(f64::INFINITY, |expansion| expansion.at(tilt)[1]);
         self.upper_by_pairs(tilt).min(expanded)
     }
 
     /// `L(θ)`.
     fn lower(&self, tilt: f64) -> f64 {
-        let expanded = self.expansion.map_or(f64::NEG_INFINITY, |expansion| expansion.at(tilt)[0]);
+        let expanded =
+            self.expansion.as_ref().map_or(f64::NEG_INFINITY, |expansion| expansion.at(tilt)[0]);
         self.lower_by_pairs(tilt).max(expanded)
     }
 
@@ -110,11 +112,12 @@ impl Known<'_> {
         let ranked = |chances: &Vec<f64>| {
             let mut exact = 0.0;
             let mut least = f64::INFINITY;
+            let mut rests = chances.clone();
+            (1..rests.len()).rev().for_each(|rank| rests[rank - 1] += rests[rank]);
             for rank in 0..others.min(chances.len()) {
                 let power = (tilt * rank as f64).exp();
                 let left = (others - rank) as f64;
-                let rest: f64 = chances[rank..].iter().sum();
-                least = least.min(exact + rest * power * (tilt * left).exp_m1() / left);
+                least = least.min(exact + rests[rank] * power * (tilt * left).exp_m1() / left);
                 exact += chances[rank] * power * t;
             }
             if others == 0 || chances.is_empty() { 0.0 } else { least }
@@ -186,7 +189,7 @@ impl Known<'_> {
 
     /// Bounds on `ln P(sign S >= sign k)` by the integral, or where that fails by real tilts.
     fn by_inversion(&self, sign: f64, k: f64) -> [f64; 2] {
-        match self.expansion.map(|expansion| expansion.tail(sign, k)) {
+        match self.expansion.as_ref().map(|expansion| expansion.tail(sign, k)) {
             Some([lower, upper]) if upper - lower < 1.0 => [lower, upper],
             Some([lower, upper]) => [lower.max(self.tilted(sign, k)), upper],
             None => [self.tilted(sign, k), 0.0],

@@ -1,0 +1,123 @@
+//! How far the bounds on one chance are narrowed.
+
+use std::f64::consts::LN_2;
+use std::ops::RangeInclusive;
+
+use super::near::Near;
+use super::{MANY_MATCHES, Overlaps};
+use crate::algebra::Number;
+use crate::analysis::pattern::bounds::squeezed;
+use crate::error::Result;
+use crate::quota::Quota;
+
+/// Two bounds are near enough if they are within a factor, or their logarithms within a share.
+struct Tolerance {
+    factor: f64,
+    share: f64,
+}
+
+/// What is sought while the stages are cheap, and what is settled for once this share of their work is spent.
+const SOUGHT: Tolerance = Tolerance { factor: 2.0, share: 0.02 };
+const SETTLED: Tolerance = Tolerance { factor: 3.0, share: 0.03 };
+const CHEAP: f64 = 0.05;
+/// The cheap stages may gain this much more than the later ones suggest.
+const EARLY_HOPE: f64 = 4.0;
+/// Bounds that are this many tolerances apart get a stage at a share of their tilt, and at most at this tilt.
+const FAR_APART: f64 = 3.0;
+const GENTLE_STAGE: usize = 1;
+const GENTLER: f64 = 0.65;
+const STEEPEST_GENTLE: f64 = 0.5;
+/// An error in the logarithm is lost among those of other causes if it is below this, or below this share of all.
+const NEGLIGIBLE_ERROR: f64 = 0.1;
+const LEAST_SHARE_OF_REST: f64 = 0.4;
+/// A chance that is nearer to 1 than this has digits enough.
+const LEAST_COMPLEMENT: f64 = 1e-3;
+/// Beyond this tilt, no chain is rare enough for an expansion.
+const STEEPEST: f64 = 5.0;
+
+impl Tolerance {
+    /// The gap between two logarithms, of which this is the upper.
+    fn gap(&self, upper: f64) -> f64 {
+        self.factor.ln().max(-self.share * upper)
+    }
+
+    fn is_met(&self, [lower, upper]: [f64; 2]) -> bool {
+        upper == f64::NEG_INFINITY || upper - lower <= self.gap(upper)
+    }
+}
+
+/// Those of the bounds on a chance, or on its complement where that is smaller and still shows in its digits.
+fn logarithms(chance: &Number) -> [f64; 2] {
+    let Some(bounds) = chance.enclose(64) else { return [0.0; 2] };
+    let [lower, upper] = [bounds.lower(), bounds.upper()].map(|end| end.to_f64());
+    if 0.5 < lower && lower < 1.0 - LEAST_COMPLEMENT {
+        return [upper, lower].map(|end| (1.0 - end).max(0.0).ln());
+    }
+    [bounds.lower(), bounds.upper()].map(|end| end.log2() * LN_2)
+}
+
+/// Whether the stage after this one is worth its work. The chains add `error` to the `rest` of its expansion.
+fn is_promising(near: &Near, error: f64, rest: f64, logarithms: [f64; 2]) -> bool {
+    let (tolerance, hope) = if near.spent < CHEAP { (SOUGHT, EARLY_HOPE) } else { (SETTLED, 1.0) };
+    let matters = error > NEGLIGIBLE_ERROR && error > LEAST_SHARE_OF_REST * rest;
+    // The error falls about with the root of the work.
+    let last_error = error * near.spent.sqrt();
+    let is_in_reach = last_error < hope * SETTLED.gap(logarithms[1]);
+    !near.is_last && !tolerance.is_met(logarithms) && matters && is_in_reach
+}
+
+impl Overlaps {
+    /// About the tilt under which the count is at the nearer end of a range, and one standard deviation at least.
+    fn tilt(&self, mean: f64, range: &RangeInclusive<i64>) -> f64 {
+        let [start, end] = [*range.start(), *range.end()].map(|end| end as f64);
+        let is_start_nearer = start > 0.0 && (start - mean).abs() < (end - mean).abs();
+        let count = if is_start_nearer { start } else { end.max(0.5) };
+        let tilt = (count / mean).ln() / self.stages.rough.pairs.dispersion.max(1.0);
+        tilt.abs().max(mean.sqrt().recip()).min(STEEPEST).copysign(tilt)
+    }
+
+    /// Narrows the rough bounds on the chance of a range, stage by stage.
+    pub(super) fn narrowed(
+        &self,
+        mut chance: Number,
+        lengths: &[u64],
+        range: &RangeInclusive<i64>,
+        quota: &Quota,
+    ) -> Result<Number> {
+        quota.check()?;
+        if SOUGHT.is_met(logarithms(&chance)) || self.stages.rough.clusters.is_none() {
+            return Ok(chance);
+        }
+        let positions = Self::positions(lengths, self.matches.width)?.iter().sum::<u64>() as f64;
+        let mean = positions * self.matches.usual();
+        let tilt = self.tilt(mean, range);
+        let mut narrow = |tilt: f64, stage: usize| -> Result<(bool, [f64; 2])> {
+            let near = self.stages.finer(&self.matches, tilt, stage, quota)?;
+            let known = self.known(&near, lengths)?;
+            let both = [known.within(range), chance.clone()];
+            chance = squeezed(&both, &both);
+            let rest = known.expansion.map_or(f64::INFINITY, |expansion| expansion.rest_at(tilt));
+            let logarithms = logarithms(&chance);
+            Ok((is_promising(&near, near.error * positions, rest, logarithms), logarithms))
+        };
+        // With few matches, a tilt that the rough expansion does not reach is out of reach.
+        let rough = self.known(&self.stages.rough, lengths)?.expansion;
+        if mean >= MANY_MATCHES || rough.is_some_and(|rough| rough.rest_at(tilt).is_finite()) {
+            let mut stage = 0;
+            let [lower, upper] = loop {
+                match narrow(tilt, stage)? {
+                    (true, _) => stage += 1,
+                    (false, logarithms) => break logarithms,
+                }
+            };
+            if tilt < 0.0 || upper - lower < FAR_APART * SETTLED.gap(upper) {
+                return Ok(chance);
+            }
+        }
+        // Chernoff's bound can still gain at a gentler tilt.
+        if tilt > 0.0 && mean >= 1.0 {
+            narrow((GENTLER * tilt).min(STEEPEST_GENTLE), GENTLE_STAGE)?;
+        }
+        Ok(chance)
+    }
+}
