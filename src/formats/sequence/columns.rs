@@ -271,8 +271,11 @@ fn without_heading(lines: &[Line]) -> Result<Vec<ListedPattern>> {
         _ => {}
     }
     let headed = Columns { heading: Some(first), rows: rest };
-    if is_grid && !rest.is_empty() && !headed.candidates().is_empty() {
-        return Err(headed.undecided(&headed.candidates(), first));
+    if is_grid
+        && !rest.is_empty()
+        && let some @ [_, ..] = &headed.candidates()[..]
+    {
+        return Err(headed.undecided(some, first));
     }
     let is_named = lines.iter().any(|line| line.fields().len() > 1);
     let listed = lines.iter().map(|&line| unheaded(line, is_named)).collect::<Result<_>>()?;

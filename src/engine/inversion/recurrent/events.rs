@@ -22,9 +22,13 @@ pub(crate) struct Recurrent {
     pub shared_mass: f64,
 }
 
+/// The sums over distances converge where their variable is at most this far beyond 1 in size.
+pub(super) fn margin(period: usize, shared_mass: f64) -> f64 {
+    shared_mass / (2.0 * period as f64)
+}
+
 impl Recurrent {
-    /// The sums over distances converge where their variable is at most this far beyond 1 in size.
     pub(super) fn margin(&self) -> f64 {
-        self.shared_mass / (2.0 * self.period as f64)
+        margin(self.period, self.shared_mass)
     }
 }

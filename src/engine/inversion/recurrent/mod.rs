@@ -125,7 +125,7 @@ impl Solver {
         period: usize,
         shared_mass: f64,
     ) -> bool {
-        let margin = Recurrent { events: Vec::new(), period, shared_mass }.margin();
+        let margin = events::margin(period, shared_mass);
         let is_long = |&length: &u64| length as f64 * margin / 2.0 >= FADED_BITS;
         let steps = lengths.iter().fold(0, |sum: u64, &length| sum.saturating_add(length));
         self.arithmetic() == Arithmetic::Float

@@ -91,7 +91,7 @@ impl<S: Real> Polynomial<S> {
             slope = balls.add(&balls.mul(&slope, &w), &value);
             value = balls.add(&balls.mul(&value, &w), &balls.real(term));
         }
-        let first = balls.real(&s.exactly(self.first as f64));
+        let first = balls.of_double(self.first as f64);
         let turn = balls.add(&balls.mul(&slope, &w), &balls.mul(&value, &first));
         let end = |angle: f64| {
             let stride = balls.exactly([s.zero(), s.exactly(angle)]);

@@ -115,7 +115,7 @@ impl<S: Real> Long<S> {
             [ref head] => self.of_one_direction(balls, head, &step[0], steps),
             _ => self.of_several(balls, &heads, step),
         };
-        balls.mul(&scaled, &balls.power(&balls.real(&s.exactly(self.growth)), steps))
+        balls.mul(&scaled, &balls.power(&balls.of_double(self.growth), steps))
     }
 
     /// The product of `H (1 + δ) R^k` over the runs, as a ball around zero.
