@@ -37,11 +37,11 @@ fn strands(matrix: &ScoreMatrix, p_value: &str, both: bool) -> Vec<Pattern> {
     both.then(|| forward.reverse_complement().unwrap()).into_iter().chain([forward]).collect()
 }
 
-/// The multiply-adds that keep the bounds quick in a build that is hardly optimised.
-const QUICK: u64 = 30_000_000;
+/// The multiply-adds that keep the bounds quick.
+const QUICK: u64 = 900_000_000;
 
-fn without_automata(work: u64) -> Solver {
-    Solver::default().with_limits(Limits::default().with_states(4).with_work(work))
+fn without_automata() -> Solver {
+    Solver::default().with_limits(Limits::default().with_states(4).with_work(QUICK))
 }
 
 fn encloses(wide: &Number, narrow: &Number) -> bool {
@@ -58,7 +58,7 @@ fn bounds_hold_and_the_mean_has_its_digits() {
         let set = strands(&matrix(&scores), "0.004", both);
         let solver = Solver::default();
         let truth = Counts::new(&set, scheme, &model, 1000, &solver).unwrap();
-        let narrow = without_automata(QUICK);
+        let narrow = without_automata();
         let found = Counts::new(&set, scheme, &model, 1000, &narrow);
         let mean = truth.mean(&lengths, &solver).unwrap();
         if let Some(found) = found.ok().filter(|found| !found.is_exact()) {
@@ -261,7 +261,7 @@ fn clusters_enclose_the_tails_of_a_thousand_matches() {
             set.extend(strands(&matrix(&scores[1..]), "0.0001", false));
         }
         let solver = Solver::default();
-        let narrow = without_automata(QUICK);
+        let narrow = without_automata();
         let truth = Counts::new(&set, scheme, &model, 2_000_000, &solver).unwrap();
         let mean = truth.mean(&lengths, &solver).unwrap().to_f64().unwrap();
         prop_assume!(mean > 1.0);
@@ -307,11 +307,11 @@ fn favouring(word: &str, random: &mut oorandom::Rand32) -> ScoreMatrix {
 }
 
 /// The logarithms of the bounds on some tails of a thousand matches or so, which are checked against the automaton.
-fn checked_tails(set: &[Pattern], deviations: &[f64], work: u64) -> Vec<[f64; 2]> {
+fn checked_tails(set: &[Pattern], deviations: &[f64]) -> Vec<[f64; 2]> {
     let model = TextModel::uniform(&Alphabet::dna());
     let solver = Solver::default();
     let lengths = [4_000_000];
-    let narrow = without_automata(work);
+    let narrow = without_automata();
     let truth = Counts::new(set, Scheme::Overlapping, &model, lengths[0], &solver).unwrap();
     let found = Counts::new(set, Scheme::Overlapping, &model, lengths[0], &narrow).unwrap();
     assert!(truth.is_exact() && !found.is_exact());
@@ -339,7 +339,7 @@ fn chains_of_repeats_palindromes_and_three_strands_enclose_the_tails() {
         let strands = |word: &&str| strands(&favouring(word, random), "0.0001", true);
         let mut set = Vec::from_iter(words.iter().flat_map(strands));
         set.truncate(3);
-        let tails = checked_tails(&set, &[-6.0, 1.5, 5.0], 10 * QUICK);
+        let tails = checked_tails(&set, &[-6.0, 1.5, 5.0]);
         assert!(tails[1][0] > -8.0, "{words:?}: {tails:?}");
     }
 }
@@ -347,9 +347,9 @@ fn chains_of_repeats_palindromes_and_three_strands_enclose_the_tails() {
 #[test]
 fn a_tail_far_above_the_mean_has_close_bounds_in_any_order() {
     let set = strands(&favouring("TCAGCACCATG", &mut oorandom::Rand32::new(24)), "0.0001", true);
-    let tails = checked_tails(&set, &[12.0, -12.0, 6.0], 30 * QUICK);
+    let tails = checked_tails(&set, &[12.0, -12.0, 6.0]);
     assert!(tails.iter().copied().all(are_close), "{tails:?}");
-    assert_eq!(checked_tails(&set, &[6.0, 12.0], 30 * QUICK), [tails[2], tails[0]]);
+    assert_eq!(checked_tails(&set, &[6.0, 12.0]), [tails[2], tails[0]]);
 }
 
 #[test]

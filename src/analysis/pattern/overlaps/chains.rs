@@ -3,9 +3,10 @@
 //! proofs/clusters.md derives what each chain adds to the generating function, and to its error.
 
 use super::chances::Chances;
-use super::expansion::{NearFactor, Order};
+use super::clusters::{NearFactor, Order};
 use super::joint;
-use super::kinds::{Matches, Part};
+use super::kinds::Part;
+use super::matches::Matches;
 use super::method::{Method, Shape};
 use super::window::Window;
 use crate::error::{Error, Result};
@@ -232,6 +233,7 @@ impl Chain {
                 (false, false) => spanned * near.whole,
                 (false, true) => near.whole.min(MOST_WEIGHT_IF_CLOSED),
             };
+            // The middle of the bounds errs by half their gap.
             self.refine(weight * (0.5 + of_ending), round)?;
         }
         if self.longer.is_empty() {

@@ -5,7 +5,7 @@ use super::method::{Method, Shape};
 use super::source::Source;
 use super::tilts::Layout;
 use super::window::{Strand, Window};
-use super::{crowd, halves, joint, mixing};
+use super::{halves, joint};
 use crate::error::{Error, Result};
 use crate::quota::Quota;
 
@@ -47,43 +47,6 @@ impl Part {
     }
 }
 
-/// What is known of the matches, but for their overlaps.
-#[derive(Debug)]
-pub(super) struct Matches {
-    pub source: Source,
-    pub kinds: Vec<Kind>,
-    pub parts: Vec<Part>,
-    /// The expected matches at one position.
-    pub single: Chances,
-    /// `w`, and `g`: the letters after a match within which the next still depends on it.
-    pub width: usize,
-    pub gap: usize,
-    /// The most matches within a span, and within a width.
-    pub crowd: usize,
-    pub overlapping_crowd: usize,
-    /// `τ`, unless the model has too many contexts for it.
-    pub mixing: Option<f64>,
-}
-
-impl Matches {
-    /// `D`.
-    pub fn span(&self) -> usize {
-        self.width + self.gap
-    }
-
-    /// A bound on the expected matches at a position, whatever lies a span before it.
-    pub fn highest(&self) -> f64 {
-        let ranges = self.single.by_position(self.gap, &self.source.model);
-        ranges.iter().map(|range| range[1]).fold(0.0, f64::max)
-    }
-
-    /// About the expected matches at a position far into a text.
-    pub fn usual(&self) -> f64 {
-        let [low, high] = self.single.by_position(self.gap, &self.source.model)[self.gap];
-        f64::midpoint(low, high)
-    }
-}
-
 /// A text model, and how much may be spent on it.
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
@@ -94,42 +57,8 @@ pub(super) struct Setting<'a> {
 }
 
 impl Setting<'_> {
-    /// The matches of some kinds, each with its strands and its width. `share` gives the share of the work that
-    /// their overlaps deserve, from the expected matches at a position.
-    pub fn matches(
-        &self,
-        strands: Vec<(Vec<Strand>, usize)>,
-        share: impl Fn(f64) -> f64,
-    ) -> Result<Matches> {
-        let mut kinds = Vec::new();
-        let mut parts = Vec::new();
-        let count: usize = strands.iter().map(|kind| kind.0.len() * (kind.0.len() + 1) / 2).sum();
-        let for_each_part = Self { work: self.work / (count as f64).sqrt(), ..*self };
-        for (strands, width) in strands {
-            kinds.push(for_each_part.kind(kinds.len(), strands, width, &mut parts)?);
-        }
-        let single = kinds[1..]
-            .iter()
-            .fold(kinds[0].chances.clone(), |sum, kind| sum.sum(&kind.chances, None));
-        let width = kinds[0].strands[0].0.width();
-        let gap = single.gap(&self.source.model);
-        let setting = Self { work: self.work * share(single.range()[1]), ..*self };
-        let crowds = crowd::most_matches(&setting, &parts, width + gap);
-        Ok(Matches {
-            source: self.source.clone(),
-            crowd: crowds[width + gap],
-            overlapping_crowd: crowds[width],
-            mixing: mixing::remainder(&setting, width + gap)?,
-            kinds,
-            parts,
-            single,
-            width,
-            gap,
-        })
-    }
-
     /// The kind of match that any of some strands makes. Its parts are added to those of the earlier kinds.
-    fn kind(
+    pub fn kind(
         &self,
         kind: usize,
         strands: Vec<Strand>,

@@ -6,7 +6,7 @@ use super::source::walk;
 use crate::error::Result;
 
 /// The share of the work that following each context for a span may take.
-const SHARE_OF_WORK: f64 = 0.25;
+const SHARE_OF_WORK: f64 = 0.5;
 
 /// `τ`: twice the share of the context after a span that can depend on the one before it. `None` if that is
 /// too much work.

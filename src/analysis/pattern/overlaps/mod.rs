@@ -7,6 +7,7 @@
 mod binomial;
 mod chains;
 mod chances;
+mod clusters;
 mod contour;
 mod crowd;
 mod envelope;
@@ -15,6 +16,7 @@ mod halves;
 mod joint;
 mod kinds;
 mod margin;
+mod matches;
 mod method;
 mod mixing;
 mod narrowing;
@@ -38,8 +40,10 @@ use crate::error::{Error, Result};
 use crate::quota::Quota;
 use crate::text::{ModelInDoubles, TextModel};
 use chances::Chances;
-use expansion::{Clusters, Expansion, Positions};
-use kinds::{Kind, Matches, Setting};
+use clusters::Clusters;
+use expansion::{Expansion, Positions};
+use kinds::{Kind, Setting};
+use matches::Matches;
 use near::{Near, Stages};
 use source::Source;
 use tails::Known;
@@ -112,7 +116,7 @@ impl Overlaps {
         };
         let source = &Source::new(doubles, model.alphabet().size());
         let share = |rate: f64| (rate * length as f64 / MANY_MATCHES).clamp(LEAST_SHARE, 1.0);
-        let matches = Setting { source, work, quota }.matches(strands, share)?;
+        let matches = Matches::new(&Setting { source, work, quota }, strands, share)?;
         let rate = matches.single.range()[1];
         if rate < LEAST_RATE {
             return Ok(None);

@@ -3,7 +3,6 @@
 use std::f64::consts::LN_2;
 use std::ops::RangeInclusive;
 
-use super::near::Near;
 use super::{MANY_MATCHES, Overlaps};
 use crate::algebra::Number;
 use crate::analysis::pattern::bounds::squeezed;
@@ -56,14 +55,36 @@ fn logarithms(chance: &Number) -> [f64; 2] {
     [bounds.lower(), bounds.upper()].map(|end| end.log2() * LN_2)
 }
 
-/// Whether the stage after this one is worth its work. The chains add `error` to the `rest` of its expansion.
-fn is_promising(near: &Near, error: f64, rest: f64, logarithms: [f64; 2]) -> bool {
-    let (tolerance, hope) = if near.spent < CHEAP { (SOUGHT, EARLY_HOPE) } else { (SETTLED, 1.0) };
-    let matters = error > NEGLIGIBLE_ERROR && error > LEAST_SHARE_OF_REST * rest;
-    // The error falls about with the root of the work.
-    let last_error = error * near.spent.sqrt();
-    let is_in_reach = last_error < hope * SETTLED.gap(logarithms[1]);
-    !near.is_last && !tolerance.is_met(logarithms) && matters && is_in_reach
+/// The bounds on the chance of a range of counts, in texts with some lengths and so many positions.
+struct Narrowing<'a> {
+    overlaps: &'a Overlaps,
+    lengths: &'a [u64],
+    positions: f64,
+    range: &'a RangeInclusive<i64>,
+    quota: &'a Quota,
+    chance: Number,
+}
+
+impl Narrowing<'_> {
+    /// Narrows the bounds by one stage, and says whether the next is worth its work.
+    fn take_stage(&mut self, tilt: f64, stage: usize) -> Result<bool> {
+        let Overlaps { stages, matches, .. } = self.overlaps;
+        let near = stages.finer(matches, tilt, stage, self.quota)?;
+        let known = self.overlaps.known(&near, self.lengths)?;
+        let both = [known.within(self.range), self.chance.clone()];
+        self.chance = squeezed(&both, &both);
+
+        let logarithms = logarithms(&self.chance);
+        let (tolerance, hope) =
+            if near.spent < CHEAP { (SOUGHT, EARLY_HOPE) } else { (SETTLED, 1.0) };
+        let error = near.error * self.positions;
+        let rest = known.expansion.map_or(f64::INFINITY, |expansion| expansion.rest_at(tilt));
+        let matters = error > NEGLIGIBLE_ERROR && error > LEAST_SHARE_OF_REST * rest;
+        // The error falls about with the root of the work.
+        let last_error = error * near.spent.sqrt();
+        let is_in_reach = last_error < hope * SETTLED.gap(logarithms[1]);
+        Ok(!near.is_last && !tolerance.is_met(logarithms) && matters && is_in_reach)
+    }
 }
 
 impl Overlaps {
@@ -76,48 +97,36 @@ impl Overlaps {
         tilt.abs().max(mean.sqrt().recip()).min(STEEPEST).copysign(tilt)
     }
 
-    /// Narrows the rough bounds on the chance of a range, stage by stage.
+    /// Narrows the rough bounds on the chance of a range.
     pub(super) fn narrowed(
         &self,
-        mut chance: Number,
+        chance: Number,
         lengths: &[u64],
         range: &RangeInclusive<i64>,
         quota: &Quota,
     ) -> Result<Number> {
         quota.check()?;
-        if SOUGHT.is_met(logarithms(&chance)) || self.stages.rough.clusters.is_none() {
+        let Some(rough) = &self.stages.rough.clusters else { return Ok(chance) };
+        if SOUGHT.is_met(logarithms(&chance)) {
             return Ok(chance);
         }
         let positions = Self::positions(lengths, self.matches.width)?.iter().sum::<u64>() as f64;
         let mean = positions * self.matches.usual();
         let tilt = self.tilt(mean, range);
-        let mut narrow = |tilt: f64, stage: usize| -> Result<(bool, [f64; 2])> {
-            let near = self.stages.finer(&self.matches, tilt, stage, quota)?;
-            let known = self.known(&near, lengths)?;
-            let both = [known.within(range), chance.clone()];
-            chance = squeezed(&both, &both);
-            let rest = known.expansion.map_or(f64::INFINITY, |expansion| expansion.rest_at(tilt));
-            let logarithms = logarithms(&chance);
-            Ok((is_promising(&near, near.error * positions, rest, logarithms), logarithms))
-        };
+        let mut narrowing = Narrowing { overlaps: self, lengths, positions, range, quota, chance };
+
         // With few matches, a tilt that the rough expansion does not reach is out of reach.
-        let rough = self.known(&self.stages.rough, lengths)?.expansion;
-        if mean >= MANY_MATCHES || rough.is_some_and(|rough| rough.rest_at(tilt).is_finite()) {
+        if mean >= MANY_MATCHES || self.expansion(rough, lengths)?.rest_at(tilt).is_finite() {
             let mut stage = 0;
-            let [lower, upper] = loop {
-                match narrow(tilt, stage)? {
-                    (true, _) => stage += 1,
-                    (false, logarithms) => break logarithms,
-                }
-            };
-            if tilt < 0.0 || upper - lower < FAR_APART * SETTLED.gap(upper) {
-                return Ok(chance);
+            while narrowing.take_stage(tilt, stage)? {
+                stage += 1;
             }
         }
         // Chernoff's bound can still gain at a gentler tilt.
-        if tilt > 0.0 && mean >= 1.0 {
-            narrow((GENTLER * tilt).min(STEEPEST_GENTLE), GENTLE_STAGE)?;
+        let [lower, upper] = logarithms(&narrowing.chance);
+        if tilt > 0.0 && mean >= 1.0 && upper - lower > FAR_APART * SETTLED.gap(upper) {
+            narrowing.take_stage((GENTLER * tilt).min(STEEPEST_GENTLE), GENTLE_STAGE)?;
         }
-        Ok(chance)
+        Ok(narrowing.chance)
     }
 }

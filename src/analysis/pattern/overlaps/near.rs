@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::chains::{CHAIN_BYTES, Chain, Round, Weights};
-use super::expansion::{Clusters, NearFactor};
-use super::kinds::Matches;
+use super::clusters::{Clusters, NearFactor};
+use super::matches::Matches;
 use super::pairs::Pairs;
 use crate::error::Result;
 use crate::quota::Quota;

@@ -1,8 +1,9 @@
 //! The chances of two matches within a span, by their kinds.
 
 use super::chains::Chain;
-use super::kinds::{Kind, Matches};
+use super::kinds::Kind;
 use super::margin::difference;
+use super::matches::Matches;
 
 #[derive(Clone, Debug)]
 pub(super) struct Pairs {
