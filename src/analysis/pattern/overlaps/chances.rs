@@ -21,6 +21,10 @@ pub(super) fn drift(roundings: usize) -> f64 {
     (roundings + 4) as f64 * f64::EPSILON
 }
 
+pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    first.iter().zip(second).map(|(a, b)| a * b).sum()
+}
+
 impl Chances {
     /// From bounds that were computed with some roundings.
     pub fn between(low: &[f64], high: &[f64], roundings: usize) -> Self {
@@ -77,8 +81,8 @@ impl Chances {
 
     /// The bounds where the contexts have these weights.
     pub fn weighted(&self, weights: &[f64]) -> [f64; 2] {
-        let dot = |chances: &[f64]| [chances.iter().zip(weights).map(|(a, b)| a * b).sum()];
-        Self::between(&dot(&self.low), &dot(&self.high), weights.len() + 2).range()
+        let [low, high] = [&self.low, &self.high].map(|chances| dot(chances, weights));
+        Self::between(&[low], &[high], weights.len() + 2).range()
     }
 
     /// The bounds at each of the first `gap` positions of a text, and then at any later one.

@@ -6,7 +6,7 @@
 use super::kinds::{Part, Setting};
 use super::window::Window;
 
-/// The search adds single numbers, which takes far longer than the same work on rows.
+/// The search adds single numbers, which takes far longer than the same work in vectors.
 const SHARE_OF_WORK: f64 = 0.2;
 
 /// The slack of a window in whole cells, so many that rounding down to them hardly matters.

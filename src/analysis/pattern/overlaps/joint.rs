@@ -3,12 +3,12 @@
 //! The letters are those of proofs/envelopes.md. Tilts and periods are chosen by rules of thumb, which were tuned on
 //! chains of JASPAR motifs. No bound rests on those.
 
-use super::chances::{Chances, drift};
+use super::chances::{Chances, dot, drift};
 use super::envelope::{Envelope, Staircase};
 use super::method::{Method, choices};
 use super::source::Source;
 use super::table;
-use super::tilts::{GREATEST_SUM, Layout, dot};
+use super::tilts::{GREATEST_SUM, Layout, steepest};
 use super::waves::{self, LANES};
 use super::window::Window;
 use crate::error::Result;
@@ -89,10 +89,6 @@ impl Joint<'_> {
         Self { source: self.source, layout, tilts: vec![tilt] }.upper_bounds(LANES, quota)
     }
 
-    fn steepest(&self) -> f64 {
-        GREATEST_SUM / self.tilts.len() as f64
-    }
-
     /// By context, bounds on the expected product of some staircases, one for each window.
     fn staircases(&self, envelopes: &[Envelope], quota: &Quota) -> Result<[Vec<f64>; 2]> {
         let tilts = Vec::from_iter(envelopes.iter().map(|envelope| envelope.staircase.tilt));
@@ -120,7 +116,7 @@ impl Joint<'_> {
             let deviation = moments.deviation(window);
             let fall = sharpness + SPARE_FALL;
             let steeper = best + (0.1 + 0.2 * sharpness) / deviation;
-            let tilt = steeper.min(best + fall).min(self.steepest());
+            let tilt = steeper.min(best + fall).min(steepest(self.tilts.len()));
             let spread = deviation * (2.5 + 3.0 * sharpness).sqrt();
             let period = (fall / tilt).max(spread.min(SHORTEST_PERIOD));
             Staircase { tilt, period }.envelope(harmonics)
@@ -143,7 +139,8 @@ impl Joint<'_> {
             let rarity = self.layout.moments(&without, frequencies).log_bound - moments.log_bound;
             let fall = rarity.max(0.0) + sharpness + SPARE_FALL;
             let steeper = best + (0.5 + 0.4 * sharpness) / moments.deviation(window);
-            let tilt = steeper.min(best.max(fall / SHORTEST_PERIOD)).min(self.steepest());
+            let tilt =
+                steeper.min(best.max(fall / SHORTEST_PERIOD)).min(steepest(self.tilts.len()));
             Staircase { tilt, period: (fall / tilt).max(SHORTEST_PERIOD) }.envelope(harmonics)
         };
         self.tilts.iter().enumerate().map(envelope).collect()

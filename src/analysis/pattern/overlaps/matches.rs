@@ -14,6 +14,9 @@ pub(super) struct Matches {
     pub parts: Vec<Part>,
     /// The expected matches at one position.
     pub single: Chances,
+    /// A bound on those whatever lies a span before the position, and about their number far into a text.
+    pub highest: f64,
+    pub usual: f64,
     /// `w`, and `g`: the letters after a match within which the next still depends on it.
     pub width: usize,
     pub gap: usize,
@@ -45,10 +48,13 @@ impl Matches {
             .fold(kinds[0].chances.clone(), |sum, kind| sum.sum(&kind.chances, None));
         let width = kinds[0].strands[0].0.width();
         let gap = single.gap(&setting.source.model);
+        let ranges = single.by_position(gap, &setting.source.model);
         let for_overlaps = Setting { work: setting.work * share(single.range()[1]), ..*setting };
         let crowds = crowd::most_matches(&for_overlaps, &parts, width + gap);
         Ok(Self {
             source: setting.source.clone(),
+            highest: ranges.iter().map(|range| range[1]).fold(0.0, f64::max),
+            usual: f64::midpoint(ranges[gap][0], ranges[gap][1]),
             crowd: crowds[width + gap],
             overlapping_crowd: crowds[width],
             mixing: mixing::remainder(&for_overlaps, width + gap)?,
@@ -63,17 +69,5 @@ impl Matches {
     /// `D`.
     pub fn span(&self) -> usize {
         self.width + self.gap
-    }
-
-    /// A bound on the expected matches at a position, whatever lies a span before it.
-    pub fn highest(&self) -> f64 {
-        let ranges = self.single.by_position(self.gap, &self.source.model);
-        ranges.iter().map(|range| range[1]).fold(0.0, f64::max)
-    }
-
-    /// About the expected matches at a position far into a text.
-    pub fn usual(&self) -> f64 {
-        let [low, high] = self.single.by_position(self.gap, &self.source.model)[self.gap];
-        f64::midpoint(low, high)
     }
 }

@@ -97,7 +97,7 @@ impl Method {
         }
     }
 
-    /// The usual gap between the bounds, as a multiple of the chance. It was measured on pairs of JASPAR motifs.
+    /// The usual gap between the bounds, as a multiple of the chance. These are rough figures for the matches of JASPAR motifs.
     pub fn doubt(self) -> f64 {
         match self {
             Self::Chernoff => 60.0,

@@ -240,7 +240,7 @@ impl Overlaps {
             Self::positions(lengths, narrowest)?.iter().sum::<u64>() - counts.iter().sum::<u64>();
         let high = positions.iter().map(|positions| positions.high).fold(0.0, f64::max);
         positions.insert(0, Positions { count: at_ends as f64, low: 0.0, high });
-        let span = (widest + self.matches.gap) as f64;
+        let span = self.matches.span() as f64;
         let expansion =
             near.clusters.as_ref().map(|clusters| self.expansion(clusters, lengths)).transpose()?;
         Ok(Known {

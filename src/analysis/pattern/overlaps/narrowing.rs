@@ -111,7 +111,7 @@ impl Overlaps {
             return Ok(chance);
         }
         let positions = Self::positions(lengths, self.matches.width)?.iter().sum::<u64>() as f64;
-        let mean = positions * self.matches.usual();
+        let mean = positions * self.matches.usual;
         let tilt = self.tilt(mean, range);
         let mut narrowing = Narrowing { overlaps: self, lengths, positions, range, quota, chance };
 

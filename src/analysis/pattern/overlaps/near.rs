@@ -69,7 +69,7 @@ impl Growth {
         let weights = Weights {
             each_match,
             near: NearFactor::new(each_match, tilt.exp(), others),
-            spanned: matches.span() as f64 * each_match * matches.highest(),
+            spanned: matches.span() as f64 * each_match * matches.highest,
         };
         let work = work.min(quota.work() as f64);
         let room = SHARE_OF_MEMORY * quota.memory() as f64 / CHAIN_BYTES;
@@ -147,13 +147,13 @@ impl Stages {
         let pairs = (matches.parts.len().pow(2) * matches.width) as f64;
         // The rough stage has them, and so has one finer stage.
         quota.check_memory("the pairs of matches", 2.0 * pairs * CHAIN_BYTES)?;
-        let deviation = (positions * matches.usual()).sqrt();
+        let deviation = (positions * matches.usual).sqrt();
         let tilt = (ROUGH_DEVIATIONS / deviation).clamp(ROUGH_TILTS[0], ROUGH_TILTS[1]);
 
         let mut pairs =
             Growth::new(Chain::singles(matches), matches, tilt, PAIR_WORK * unit, quota);
         pairs.weights.near = NearFactor::NONE;
-        let of_variance = pairs.weights.each_match.powi(2) * matches.usual() / 2.0;
+        let of_variance = pairs.weights.each_match.powi(2) * matches.usual / 2.0;
         pairs.grow(matches, PAIR_TOLERANCE * of_variance, pairs.work, quota)?;
 
         let mut growth = Growth::new(pairs.singles, matches, tilt, ROUGH_WORK * unit, quota);

@@ -45,8 +45,8 @@ fn slots(matches: &Matches, singles: &[Chain]) -> Vec<Vec<Slot>> {
 impl Pairs {
     pub fn new(matches: &Matches, singles: &[Chain]) -> Self {
         let Matches { kinds, single, gap, source, .. } = matches;
-        let highest = matches.highest();
-        let usual = matches.usual();
+        let highest = matches.highest;
+        let usual = matches.usual;
         let slots = slots(matches, singles);
         let estimate = |slot: &Slot| slot.estimate.max(0.0).min(usual / kinds.len() as f64);
         let paired: f64 = slots.iter().flatten().map(estimate).sum();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::text::ModelInDoubles;
 
-/// The letters over which the usual context and letter are averaged.
+/// The letters over which the frequencies are averaged.
 const AVERAGED_LETTERS: usize = 32;
 
 #[derive(Clone, Debug)]

@@ -2,6 +2,7 @@
 //!
 //! The letters are taken to be independent. That may cost a bound some of its strength, but any tilts are valid.
 
+use super::chances::dot;
 use super::margin::MARGIN;
 use super::window::Window;
 
@@ -44,7 +45,7 @@ impl Moments {
 
     /// The step to the least of the quadratic model among the valid tilts, and what it promises.
     fn step(&self, tilts: &[f64]) -> (Vec<f64>, f64) {
-        let greatest = GREATEST_SUM / tilts.len() as f64;
+        let greatest = steepest(tilts.len());
         let mut step = vec![0.0; tilts.len()];
         for _ in 0..SWEEPS {
             for (window, row) in self.covariances.chunks(tilts.len()).enumerate() {
@@ -58,8 +59,9 @@ impl Moments {
     }
 }
 
-pub(super) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first.iter().zip(second).map(|(a, b)| a * b).sum()
+/// The greatest tilt for each of so many windows.
+pub(super) fn steepest(windows: usize) -> f64 {
+    GREATEST_SUM / windows as f64
 }
 
 impl Layout {
@@ -131,7 +133,7 @@ impl Layout {
 
     /// About the best tilts, from a guess for the first few.
     pub fn best_tilts(&self, guess: &[f64], frequencies: &[f64]) -> Vec<f64> {
-        let greatest = GREATEST_SUM / self.shares.len() as f64;
+        let greatest = steepest(self.shares.len());
         let mut tilts = Vec::from_iter(guess.iter().map(|tilt| tilt.min(greatest)));
         tilts.resize(self.shares.len(), 0.0);
         let mut moments = self.moments(&tilts, frequencies);
