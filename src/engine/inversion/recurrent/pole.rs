@@ -1,72 +1,59 @@
-//! The generating function of the count of recurrent events in long runs, from its one pole near 1.
+//! The generating function of a count in long runs, from its one pole near 1.
 //!
 //! The letters are those of proofs/recurrent.md.
 
-use super::events::{Event, Recurrent};
-use super::excess::{DISCS, Disc, Excess, SLACK};
-use crate::algebra::{Enclosure, Number};
-use crate::engine::inversion::ball::{Balls, Complex};
-use crate::semiring::{Doubles, Real};
+use super::excess::{DISCS, Disc, SLACK};
+use crate::algebra::{Dyadic, Enclosure, Number};
+use crate::engine::inversion::ball::{Ball, Balls, Complex, Roots};
+use crate::engine::inversion::source::{Axis, Saddle, Samples, Side, Source};
+use crate::error::{Error, Result};
+use crate::semiring::{Doubles, Pairs, Real};
 
-/// The share of its error that a round of the iteration must take off, at least.
-const MOST_COUPLING: f64 = 0.5;
+/// The share of its error that a round of an iteration must take off, at least.
+pub(super) const MOST_COUPLING: f64 = 0.5;
 /// The share of the margin within which the pole must lie.
-const MOST_PULL: f64 = 0.25;
+pub(super) const MOST_PULL: f64 = 0.25;
 /// At the greatest coupling, so many rounds reach the rounding of doubles.
 const MOST_ROUNDS: f64 = 53.0;
+/// A run must be so long that what is not the pole fades by this many bits.
+const FADED_BITS: f64 = 80.0;
+/// Doubles count so many steps exactly, and their powers keep a few digits.
+const MOST_STEPS: u64 = 1 << 40;
+/// The chances of events are doubles, so a finer tolerance would gain nothing.
+const FINE: f64 = 1e-14;
+/// The share by which a bound on the generating function may be too large.
+const ROUGH: f64 = 1e-3;
 
-pub(super) struct Pole {
-    /// `μ`, each with a bound on its error.
-    rates: Vec<(f64, f64)>,
-    /// `B`, and `R` by the earlier event and then the later.
-    first: Vec<Excess>,
-    after: Vec<Vec<Excess>>,
-    margin: f64,
-    /// The runs, their steps in all, and those of the shortest.
-    runs: u64,
+/// Real numbers with their errors.
+pub(super) const REALS: Balls<Doubles, 1> = Balls(Doubles);
+
+pub(super) fn out_of_reach() -> Error {
+    Error::too_large("the events come too often, or in too large clumps")
+}
+
+/// The rounds after which an error that each multiplies by `shrinking` is below the tolerance.
+pub(super) fn rounds(shrinking: f64, tolerance: f64) -> usize {
+    (tolerance.ln() / shrinking.ln()).clamp(1.0, MOST_ROUNDS) as usize
+}
+
+/// Independent runs of a process.
+#[derive(Clone, Copy)]
+pub(super) struct Runs {
+    /// Their number, their steps in all, and those of the shortest.
+    pub count: u64,
     pub steps: u64,
     shortest: u64,
+    /// `Δ`.
+    pub margin: f64,
 }
 
-/// What holds for every `x` up to some size.
-struct Bounds {
-    /// `κ`.
-    coupling: f64,
-    /// On the entries of `h`.
-    gain: f64,
-    /// On the distance of the pole from 1.
-    pull: f64,
-}
-
-impl Pole {
-    pub fn new(all: &Recurrent, lengths: &[u64]) -> Self {
-        let first = |event: &Event| Excess::new(&event.first, event.first_error, event, all);
-        let after = |earlier: usize| {
-            let later =
-                |event: &Event| Excess::new(&event.after[earlier], event.after_error, event, all);
-            all.events.iter().map(later).collect()
-        };
-        Self {
-            rates: all.events.iter().map(|event| (event.rate, event.distance)).collect(),
-            first: all.events.iter().map(first).collect(),
-            after: (0..all.events.len()).map(after).collect(),
-            margin: all.margin(),
-            runs: lengths.len() as u64,
-            steps: lengths.iter().sum(),
-            shortest: lengths.iter().copied().min().unwrap_or(0),
-        }
-    }
-
-    /// About the chance of any event in a step.
-    pub fn rate(&self) -> f64 {
-        self.rates.iter().map(|rate| rate.0).sum()
-    }
-
-    /// About how many more events than usual follow one.
-    pub fn clumping(&self) -> f64 {
-        let followers = |row: &Vec<Excess>| row.iter().map(Excess::at_one).sum::<f64>();
-        let weighed = self.rates.iter().zip(&self.after).map(|(rate, row)| rate.0 * followers(row));
-        weighed.sum::<f64>() / self.rate()
+impl Runs {
+    /// `None` unless the pole says all that matters about runs of these lengths.
+    pub fn new(lengths: &[u64], margin: f64) -> Option<Self> {
+        let steps = lengths.iter().fold(0, |sum: u64, &length| sum.saturating_add(length));
+        let shortest = lengths.iter().copied().min()?;
+        let is_served = steps <= MOST_STEPS && shortest as f64 * margin / 2.0 >= FADED_BITS;
+        is_served.then_some(Self { count: lengths.len() as u64, steps, shortest, margin })
     }
 
     /// All but the pole adds at most 2 to this power to a run, times a bound on the margin.
@@ -74,103 +61,83 @@ impl Pole {
         -((self.shortest as f64 * self.margin / 2.0 / SLACK).min(1e6) as i64)
     }
 
+    /// The mean count of an event, from its rate, `B(1)`, and a bound on `B`.
+    pub fn mean(&self, rate: &Ball<f64, 1>, opening: &Ball<f64, 1>, size: f64) -> Ball<f64, 1> {
+        let [runs, steps] = [self.count, self.steps].map(|count| REALS.of_double(count as f64));
+        let each_run = REALS.add(opening, &REALS.around(size, self.fading()));
+        REALS.add(&REALS.mul(&steps, rate), &REALS.mul(&runs, &each_run))
+    }
+}
+
+/// What the generating function is made of, for some `x`.
+pub(super) struct AtPole {
+    /// `y₀ − 1` and `λ − 1`.
+    pub step: Disc,
+    pub growth: Disc,
+    /// `x μ h′` and `x B h`.
+    pub slope: Disc,
+    pub opening: Disc,
+    /// A bound on `x B h` up to the margin.
+    pub opening_size: f64,
+    /// The rounds that brought the pole near enough.
+    pub rounds: usize,
+}
+
+/// Events that are so rare that the generating function of their count has one pole near 1.
+pub(super) trait Pole: Sync {
+    fn runs(&self) -> &Runs;
+
+    /// About the chance of any event in a step.
+    fn rate(&self) -> f64;
+
+    /// A ball around the mean count.
+    fn mean_count(&self) -> Ball<f64, 1>;
+
+    /// About the radius under which the mean is `count`, within two limits, and the variance there.
+    fn tilted(&self, count: f64, limits: [f64; 2]) -> Option<(f64, f64)>;
+
+    /// The chance of an event in a step may be off by about the share `tolerance`. `None` if `x` is too large.
+    fn locate(&self, x: &Disc, tolerance: f64) -> Option<AtPole>;
+
+    /// A bound on `G` at all points of a circle whose angle is at least this, which needs no pole there.
+    fn far_out(&self, _radius: f64, _angle: f64) -> Option<Disc> {
+        None
+    }
+
     /// Bounds on the mean count.
-    pub fn mean(&self) -> Option<Number> {
-        let balls = Balls::<_, 1>(Doubles);
-        let [runs, steps] = [self.runs, self.steps].map(|count| balls.of_double(count as f64));
-        let mut mean = balls.zero();
-        for (&(rate, distance), first) in self.rates.iter().zip(&self.first) {
-            let rate = balls.add(&balls.of_double(rate), &balls.around(distance, 0));
-            let past_the_end = balls.around(first.size, self.fading());
-            let error = balls.add(&balls.around(first.doubt(), 0), &past_the_end);
-            let opening = balls.add(&balls.of_double(first.at_one()), &error);
-            let part = balls.add(&balls.mul(&steps, &rate), &balls.mul(&runs, &opening));
-            mean = balls.add(&mean, &part);
-        }
-        let [low, high] = balls.ends(&mean, 0)?;
+    fn expected(&self) -> Option<Number> {
+        let [low, high] = REALS.ends(&self.mean_count(), 0)?;
         Some(Number::enclosed(Enclosure::new(low, high), f64::MANTISSA_DIGITS))
     }
 
-    fn bounds(&self, size: f64) -> Option<Bounds> {
-        let row_size = |row: &Vec<Excess>| row.iter().map(|excess| excess.size).sum::<f64>();
-        let coupling = size * self.after.iter().map(row_size).fold(0.0, f64::max) * SLACK;
-        let gain = SLACK / (1.0 - coupling);
-        let rate: f64 = self.rates.iter().map(|(rate, distance)| rate + distance).sum();
-        let pull = size * rate * gain * (1.0 + self.margin) * SLACK;
-        let is_alone = coupling <= MOST_COUPLING && pull <= MOST_PULL * self.margin;
-        is_alone.then_some(Bounds { coupling, gain, pull })
+    /// A bound on `G` in doubles, for every `z` in a ball.
+    fn roughly(&self, z: &Disc) -> Option<Disc> {
+        let mean = self.runs().steps as f64 * self.rate();
+        generating_function(self, DISCS, z, ROUGH / (1.0 + mean))
     }
+}
 
-    /// Whether [`Self::at`] serves every `x` up to this size.
-    pub fn reaches(&self, size: f64) -> bool {
-        self.bounds(size * SLACK).is_some()
-    }
+/// `G(z)`. Only the powers need finer floats than doubles.
+fn generating_function<S: Real>(
+    pole: &(impl Pole + ?Sized),
+    balls: Balls<S, 2>,
+    z: &Complex<S>,
+    tolerance: f64,
+) -> Option<Complex<S>> {
+    let runs = pole.runs();
+    let x = balls.in_doubles(&balls.add(z, &balls.of_double(-1.0)));
+    let found = pole.locate(&x, tolerance)?;
 
-    /// `G(1 + x)`, where the chance of an event in a step is off by about the share `tolerance`. `None` if
-    /// `x` is too large. Only the powers need finer floats than doubles.
-    pub fn at<S: Real>(&self, balls: Balls<S, 2>, x: &Disc, tolerance: f64) -> Option<Complex<S>> {
-        let [each_run, growth] = self.factors(x, tolerance)?.map(|disc| balls.of_doubles(&disc));
-        let all_steps = balls.power(&balls.add(&balls.one(), &growth), self.steps);
-        Some(balls.mul(&balls.power(&each_run, self.runs), &all_steps))
-    }
+    let one = DISCS.one();
+    let place = DISCS.add(&one, &found.step);
+    let bend = DISCS.mul(&DISCS.mul(&place, &place), &found.slope);
+    let constant = over_one_plus(&DISCS.add(&one, &found.opening), &bend, found.rounds)?;
+    let on_margin = (1.0 + found.opening_size) * 2.0 / runs.margin;
+    let each_run = DISCS.add(&constant, &DISCS.around(on_margin, runs.fading()));
 
-    /// `C + E`, and `λ − 1`.
-    fn factors(&self, x: &Disc, tolerance: f64) -> Option<[Disc; 2]> {
-        let size = DISCS.size(x, 0);
-        let Bounds { coupling, gain, pull } = self.bounds(size)?;
-        let shrinking = coupling.max(pull);
-        let rounds = (tolerance.ln() / shrinking.ln()).clamp(1.0, MOST_ROUNDS) as usize;
-        let one = DISCS.one();
-        let minus_one = DISCS.of_double(-1.0);
-        let rate = |&(rate, distance): &(f64, f64)| {
-            DISCS.add(&DISCS.of_double(rate), &DISCS.around(distance, 0))
-        };
-        let rates = Vec::from_iter(self.rates.iter().map(rate));
-        let times_x = |row: &[Disc], column: &[Disc]| {
-            let terms = row.iter().zip(column).map(|(a, b)| DISCS.mul(a, b));
-            DISCS.mul(x, &terms.fold(DISCS.zero(), |sum, term| DISCS.add(&sum, &term)))
-        };
-        let values = |row: &[Excess], step: &Disc| {
-            Vec::from_iter(row.iter().map(|excess| excess.at(step, tolerance)))
-        };
-
-        // The pole is `1 + step`, and `λ = 1 + growth`. Each round maps bounds on them to narrower ones.
-        let mut step = DISCS.around(pull, 0);
-        let mut h = vec![DISCS.add(&one, &DISCS.around(coupling * gain, 0)); rates.len()];
-        let mut growth = DISCS.zero();
-        let mut after = Vec::new();
-        for _ in 0..rounds {
-            after = self.after.iter().map(|row| values(row, &step)).collect();
-            h = after.iter().map(|row: &Vec<_>| DISCS.add(&one, &times_x(row, &h))).collect();
-            growth = times_x(&rates, &h);
-            step = DISCS.mul(&DISCS.mul(&minus_one, &growth), &DISCS.add(&one, &step));
-            if DISCS.size(&step, 0) > self.margin / 2.0 / SLACK {
-                return None;
-            }
-        }
-
-        // The derivative of `h` at the pole solves `h' = x R' h + x R h'`.
-        let source = |row: &Vec<Excess>| {
-            let slopes = row.iter().map(|excess| excess.slope(&step, tolerance));
-            times_x(&Vec::from_iter(slopes), &h)
-        };
-        let sources = Vec::from_iter(self.after.iter().map(source));
-        let largest = sources.iter().map(|source| DISCS.size(source, 0)).fold(0.0, f64::max);
-        let mut slopes = vec![DISCS.around(largest * gain, 0); rates.len()];
-        for _ in 0..rounds {
-            let next = |(source, row): (_, &Vec<_>)| DISCS.add(source, &times_x(row, &slopes));
-            slopes = sources.iter().zip(&after).map(next).collect();
-        }
-
-        let pole = DISCS.add(&one, &step);
-        let bend = DISCS.mul(&DISCS.mul(&pole, &pole), &times_x(&rates, &slopes));
-        let numerator = DISCS.add(&one, &times_x(&values(&self.first, &step), &h));
-        let constant = over_one_plus(&numerator, &bend, rounds)?;
-        let opening: f64 = self.first.iter().map(|excess| excess.size).sum();
-        let on_margin = (1.0 + size * opening * gain) * 2.0 / self.margin;
-        let each_run = DISCS.add(&constant, &DISCS.around(on_margin, self.fading()));
-        Some([each_run, growth])
-    }
+    let each_step = balls.add(&balls.one(), &balls.of_doubles(&found.growth));
+    let all_runs = balls.power(&balls.of_doubles(&each_run), runs.count);
+    Some(balls.mul(&all_runs, &balls.power(&each_step, runs.steps)))
 }
 
 /// `a / (1 + small)`, by rounds of `q = a − small q`.
@@ -179,4 +146,70 @@ fn over_one_plus(a: &Disc, small: &Disc, rounds: usize) -> Option<Disc> {
     let factor = DISCS.mul(&DISCS.of_double(-1.0), small);
     let any = DISCS.around(DISCS.size(a, 0) / (1.0 - size) * SLACK, 0);
     Some((0..=rounds).fold(any, |quotient, _| DISCS.add(a, &DISCS.mul(&factor, &quotient))))
+}
+
+impl<P: Pole> Axis for P {
+    fn support(&self) -> (i64, i64) {
+        (0, self.runs().steps as i64)
+    }
+
+    fn mean(&self) -> f64 {
+        self.runs().steps as f64 * self.rate()
+    }
+
+    fn saddle(&self, side: Side, k: i64) -> Result<Saddle> {
+        let limits = match side {
+            Side::Above => [1.0, f64::MAX],
+            Side::Below => [f64::MIN_POSITIVE, 1.0],
+            Side::Around => [1.0, 1.0],
+        };
+        let (r, variance) = self.tilted((k as f64).max(0.5), limits).ok_or_else(out_of_reach)?;
+        Ok(Saddle { tilt: r.log2(), deviation: variance.sqrt() })
+    }
+
+    fn at(&self, r: &Dyadic) -> Result<Option<Dyadic>> {
+        let value = self.roughly(&DISCS.near(std::slice::from_ref(r)));
+        Ok(value.and_then(|value| DISCS.ends(&value, 0)).map(|[_, upper]| upper))
+    }
+
+    fn longest_step(&self) -> f64 {
+        1.0
+    }
+}
+
+impl<P: Pole> Source<Pairs> for P {
+    fn floats(&self) -> Pairs {
+        Pairs
+    }
+
+    fn sample(
+        &self,
+        roots: &Roots<Pairs>,
+        r: &Dyadic,
+        size: &Dyadic,
+        bits: u32,
+    ) -> Result<Samples<Pairs>> {
+        let fine = roots.balls;
+        let radius = std::slice::from_ref(r);
+        let floor = size.magnitude() - i64::from(bits);
+        let is_small = |bound: Disc| DISCS.size(&bound, floor) <= 1.0;
+        let over_arc = |middle: u64, reach: u64| {
+            let root = fine.in_doubles(&roots.power(middle, 1));
+            let arc = DISCS.add(&root, &DISCS.around(roots.angle(reach), 0));
+            self.roughly(&DISCS.mul(&DISCS.near(radius), &arc))
+        };
+        let points = roots.remaining(|middle, reach| {
+            let far_out = || self.far_out(r.to_f64(), roots.angle(middle - reach) / SLACK);
+            let is_dismissed =
+                over_arc(middle, reach).is_some_and(is_small) || far_out().is_some_and(is_small);
+            let is_hopeless = !is_dismissed && reach <= 1 && over_arc(middle, 0).is_none();
+            if is_hopeless { Err(out_of_reach()) } else { Ok(is_dismissed) }
+        })?;
+        let radius = fine.near(radius);
+        let at = |index: u64| {
+            let z = fine.mul(&radius, &roots.power(index, 1));
+            Ok((index, generating_function(self, fine, &z, FINE).ok_or_else(out_of_reach)?))
+        };
+        Ok(Samples { values: points.into_iter().map(at).collect::<Result<_>>()?, floor })
+    }
 }
