@@ -12,6 +12,7 @@ const BASES: usize = 4;
 
 /// A history is the number whose digits are its letters, with the oldest first. Each chance of a
 /// letter is within two roundings of the model's.
+#[derive(Clone, Debug)]
 pub(crate) struct DenseChain {
     pub letters: usize,
     pub order: usize,
@@ -32,8 +33,11 @@ fn double(weight: &Weight) -> Option<f64> {
 
 impl DenseChain {
     /// `None` unless the model's probabilities are fractions, its contexts are the last letters of the
-    /// text, and every history of the greatest length has a context.
+    /// text, and every history of the greatest length has a context. Independent letters get histories of one.
     pub fn of(model: &TextModel) -> Option<Self> {
+        if model.contexts().len() == 1 {
+            return Self::of_independent_letters(model);
+        }
         let alphabet = model.alphabet();
         let letters = alphabet.size();
         let encoded = model.contexts().iter().map(|name| alphabet.encode(name).ok());
@@ -78,6 +82,36 @@ impl DenseChain {
         }
         chain.shared_mass = chain.least_chances().iter().sum::<f64>() * SAFETY;
         Some(chain)
+    }
+
+    fn of_independent_letters(model: &TextModel) -> Option<Self> {
+        let letters = model.alphabet().size();
+        let mut row = vec![0.0; letters];
+        for transition in &model.transitions {
+            if std::mem::replace(&mut row[transition.letter], double(&transition.probability)?)
+                > 0.0
+            {
+                return None;
+            }
+        }
+        Some(Self {
+            letters,
+            order: 1,
+            chances: row.repeat(letters),
+            opening: row,
+            opening_roundings: 2,
+            shared_mass: SAFETY,
+        })
+    }
+
+    #[inline]
+    pub fn chance(&self, history: usize, letter: usize) -> f64 {
+        self.chances[history * self.letters + letter]
+    }
+
+    /// That of any letter after any history.
+    pub fn least_chance(&self) -> f64 {
+        self.chances.iter().copied().fold(1.0, f64::min)
     }
 
     pub fn histories(&self) -> usize {
