@@ -47,7 +47,7 @@ pub(crate) use distribution::Span;
 pub(crate) use draws::{Clock, Draw, Law};
 pub(crate) use graph::{Edge, Graph, WeightTable};
 pub(crate) use growth::{Decay, Lead, Line};
-pub(crate) use inversion::{Event, Recurrent};
+pub(crate) use inversion::recurrent;
 pub use moments::Moments;
 pub(crate) use paa::{Operation, Values};
 pub use paa::{Paa, StateId, Value};

@@ -20,6 +20,8 @@ const STEPS_OF_MINIMISING: u64 = 1000;
 const STEP_WORK: f64 = 12.0;
 /// The states that inversion takes in seconds at any length, alone and in a batch.
 const INVERTED: [usize; 2] = [400_000, 300_000];
+/// The words of a matrix that are listed for its digits, alone and in a batch.
+const LISTED: [f64; 2] = [2e7, 1.5e6];
 /// The states of a pattern with mismatches that take about a second. Its bounds take far less, and are close.
 const NEAR_STATES: usize = 200_000;
 /// A wide matrix has over three times the states of its forecast.
@@ -41,6 +43,8 @@ pub(crate) struct Effort {
     pub steps: u64,
     /// The unit of work for overlaps, in multiply-adds.
     pub overlaps: f64,
+    /// The words of a matrix that may be listed for the digits of its tails.
+    pub listed: f64,
     /// Whether only zero must be told from more, so that the scheme does not matter.
     pub is_presence: bool,
 }
@@ -64,7 +68,8 @@ impl Effort {
             .clamp(500, if in_batch { 30_000 } else { 150_000 });
         let bounds = bounds.min(limits.states() / model.contexts().len().min(8)).max(1);
         let overlaps = OVERLAP_WORK[kind].min(limits.work() as f64);
-        Self { exact, bounds, steps, overlaps, is_presence: false }
+        let listed = if limits.has_own_states() { 0.0 } else { LISTED[kind] };
+        Self { exact, bounds, steps, overlaps, listed, is_presence: false }
     }
 }
 
@@ -311,7 +316,7 @@ impl Counts {
     }
 }
 
-fn unless_limited<T>(result: Result<T>) -> Result<Option<T>> {
+pub(super) fn unless_limited<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(Error::Limit { .. }) => Ok(None),
         other => other.map(Some),

@@ -12,6 +12,7 @@ mod finder;
 mod iupac;
 mod joint;
 mod kinds;
+mod listing;
 mod matrix;
 mod missed;
 mod observed;

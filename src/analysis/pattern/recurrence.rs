@@ -4,7 +4,7 @@
 //! from another say all about the count, and no automaton is needed (proofs/recurrent.md).
 
 use super::{Pattern, Scheme};
-use crate::engine::{Event, Recurrent};
+use crate::engine::recurrent::{Event, Recurrent};
 use crate::text::{DenseChain, TextModel};
 
 /// With fewer transitions, the automaton is as quick and gives more digits.
@@ -12,7 +12,7 @@ const FEWEST_TRANSITIONS: usize = 1000;
 /// The work grows with the square of the words. Two are the strands of one.
 const MOST_WORDS: usize = 2;
 /// A model that has not forgotten its history after so many letters is left to the automaton.
-const MOST_DELAY: usize = 400;
+pub(super) const MOST_DELAY: usize = 400;
 /// Underflow is far below a rounding of a chance as large as this.
 const LEAST_RATE: f64 = 1e-100;
 
@@ -97,7 +97,7 @@ fn event(word: &[usize], words: &[Vec<usize>], chain: &DenseChain) -> Option<Eve
 }
 
 /// The least and the greatest of some values, and their mean under a law.
-fn survey(values: &[f64], law: &[f64]) -> (f64, f64, f64) {
+pub(super) fn survey(values: &[f64], law: &[f64]) -> (f64, f64, f64) {
     let mut least = f64::INFINITY;
     let mut most = 0.0;
     let mut mean = 0.0;
@@ -111,6 +111,6 @@ fn survey(values: &[f64], law: &[f64]) -> (f64, f64, f64) {
 }
 
 /// A bound on the relative error of so many roundings of doubles.
-fn share_of_roundings(roundings: usize) -> f64 {
+pub(super) fn share_of_roundings(roundings: usize) -> f64 {
     roundings as f64 * 0.51 * f64::EPSILON
 }

@@ -2,11 +2,13 @@
 
 use std::collections::btree_map::{BTreeMap, Entry};
 
+use super::listing::ListedDigits;
 use super::observed::ends;
 use super::recurrence::recurrent;
 use super::{Counts, Effort, Pattern, Scheme, automaton};
 use crate::algebra::Number;
 use crate::engine::Solver;
+use crate::engine::recurrent::{has_pole, margin};
 use crate::error::{Error, Result};
 use crate::text::{DenseChain, Piece, TextModel};
 
@@ -31,6 +33,8 @@ pub struct Significance {
     pub p_under: Number,
     /// Where those two are bounds for a matrix, their compound Poisson approximations.
     pub estimates: Option<[Number; 2]>,
+    /// Whether the numbers needed no automaton, and so have their digits whatever its size.
+    pub(crate) is_from_pole: bool,
 }
 
 impl Significance {
@@ -65,6 +69,8 @@ pub(crate) struct Null<'a> {
     origins: &'a [[Piece<'a>; 2]],
     /// The model as a table, with which plain words need no automaton.
     chain: Option<&'a DenseChain>,
+    /// The words of a matrix, with which it needs none either.
+    listed: Option<ListedDigits>,
 }
 
 impl<'a> Null<'a> {
@@ -74,7 +80,9 @@ impl<'a> Null<'a> {
         model: &'a TextModel,
         effort: Effort,
     ) -> Self {
-        Self { patterns, scheme, model, effort, counts: BTreeMap::new(), origins: &[], chain: None }
+        let listed = ListedDigits::new(patterns, scheme, model, effort.listed);
+        let counts = BTreeMap::new();
+        Self { patterns, scheme, model, effort, counts, origins: &[], chain: None, listed }
     }
 
     /// The piece before each of these origins is lengthened, so that it has a place for each match across it.
@@ -125,10 +133,13 @@ impl<'a> Null<'a> {
         let anchors = automaton::anchors(self.patterns);
         let is_whole = |pieces: &[Piece]| matches!(pieces, [only] if ends(*only, anchors) == WHOLE);
         let mut whole = Vec::from_iter((0..texts.len()).filter(|&text| is_whole(&texts[text])));
-        if whole.len() < FEWEST_SHARING || !self.origins.is_empty() {
+        let length = |text: usize| texts[text][0].length();
+        let is_listed = |&text: &usize| {
+            self.listed.as_ref().is_some_and(|listed| listed.serves(&[length(text)], solver))
+        };
+        if whole.len() < FEWEST_SHARING || !self.origins.is_empty() || whole.iter().all(is_listed) {
             return Ok(BTreeMap::new());
         }
-        let length = |text: usize| texts[text][0].length();
         whole.sort_by_key(|&text| length(text));
         let usual = length(whole[whole.len() / 10 * 9]);
         whole.retain(|&text| length(text) / 8 <= usual);
@@ -156,6 +167,7 @@ impl<'a> Null<'a> {
             p_over: tails[0].clone(),
             p_under: tails[1].clone(),
             estimates: None,
+            is_from_pole: false,
         };
         Ok(whole.into_iter().zip(chances.chunks(2).zip(means).map(significance)).collect())
     }
@@ -180,16 +192,23 @@ impl<'a> Null<'a> {
         Ok(chances)
     }
 
-    /// What [`Self::test`] gives, if the patterns are rare words and the pieces are long.
-    fn test_words(&self, pieces: &[Piece], observed: u64, solver: &Solver) -> Option<Significance> {
-        let chain = self.chain?;
+    /// The mean and both tails with no automaton, if the pieces are long and the patterns are rare words or a matrix.
+    fn at_pole(
+        &mut self,
+        pieces: &[Piece],
+        observed: u64,
+        solver: &Solver,
+    ) -> Result<Option<[Number; 3]>> {
         let lengths = Vec::from_iter(pieces.iter().map(|&piece| self.length(piece)));
-        if !solver.may_count_recurrent(&lengths, chain.order, chain.shared_mass) {
-            return None;
+        if let Some(listed) = &mut self.listed {
+            return listed.tails(&lengths, observed, solver);
         }
-        let events = recurrent(self.patterns, self.scheme, chain)?;
-        let [expected, p_over, p_under] = solver.recurrent_tails(&events, &lengths, observed)?;
-        Some(Significance { expected, p_over, p_under, estimates: None })
+        let is_served = |chain: &&DenseChain| {
+            solver.takes_poles() && has_pole(&lengths, margin(chain.order, chain.shared_mass))
+        };
+        let chain = self.chain.filter(is_served);
+        let events = chain.and_then(|chain| recurrent(self.patterns, self.scheme, chain));
+        Ok(events.and_then(|events| solver.recurrent_tails(&events, &lengths, observed)))
     }
 
     pub fn test(
@@ -198,8 +217,14 @@ impl<'a> Null<'a> {
         observed: u64,
         solver: &Solver,
     ) -> Result<Significance> {
-        if let Some(significance) = self.test_words(pieces, observed, solver) {
-            return Ok(significance);
+        if let Some([expected, p_over, p_under]) = self.at_pole(pieces, observed, solver)? {
+            return Ok(Significance {
+                expected,
+                p_over,
+                p_under,
+                estimates: None,
+                is_from_pole: true,
+            });
         }
         let anchors = automaton::anchors(self.patterns);
         let mut groups = BTreeMap::<_, Vec<_>>::new();
@@ -262,6 +287,7 @@ impl<'a> Null<'a> {
         });
         Ok(Significance {
             estimates,
+            is_from_pole: false,
             expected: numbers.remove(2),
             p_over: numbers.remove(1),
             p_under: numbers.remove(0),

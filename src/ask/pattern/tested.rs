@@ -194,17 +194,17 @@ impl<'a> Tests<'a> {
             let significance =
                 shared.remove(&class).map_or_else(|| null.test(pieces, count, solver), Ok)?;
             let mut adjusted = adjust(&significance);
+            let cause = null.cause().filter(|_| !significance.is_from_pole).cloned();
             // Bounds that decide the digits of a tail may lie on both sides of a boundary once they are multiplied.
-            if let Some(finer) = adjusted
-                .as_ref()
-                .filter(|_| null.cause().is_none())
-                .and_then(|p| solver.finer_for(p))
+            if let Some(finer) =
+                adjusted.as_ref().filter(|_| cause.is_none()).and_then(|p| solver.finer_for(p))
             {
-                adjusted =
-                    null.test(pieces, count, &finer).ok().as_ref().and_then(adjust).or(adjusted);
+                let again =
+                    null.test(pieces, count, &finer).ok().filter(|_| null.cause().is_none());
+                adjusted = again.as_ref().and_then(adjust).or(adjusted);
             }
             let row = round
-                .mark_bounds(seen.row.clone().field("observed", count), null.cause(), solver)
+                .mark_bounds(seen.row.clone().field("observed", count), cause.as_ref(), solver)
                 .with_result("expected", significance.expected)
                 .with_result("p_over", significance.p_over)
                 .with_result("p_under", significance.p_under);

@@ -13,7 +13,7 @@ mod ball;
 mod contour;
 mod dense;
 mod methods;
-mod recurrent;
+pub(crate) mod recurrent;
 mod reduced;
 mod source;
 #[cfg(test)]
@@ -28,7 +28,6 @@ use crate::semiring::{BigFloats, Pairs, Real, Rounded, SignedLimbs};
 use contour::Contour;
 use dense::Dense;
 pub(super) use methods::{Reduction, Squares};
-pub(crate) use recurrent::{Event, Recurrent};
 use reduced::Reduced;
 use source::{Side, Source};
 

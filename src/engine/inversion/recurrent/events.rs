@@ -23,7 +23,7 @@ pub(crate) struct Recurrent {
 }
 
 /// The sums over distances converge where their variable is at most this far beyond 1 in size.
-pub(super) fn margin(period: usize, shared_mass: f64) -> f64 {
+pub(crate) fn margin(period: usize, shared_mass: f64) -> f64 {
     shared_mass / (2.0 * period as f64)
 }
 

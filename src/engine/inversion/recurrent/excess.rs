@@ -90,6 +90,6 @@ impl Excess {
     }
 }
 
-fn horner(coefficients: impl DoubleEndedIterator<Item = Disc>, x: &Disc) -> Disc {
+pub(super) fn horner(coefficients: impl DoubleEndedIterator<Item = Disc>, x: &Disc) -> Disc {
     coefficients.rfold(DISCS.zero(), |sum, term| DISCS.add(&DISCS.mul(&sum, x), &term))
 }

@@ -4,13 +4,20 @@
 mod events;
 mod excess;
 mod few;
+mod orders;
 mod pole;
+mod series;
+mod slots;
 
-pub(crate) use events::{Event, Recurrent};
+pub(crate) use events::{Event, Recurrent, margin};
+pub(crate) use orders::{Order, Series};
+pub(crate) use series::{Aim, ManyWords, count_many_words, has_pole};
+pub(crate) use slots::{DEPENDENCE, Spacing};
 
 use super::{Precision, SIX_DIGITS};
 use crate::algebra::Number;
 use crate::engine::{Arithmetic, Method, Solver};
+use crate::error::Result;
 use crate::semiring::{Pairs, Rounded};
 use few::FewEvents;
 use pole::{Pole, Runs};
@@ -19,17 +26,19 @@ use pole::{Pole, Runs};
 const SPARE_BITS: u32 = 8;
 
 impl Solver {
-    /// Whether [`Self::recurrent_tails`] may serve runs of these lengths, for events whose distances shrink
-    /// by the share `shared_mass` in each `period`.
-    pub(crate) fn may_count_recurrent(
-        &self,
-        lengths: &[u64],
-        period: usize,
-        shared_mass: f64,
-    ) -> bool {
-        self.arithmetic() == Arithmetic::Float
-            && self.method() == Method::Auto
-            && Runs::new(lengths, events::margin(period, shared_mass)).is_some()
+    /// Whether the arithmetic and the method allow answers from a pole.
+    pub(crate) fn takes_poles(&self) -> bool {
+        self.arithmetic() == Arithmetic::Float && self.method() == Method::Auto
+    }
+
+    /// The numbers, if all have six digits.
+    fn at_the_pole(&self, numbers: [Number; 3], subject: &str) -> Option<[Number; 3]> {
+        if !numbers.iter().all(Self::has_default_digits) {
+            return None;
+        }
+        self.explain(format!("for the count of {subject}, with no automaton:"));
+        self.used(Method::Inversion, || "inversion at the pole".to_owned());
+        Some(numbers)
     }
 
     /// The mean count of events in independent runs, and the chances of at least and of at most `count`.
@@ -45,12 +54,21 @@ impl Solver {
             Precision { target: SIX_DIGITS, enough: SIX_DIGITS, floats: Pairs.accuracy() };
         let spans = [(count.into(), i128::MAX), (0, count.into())];
         let [over, under] = precision.invert(&pole, &spans, SPARE_BITS).ok()?.try_into().ok()?;
-        let numbers = [pole.expected()?, over, under];
-        if !numbers.iter().all(Self::has_default_digits) {
-            return None;
-        }
-        self.explain("for the count of events that recur, with no automaton:".to_owned());
-        self.used(Method::Inversion, || "inversion at the pole".to_owned());
-        Some(numbers)
+        self.at_the_pole([pole.expected()?, over, under], "events that recur")
+    }
+
+    /// The same for the matches of many words.
+    pub(crate) fn tails_of_many_words(
+        &self,
+        words: &mut dyn ManyWords,
+        lengths: &[u64],
+        count: u64,
+    ) -> Result<Option<[Number; 3]>> {
+        let ranges = [count as i64..=i64::MAX, 0..=count as i64];
+        let counted = count_many_words(words, lengths, &ranges, Aim::SixDigits, self.quota())?;
+        Ok(counted.and_then(|counted| {
+            let [over, under] = counted.chances.try_into().ok()?;
+            self.at_the_pole([counted.mean, over, under], "the listed words")
+        }))
     }
 }

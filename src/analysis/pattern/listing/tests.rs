@@ -1,0 +1,99 @@
+//! Random matrices, models and counts, against the automaton.
+
+use oorandom::Rand32;
+
+use super::{ListedBounds, ListedDigits};
+use crate::algebra::{BigRational, Number, Weight};
+use crate::analysis::pattern::{Counts, Pattern, Scheme, ScoreMatrix};
+use crate::engine::{Arithmetic, Solver};
+use crate::text::{Alphabet, TextModel};
+
+const CASES: u64 = 36;
+
+/// Columns at random, as a near repeat of some period, or as a near palindrome.
+fn matrix(random: &mut Rand32) -> ScoreMatrix {
+    let width = random.rand_range(10..12) as usize;
+    let shape = random.rand_range(0..6) as usize;
+    let mut column = |_| [(); 4].map(|()| i64::from(random.rand_range(0..4000)));
+    let columns = Vec::from_iter((0..width).map(&mut column));
+    let score = |place: usize, letter: usize| match shape {
+        1..=3 => columns[place % shape][letter] + columns[place][letter] / 2,
+        4 => columns[width - 1 - place][3 - letter] + columns[place][letter] * 5 / 4,
+        _ => columns[place][letter],
+    };
+    let cell = |place, letter| Some(BigRational::from_integer(score(place, letter).into()));
+    let scores = (0..width).map(|place| Vec::from_iter((0..4).map(|letter| cell(place, letter))));
+    ScoreMatrix::new(&Alphabet::dna(), &Vec::from_iter(scores)).unwrap()
+}
+
+fn model(random: &mut Rand32) -> TextModel {
+    let order = random.rand_range(0..4) as usize;
+    let mut row = |_| {
+        let parts = [(); 4].map(|()| i64::from(random.rand_range(5..14)));
+        parts.map(|part| Weight::ratio(part, parts.iter().sum()).unwrap()).to_vec()
+    };
+    let rows = Vec::from_iter((0..7).map(&mut row));
+    let next = |history: &[usize]| {
+        rows[history.iter().fold(0, |code, letter| 5 * code + letter + 1) % rows.len()].clone()
+    };
+    TextModel::markov(&Alphabet::dna(), order, next, &Default::default()).unwrap()
+}
+
+fn patterns(random: &mut Rand32) -> Vec<Pattern> {
+    let at_threshold = |matrix: ScoreMatrix| {
+        let uniform = TextModel::uniform(&Alphabet::dna());
+        let p_value = BigRational::new(1.into(), 4000.into());
+        let threshold = matrix.threshold(&p_value, &uniform, &Solver::default()).unwrap();
+        Pattern::matrix(&matrix, &threshold.score)
+    };
+    let forward = at_threshold(matrix(random));
+    let backward = forward.reverse_complement().unwrap();
+    [forward, backward][..random.rand_range(1..3) as usize].to_vec()
+}
+
+#[track_caller]
+fn assert_holds(found: &Number, truth: &Number, seed: u64) {
+    assert!(
+        found.compare(truth).is_none_or(|order| order.is_eq()),
+        "{seed}: {found} misses {truth}"
+    );
+}
+
+#[test]
+fn digits_and_bounds_hold_the_tails_of_the_automaton() {
+    let solver = Solver::default();
+    let finer = Solver::new(Arithmetic::Digits(12));
+    let mut with_digits = 0;
+    let mut with_bounds = 0;
+    for seed in 0..CASES {
+        let random = &mut Rand32::new(seed);
+        let patterns = patterns(random);
+        let model = model(random);
+        let pieces = random.rand_range(1..4);
+        let mut length =
+            |_| 12_000 + (u64::from(random.rand_range(0..2000)) << random.rand_range(0..12));
+        let lengths = Vec::from_iter((0..pieces).map(&mut length));
+        let counts = Counts::new(&patterns, Scheme::Overlapping, &model, 1000, &finer).unwrap();
+        let mean = counts.mean(&lengths, &finer).unwrap();
+        let count = (2.2 * f64::from(random.rand_float()) * mean.to_f64().unwrap()) as i64;
+        let ranges = [count..=i64::MAX, i64::MIN..=count, count..=count + 2];
+        let truths = counts.within(&lengths, &ranges, &finer).unwrap();
+
+        let mut digits = ListedDigits::new(&patterns, Scheme::Overlapping, &model, 1e6).unwrap();
+        if let Some(found) = digits.tails(&lengths, count as u64, &solver).unwrap() {
+            with_digits += 1;
+            for (found, truth) in found.iter().zip([&mean, &truths[0], &truths[1]]) {
+                assert_holds(found, truth, seed);
+            }
+        }
+        let bounds = ListedBounds::new(&patterns, Scheme::Overlapping, &model).unwrap();
+        for (range, truth) in ranges.iter().zip(&truths) {
+            if let Some(found) = bounds.chance(&lengths, range, solver.quota()).unwrap() {
+                with_bounds += u64::from(found.bits_held() >= 1.5);
+                assert_holds(&found, truth, seed);
+            }
+        }
+    }
+    assert!(4 * with_digits >= 3 * CASES, "only {with_digits} cases have digits");
+    assert!(with_bounds >= 2 * CASES, "only {with_bounds} chances have close bounds");
+}
