@@ -33,6 +33,7 @@ mod window;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use super::listing::ListedBounds;
 use super::{Effort, GeometricPoisson, Pattern, Scheme};
 use crate::algebra::{Dyadic, Enclosure, Number, Rounding, Weight};
 use crate::engine::{Arithmetic, Solver};
@@ -65,6 +66,8 @@ pub(super) struct Overlaps {
     model: TextModel,
     matches: Arc<Matches>,
     stages: Arc<Stages>,
+    /// The matching words, which narrow the bounds where chains of matches are too many.
+    listed: Option<Arc<ListedBounds>>,
     /// Whether the count is the one that was asked for, and not only zero along with it.
     pub is_of_scheme: bool,
 }
@@ -122,7 +125,9 @@ impl Overlaps {
             return Ok(None);
         }
         let stages = Arc::new(Stages::new(&matches, length as f64, work * share(rate), quota)?);
-        Ok(Some(Self { model: model.clone(), matches: Arc::new(matches), stages, is_of_scheme }))
+        let listed = ListedBounds::new(patterns, scheme, model).map(Arc::new);
+        let matches = Arc::new(matches);
+        Ok(Some(Self { model: model.clone(), matches, stages, listed, is_of_scheme }))
     }
 
     /// For each text, the positions at which a match of a width can begin, rising.

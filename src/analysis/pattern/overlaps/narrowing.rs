@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use super::{MANY_MATCHES, Overlaps};
 use crate::algebra::Number;
 use crate::analysis::pattern::bounds::squeezed;
+use crate::analysis::pattern::listing::ListedBounds;
 use crate::error::Result;
 use crate::quota::Quota;
 
@@ -33,6 +34,8 @@ const LEAST_SHARE_OF_REST: f64 = 0.4;
 const LEAST_COMPLEMENT: f64 = 1e-3;
 /// Beyond this tilt, no chain is rare enough for an expansion.
 const STEEPEST: f64 = 5.0;
+/// Beyond this one, the series of the listed words seldom converges.
+const STEEPEST_LISTED: f64 = 3.0;
 
 impl Tolerance {
     /// The gap between two logarithms, of which this is the upper.
@@ -63,16 +66,36 @@ struct Narrowing<'a> {
     range: &'a RangeInclusive<i64>,
     quota: &'a Quota,
     chance: Number,
+    /// The matching words, until they have been tried.
+    listed: Option<&'a ListedBounds>,
+    /// The share of the work of all stages that is spent.
+    spent: f64,
 }
 
 impl Narrowing<'_> {
+    fn narrow_to(&mut self, bounds: Number) {
+        let both = [bounds, self.chance.clone()];
+        self.chance = squeezed(&both, &both);
+    }
+
+    /// Narrows the bounds by listing the words, if that takes at most some work. It says whether they are then close.
+    fn take_list(&mut self, work: f64) -> Result<bool> {
+        let Some(listed) = self.listed.take_if(|listed| listed.work() <= work) else {
+            return Ok(false);
+        };
+        if let Some(bounds) = listed.chance(self.lengths, self.range, self.quota)? {
+            self.narrow_to(bounds);
+        }
+        Ok(SETTLED.is_met(logarithms(&self.chance)))
+    }
+
     /// Narrows the bounds by one stage, and says whether the next is worth its work.
     fn take_stage(&mut self, tilt: f64, stage: usize) -> Result<bool> {
         let Overlaps { stages, matches, .. } = self.overlaps;
         let near = stages.finer(matches, tilt, stage, self.quota)?;
         let known = self.overlaps.known(&near, self.lengths)?;
-        let both = [known.within(self.range), self.chance.clone()];
-        self.chance = squeezed(&both, &both);
+        self.narrow_to(known.within(self.range));
+        self.spent = near.spent;
 
         let logarithms = logarithms(&self.chance);
         let (tolerance, hope) =
@@ -113,14 +136,29 @@ impl Overlaps {
         let positions = Self::positions(lengths, self.matches.width)?.iter().sum::<u64>() as f64;
         let mean = positions * self.matches.usual;
         let tilt = self.tilt(mean, range);
-        let mut narrowing = Narrowing { overlaps: self, lengths, positions, range, quota, chance };
+        let listed = self.listed.as_deref().filter(|_| tilt <= STEEPEST_LISTED);
+        let mut narrowing = Narrowing {
+            overlaps: self,
+            lengths,
+            positions,
+            range,
+            quota,
+            chance,
+            listed,
+            spent: 0.0,
+        };
 
         // With few matches, a tilt that the rough expansion does not reach is out of reach.
         if mean >= MANY_MATCHES || self.expansion(rough, lengths)?.rest_at(tilt).is_finite() {
-            let mut stage = 0;
-            while narrowing.take_stage(tilt, stage)? {
-                stage += 1;
+            for stage in 0.. {
+                let work = self.stages.work_with_next(narrowing.spent).min(self.stages.work());
+                if narrowing.take_list(work)? || !narrowing.take_stage(tilt, stage)? {
+                    break;
+                }
             }
+        }
+        if !SETTLED.is_met(logarithms(&narrowing.chance)) {
+            narrowing.take_list(self.stages.work())?;
         }
         // Chernoff's bound can still gain at a gentler tilt.
         let [lower, upper] = logarithms(&narrowing.chance);

@@ -161,6 +161,16 @@ impl Stages {
         Ok(Self { rough, singles: growth.singles, unit, finer: Mutex::default() })
     }
 
+    /// The multiply-adds that all stages of one tilt may take.
+    pub fn work(&self) -> f64 {
+        FINE_WORK * self.unit
+    }
+
+    /// About those that are done by the end of the next stage, if this share is spent.
+    pub fn work_with_next(&self, spent: f64) -> f64 {
+        self.unit + (1.0 + MORE_WORK) * spent * self.work()
+    }
+
     /// One of the finer stages for about this tilt.
     pub fn finer(
         &self,
@@ -179,11 +189,7 @@ impl Stages {
         let last = finer.last.take().filter(|last| last.0 == class);
         let (_, done, mut growth) = last.unwrap_or_else(|| {
             let tilt = TILT_FACTOR.powi(steps).copysign(tilt);
-            (
-                class,
-                0,
-                Growth::new(self.singles.clone(), matches, tilt, FINE_WORK * self.unit, quota),
-            )
+            (class, 0, Growth::new(self.singles.clone(), matches, tilt, self.work(), quota))
         });
         for next in done..=stage {
             let work = (self.unit + MORE_WORK * growth.spent).min(growth.work - growth.spent);
