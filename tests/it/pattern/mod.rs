@@ -8,6 +8,7 @@ mod dialects;
 mod files;
 mod joint;
 mod kinds;
+mod listing;
 mod lists;
 mod matrices;
 mod misreads;

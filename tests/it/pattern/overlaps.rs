@@ -30,7 +30,7 @@ fn scores(widths: std::ops::Range<usize>) -> impl Strategy<Value = Vec<Vec<i64>>
     })
 }
 
-fn strands(matrix: &ScoreMatrix, p_value: &str, both: bool) -> Vec<Pattern> {
+pub(super) fn strands(matrix: &ScoreMatrix, p_value: &str, both: bool) -> Vec<Pattern> {
     let uniform = TextModel::uniform(&Alphabet::dna());
     let threshold = matrix.threshold(&rational(p_value), &uniform, &Solver::default()).unwrap();
     let forward = Pattern::matrix(matrix, &threshold.score);
@@ -40,11 +40,14 @@ fn strands(matrix: &ScoreMatrix, p_value: &str, both: bool) -> Vec<Pattern> {
 /// The multiply-adds that keep the bounds quick.
 const QUICK: u64 = 900_000_000;
 
+/// Beside a text as short as this, the bounds come from chains and not from listed words.
+const SHORT: u64 = 100;
+
 fn without_automata() -> Solver {
     Solver::default().with_limits(Limits::default().with_states(4).with_work(QUICK))
 }
 
-fn encloses(wide: &Number, narrow: &Number) -> bool {
+pub(super) fn encloses(wide: &Number, narrow: &Number) -> bool {
     wide.compare(narrow).is_none_or(|order| order.is_eq())
 }
 
@@ -243,8 +246,13 @@ const MIXING_MODELS: [&str; 3] = [
     "--fit examples/patterns/promoters.fasta --order 2 --pseudocount 5",
 ];
 
+pub(super) fn logarithms(number: &Number) -> [f64; 2] {
+    let bounds = number.bounds().unwrap();
+    [bounds.lower(), bounds.upper()].map(|end| end.to_f64().ln())
+}
+
 /// Whether two bounds are within a factor of 3, or their logarithms within 3%.
-fn are_close([lower, upper]: [f64; 2]) -> bool {
+pub(super) fn are_close([lower, upper]: [f64; 2]) -> bool {
     upper - lower <= 3f64.ln().max(-0.03 * lower)
 }
 
@@ -253,7 +261,8 @@ fn clusters_enclose_the_tails_of_a_thousand_matches() {
     let close = Cell::new(0);
     let asked = Cell::new(0);
     let schemes = prop::sample::select(vec![Scheme::Overlapping, Scheme::PerPattern]);
-    let texts = prop::sample::select(vec![vec![2_000_000], vec![400; 5000], vec![30_000]]);
+    let texts =
+        prop::sample::select(vec![vec![2_000_000, SHORT], vec![400; 5000], vec![30_000, SHORT]]);
     let all = (scores(8..10), models(&Alphabet::dna()), schemes, 0..3, texts);
     proptest!(cases(12), |((scores, model, scheme, shape, lengths) in all)| {
         let mut set = strands(&matrix(&scores), "0.0002", shape == 1);
@@ -271,8 +280,7 @@ fn clusters_enclose_the_tails_of_a_thousand_matches() {
         let [found, truth] = [found, truth].map(|counts| counts.within(&lengths, &ranges, &solver).unwrap());
         for ((found, truth), range) in found.iter().zip(&truth).zip(&ranges) {
             prop_assert!(encloses(found, truth), "{:?}: {} misses {}", range, found, truth);
-            let bounds = found.bounds().unwrap();
-            let logs = [bounds.lower(), bounds.upper()].map(|end| end.to_f64().ln());
+            let logs = logarithms(found);
             close.set(close.get() + usize::from(logs[0].is_finite() && are_close(logs)));
             asked.set(asked.get() + 1);
         }
@@ -297,7 +305,7 @@ fn a_motif_that_seldom_overlaps_has_close_bounds_on_both_strands() {
 }
 
 /// A matrix with fine scores that favour a word.
-fn favouring(word: &str, random: &mut oorandom::Rand32) -> ScoreMatrix {
+pub(super) fn favouring(word: &str, random: &mut oorandom::Rand32) -> ScoreMatrix {
     let column = |best: u8| {
         let score =
             |&letter: &u8| i64::from(random.rand_range(0..1500)) + 2000 * i64::from(letter == best);
@@ -310,7 +318,7 @@ fn favouring(word: &str, random: &mut oorandom::Rand32) -> ScoreMatrix {
 fn checked_tails(set: &[Pattern], deviations: &[f64]) -> Vec<[f64; 2]> {
     let model = TextModel::uniform(&Alphabet::dna());
     let solver = Solver::default();
-    let lengths = [4_000_000];
+    let lengths = [4_000_000, SHORT];
     let narrow = without_automata();
     let truth = Counts::new(set, Scheme::Overlapping, &model, lengths[0], &solver).unwrap();
     let found = Counts::new(set, Scheme::Overlapping, &model, lengths[0], &narrow).unwrap();
@@ -325,11 +333,7 @@ fn checked_tails(set: &[Pattern], deviations: &[f64]) -> Vec<[f64; 2]> {
     for (found, truth) in found.iter().zip(truth.within(&lengths, &ranges, &solver).unwrap()) {
         assert!(encloses(found, &truth), "{found} misses {truth}");
     }
-    let logs = |found: &Number| {
-        let bounds = found.bounds().unwrap();
-        [bounds.lower(), bounds.upper()].map(|end| end.to_f64().ln())
-    };
-    found.iter().map(logs).collect()
+    found.iter().map(logarithms).collect()
 }
 
 #[test]
@@ -375,5 +379,22 @@ fn wide_motifs_have_close_bounds_in_a_genome() {
     for (row, tail) in rows.iter().flat_map(|row| [(row, "p_over"), (row, "p_under")]) {
         let bounds = ["lower", "upper"].map(|end| log(&row["results"][tail], end));
         assert!(row["bounds_only"] == true && are_close(bounds), "{row}");
+    }
+}
+
+#[test]
+#[ignore = "needs the public data"]
+fn repeats_have_close_bounds_in_a_genome() {
+    // The sites of a DOF factor are rich in T, those of AS2 in GGC, and those of EWSR1-FLI1 repeat GGAA.
+    let line = format!(
+        "scan --motifs {} --name MA1267.2,MA2398.1,MA0149.1 --pvalue 1e-4 --both-strands --order 2 --in {}",
+        data("motifs/JASPAR2024.meme"),
+        data("dna/ecoli_MG1655.fa.gz")
+    );
+    let rows = rows(&line);
+    assert_eq!(rows.len(), 3);
+    for row in rows {
+        let bounds = ["lower", "upper"].map(|end| log(&row["results"]["p_over"], end));
+        assert!(bounds[1] < -100.0 && are_close(bounds), "{row}");
     }
 }

@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::common::*;
 
 /// Random bases with a bias that reaches three letters back, and with some words put in.
-fn genome(seed: u64, length: usize, planted: &[(&str, usize)]) -> String {
+pub(super) fn genome(seed: u64, length: usize, planted: &[(&str, usize)]) -> String {
     let mut random = oorandom::Rand32::new(seed);
     let mut letters = dna(&mut random, length, 0.45).into_bytes();
     for place in 3..length {
@@ -22,7 +22,7 @@ fn genome(seed: u64, length: usize, planted: &[(&str, usize)]) -> String {
     String::from_utf8(letters).unwrap()
 }
 
-fn needs_no_automaton(line: &str) -> bool {
+pub(super) fn needs_no_automaton(line: &str) -> bool {
     let outcome = paa(&format!("{line} --explain"));
     assert_eq!(outcome.status, 0, "{line}: {}", outcome.stderr);
     (outcome.stdout + &outcome.stderr).contains("inversion at the pole")
@@ -30,7 +30,7 @@ fn needs_no_automaton(line: &str) -> bool {
 
 /// Asserts that each result of a scan holds that of the automaton with many more digits.
 #[track_caller]
-fn agrees_with_the_automaton(line: &str) {
+pub(super) fn agrees_with_the_automaton(line: &str) {
     let finer = rows(&format!("{line} --digits 16"));
     assert!(!finer.is_empty());
     for (row, finer) in rows(line).iter().zip(finer) {
