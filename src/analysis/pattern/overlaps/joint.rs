@@ -22,6 +22,24 @@ const FEWEST_FOR_BOTH_SIDES: usize = 10;
 const SHORTEST_PERIOD: f64 = 1.05;
 /// A staircase falls by this much more, in its logarithm, than it must to let in less than its doubt.
 const SPARE_FALL: f64 = 1.5;
+/// By how many reciprocal deviations of its tilted sum a staircase is steeper than Chernoff's bound. A lower bound
+/// cannot shorten its period, so it takes more.
+const STEEPER_FROM_ABOVE: Rule = Rule { least: 0.1, by_sharpness: 0.2 };
+const STEEPER_FROM_BOTH_SIDES: Rule = Rule { least: 0.5, by_sharpness: 0.4 };
+/// The square of the deviations that a period of an upper bound spans, so that few words lie a period from the edge.
+const SQUARED_SPREAD: Rule = Rule { least: 2.5, by_sharpness: 3.0 };
+
+/// A number that grows with the sharpness of an envelope, which is the logarithm of its harmonics.
+struct Rule {
+    least: f64,
+    by_sharpness: f64,
+}
+
+impl Rule {
+    fn at(&self, sharpness: f64) -> f64 {
+        self.least + self.by_sharpness * sharpness
+    }
+}
 
 struct Joint<'a> {
     source: &'a Source,
@@ -115,9 +133,9 @@ impl Joint<'_> {
         let envelope = |(window, best): (usize, &f64)| {
             let deviation = moments.deviation(window);
             let fall = sharpness + SPARE_FALL;
-            let steeper = best + (0.1 + 0.2 * sharpness) / deviation;
+            let steeper = best + STEEPER_FROM_ABOVE.at(sharpness) / deviation;
             let tilt = steeper.min(best + fall).min(steepest(self.tilts.len()));
-            let spread = deviation * (2.5 + 3.0 * sharpness).sqrt();
+            let spread = deviation * SQUARED_SPREAD.at(sharpness).sqrt();
             let period = (fall / tilt).max(spread.min(SHORTEST_PERIOD));
             Staircase { tilt, period }.envelope(harmonics)
         };
@@ -138,7 +156,7 @@ impl Joint<'_> {
             without[window] = 0.0;
             let rarity = self.layout.moments(&without, frequencies).log_bound - moments.log_bound;
             let fall = rarity.max(0.0) + sharpness + SPARE_FALL;
-            let steeper = best + (0.5 + 0.4 * sharpness) / moments.deviation(window);
+            let steeper = best + STEEPER_FROM_BOTH_SIDES.at(sharpness) / moments.deviation(window);
             let tilt =
                 steeper.min(best.max(fall / SHORTEST_PERIOD)).min(steepest(self.tilts.len()));
             Staircase { tilt, period: (fall / tilt).max(SHORTEST_PERIOD) }.envelope(harmonics)
