@@ -5,6 +5,7 @@ Run it in the root of the package. It prints the Markdown tables that its argume
 scans, words, patterns, wide, database and bounds. The default is all of them, which takes about a quarter of an hour.
 """
 
+import itertools
 import json
 import math
 import sys
@@ -108,17 +109,22 @@ def database() -> None:
 
 
 def bounds() -> None:
-    """Every 40th motif of JASPAR with 9 to 13 columns, with and without its automaton."""
+    """Every 40th motif of JASPAR with 9 to 13 columns, with and without its automaton.
+
+    Strands that count apart cannot be listed, so the second scheme measures the bounds by chains.
+    """
     scored = paa("score --motifs $DATA/motifs/JASPAR2024.meme --score 1000")
     names = [row["name"] for row in json.loads(scored.answer)["rows"] if 9 <= row["width"] <= 13][::40]
     line = "count --motifs $DATA/motifs/JASPAR2024.meme --pvalue 1e-4 --both-strands --model $ORDER_2 -n 5e6"
     line += f" --each --name {','.join(names)}"
-    print("| count | hold | close | median of log bound / log truth | of log estimate / log truth |")
-    print("| --- " * 5 + "|")
-    for tail in ["at-most 500", "at-most 800", "at-least 1100", "at-least 1300", "at-least 2000"]:
-        truths, found = (json.loads(paa(f"{line} --{tail} {limit}").answer)["rows"] for limit in ["", "--max-states 30"])
+    print("| scheme | count | hold | close | median of log bound / log truth | of log estimate / log truth |")
+    print("| --- " * 6 + "|")
+    tails = ["at-most 500", "at-most 800", "at-least 1100", "at-least 1300", "at-least 2000"]
+    for scheme, tail in itertools.product(["overlapping", "per-pattern"], tails):
+        asked = f"{line} --scheme {scheme} --{tail}"
+        truths, found = (json.loads(paa(f"{asked} {limit}").answer)["rows"] for limit in ["", "--max-states 30"])
         pairs = [(log(a["results"]["p_value"]), b) for a, b in zip(truths, found) if "compound_poisson" in b]
-        print(f"| `--{tail}` |", summary(pairs), flush=True)
+        print(f"| `{scheme}` | `--{tail}` |", summary(pairs), flush=True)
 
 
 def summary(pairs: list[tuple[float, Any]]) -> str:
