@@ -1,6 +1,6 @@
 //! Matrices whose words are listed, against the same matrices with an automaton.
 
-use paa::analysis::pattern::{Counts, Scheme};
+use paa::analysis::pattern::{Counts, Scheme, Significance};
 use paa::text::{Alphabet, Sequences, TextModel};
 use paa::{Limits, Solver};
 
@@ -74,6 +74,20 @@ fn the_automaton_serves_where_the_list_cannot() {
         let line = format!("scan --motifs {motif} --pvalue 1e-4 --order 1 {options}");
         assert!(!needs_no_automaton(&line), "{line}");
         agrees_with_the_automaton(&line);
+    }
+}
+
+#[test]
+fn a_model_over_other_letters_is_refused() {
+    let set = strands(&favouring("TCAGCACCATGG", &mut oorandom::Rand32::new(9)), "1e-4", true);
+    let mut sequences = Sequences::new(&Alphabet::dna());
+    sequences.add("genome", &genome(9, 20_000, &[]));
+    let pieces = Vec::from_iter(sequences.pieces());
+    for alphabet in [Alphabet::protein(), Alphabet::new("AB").unwrap()] {
+        let model = TextModel::uniform(&alphabet);
+        let found =
+            Significance::new(&set, Scheme::Overlapping, &model, &pieces, 3, &Solver::default());
+        assert!(found.unwrap_err().to_string().contains("letters"));
     }
 }
 

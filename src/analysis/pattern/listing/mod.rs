@@ -31,7 +31,7 @@ use crate::semiring::{exponent_of, two_to};
 use crate::text::{DenseChain, TextModel};
 use endings::ENDING;
 use followers::Followers;
-use strands::Strands;
+use strands::{LETTERS, Strands};
 
 const WHAT: &str = "the list of matching words";
 /// The work of a model grows with the square of its histories, and one byte numbers them.
@@ -76,7 +76,8 @@ impl<const N: usize> Listing<N> {
             (model.contexts().len() < 2 * MOST_HISTORIES).then(|| DenseChain::of(model))??;
         let widest = margin(chain.order, chain.shared_mass).min(WIDEST_MARGIN);
         let margin = two_to(exponent_of(widest));
-        let is_served = chain.histories() <= MOST_HISTORIES
+        let is_served = chain.letters == LETTERS
+            && chain.histories() <= MOST_HISTORIES
             && chain.order + ENDING <= strands.width()
             && chain.least_chance() >= LEAST_CHANCE
             && margin <= widest;
