@@ -10,7 +10,7 @@ const WIDTHS: std::ops::RangeInclusive<usize> = 8..=32;
 /// So many deficits of up to this size still sum within 64 bits.
 const MOST_SLACK: i128 = 1 << 56;
 /// The cells up to the slack on which words are counted.
-const CELLS: usize = 512;
+const CELLS: usize = 1024;
 
 /// For each strand, what a word may still fall short by. A strand is out once that is negative.
 pub(super) type Slacks = [i64; 2];
@@ -75,7 +75,7 @@ impl Strands {
         [slacks[0] - deficits[0], slacks[1] - deficits[1]]
     }
 
-    /// About the number of matching words. One that both strands match counts twice.
+    /// A little more than the number of matching words, since deficits are rounded down. One that both strands match counts twice.
     pub fn words(&self) -> f64 {
         let of_strand = |strand: usize| {
             let cell = (self.slacks[strand] as f64 + 0.5) / CELLS as f64;
@@ -84,7 +84,7 @@ impl Strands {
             for column in &self.deficits {
                 let mut longer = vec![0.0; CELLS];
                 for deficits in column {
-                    let shift = (deficits[strand] as f64 / cell).round() as usize;
+                    let shift = (deficits[strand] as f64 / cell) as usize;
                     longer.iter_mut().skip(shift).zip(&words).for_each(|(sum, more)| *sum += more);
                 }
                 words = longer;

@@ -2,6 +2,7 @@
 
 use oorandom::Rand32;
 
+use super::strands::Strands;
 use super::{ListedBounds, ListedDigits};
 use crate::algebra::{BigRational, Number, Weight};
 use crate::analysis::pattern::{Counts, Pattern, Scheme, ScoreMatrix};
@@ -11,8 +12,7 @@ use crate::text::{Alphabet, TextModel};
 const CASES: u64 = 36;
 
 /// Columns at random, as a near repeat of some period, or as a near palindrome.
-fn matrix(random: &mut Rand32) -> ScoreMatrix {
-    let width = random.rand_range(10..12) as usize;
+fn matrix(width: usize, random: &mut Rand32) -> ScoreMatrix {
     let shape = random.rand_range(0..6) as usize;
     let mut column = |_| [(); 4].map(|()| i64::from(random.rand_range(0..4000)));
     let columns = Vec::from_iter((0..width).map(&mut column));
@@ -26,8 +26,7 @@ fn matrix(random: &mut Rand32) -> ScoreMatrix {
     ScoreMatrix::new(&Alphabet::dna(), &Vec::from_iter(scores)).unwrap()
 }
 
-fn model(random: &mut Rand32) -> TextModel {
-    let order = random.rand_range(0..4) as usize;
+fn model(order: usize, random: &mut Rand32) -> TextModel {
     let mut row = |_| {
         let parts = [(); 4].map(|()| i64::from(random.rand_range(5..14)));
         parts.map(|part| Weight::ratio(part, parts.iter().sum()).unwrap()).to_vec()
@@ -39,14 +38,14 @@ fn model(random: &mut Rand32) -> TextModel {
     TextModel::markov(&Alphabet::dna(), order, next, &Default::default()).unwrap()
 }
 
-fn patterns(random: &mut Rand32) -> Vec<Pattern> {
+fn patterns(width: usize, random: &mut Rand32) -> Vec<Pattern> {
     let at_threshold = |matrix: ScoreMatrix| {
         let uniform = TextModel::uniform(&Alphabet::dna());
         let p_value = BigRational::new(1.into(), 4000.into());
         let threshold = matrix.threshold(&p_value, &uniform, &Solver::default()).unwrap();
         Pattern::matrix(&matrix, &threshold.score)
     };
-    let forward = at_threshold(matrix(random));
+    let forward = at_threshold(matrix(width, random));
     let backward = forward.reverse_complement().unwrap();
     [forward, backward][..random.rand_range(1..3) as usize].to_vec()
 }
@@ -67,8 +66,8 @@ fn digits_and_bounds_hold_the_tails_of_the_automaton() {
     let mut with_bounds = 0;
     for seed in 0..CASES {
         let random = &mut Rand32::new(seed);
-        let patterns = patterns(random);
-        let model = model(random);
+        let patterns = patterns(10 + seed as usize % 2, random);
+        let model = model(random.rand_range(0..4) as usize, random);
         let pieces = random.rand_range(1..4);
         let mut length =
             |_| 12_000 + (u64::from(random.rand_range(0..2000)) << random.rand_range(0..12));
@@ -96,4 +95,35 @@ fn digits_and_bounds_hold_the_tails_of_the_automaton() {
     }
     assert!(4 * with_digits >= 3 * CASES, "only {with_digits} cases have digits");
     assert!(with_bounds >= 2 * CASES, "only {with_bounds} chances have close bounds");
+}
+
+/// At order 4, the stem of such a word is no more than a history.
+#[test]
+fn the_narrowest_words_have_bounds_at_every_order() {
+    const LENGTH: u64 = 2_000_000;
+    let solver = Solver::default();
+    for seed in 0..5 {
+        let random = &mut Rand32::new(seed);
+        let patterns = patterns(8, random);
+        let model = model(seed as usize, random);
+        let counts = Counts::new(&patterns, Scheme::Overlapping, &model, LENGTH, &solver).unwrap();
+        let mean = counts.mean(&[LENGTH], &solver).unwrap().to_f64().unwrap();
+        let range = (1.2 * mean) as i64..=i64::MAX;
+        let truth = counts.within(&[LENGTH], std::slice::from_ref(&range), &solver).unwrap();
+        let bounds = ListedBounds::new(&patterns, Scheme::Overlapping, &model).unwrap();
+        let found = bounds.chance(&[LENGTH], &range, solver.quota()).unwrap().unwrap();
+        assert!(found.bits_held() >= 1.5, "{seed}: {found}");
+        assert_holds(&found, &truth[0], seed);
+    }
+}
+
+#[test]
+fn words_at_the_threshold_are_counted() {
+    for penalty in [1, 1000, 999_983] {
+        let score = |mismatches: i64| BigRational::from_integer((-penalty * mismatches).into());
+        let column = [0, 1, 1, 1].map(|mismatches| Some(score(mismatches))).to_vec();
+        let matrix = ScoreMatrix::new(&Alphabet::dna(), &vec![column; 12]).unwrap();
+        let strands = Strands::new(&[Pattern::matrix(&matrix, &score(2))], Scheme::Overlapping);
+        assert_eq!(strands.unwrap().words(), f64::from(1 + 12 * 3 + 66 * 9));
+    }
 }
