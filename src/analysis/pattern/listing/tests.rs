@@ -11,15 +11,32 @@ use crate::text::{Alphabet, TextModel};
 
 const CASES: u64 = 36;
 
-/// Columns at random, as a near repeat of some period, or as a near palindrome.
-fn matrix(width: usize, random: &mut Rand32) -> ScoreMatrix {
-    let shape = random.rand_range(0..6) as usize;
+#[derive(Clone, Copy)]
+enum Shape {
+    Random,
+    NearRepeat { period: usize },
+    NearPalindrome,
+}
+
+fn shape(random: &mut Rand32) -> Shape {
+    match random.rand_range(0..6) as usize {
+        period @ 1..=3 => Shape::NearRepeat { period },
+        4 => Shape::NearPalindrome,
+        _ => Shape::Random,
+    }
+}
+
+fn matrix(width: usize, shape: Shape, random: &mut Rand32) -> ScoreMatrix {
     let mut column = |_| [(); 4].map(|()| i64::from(random.rand_range(0..4000)));
     let columns = Vec::from_iter((0..width).map(&mut column));
     let score = |place: usize, letter: usize| match shape {
-        1..=3 => columns[place % shape][letter] + columns[place][letter] / 2,
-        4 => columns[width - 1 - place][3 - letter] + columns[place][letter] * 5 / 4,
-        _ => columns[place][letter],
+        Shape::NearRepeat { period } => {
+            columns[place % period][letter] + columns[place][letter] / 2
+        }
+        Shape::NearPalindrome => {
+            columns[width - 1 - place][3 - letter] + columns[place][letter] * 5 / 4
+        }
+        Shape::Random => columns[place][letter],
     };
     let cell = |place, letter| Some(BigRational::from_integer(score(place, letter).into()));
     let scores = (0..width).map(|place| Vec::from_iter((0..4).map(|letter| cell(place, letter))));
@@ -38,14 +55,14 @@ fn model(order: usize, random: &mut Rand32) -> TextModel {
     TextModel::markov(&Alphabet::dna(), order, next, &Default::default()).unwrap()
 }
 
-fn patterns(width: usize, random: &mut Rand32) -> Vec<Pattern> {
+fn patterns(width: usize, shape: Shape, random: &mut Rand32) -> Vec<Pattern> {
     let at_threshold = |matrix: ScoreMatrix| {
         let uniform = TextModel::uniform(&Alphabet::dna());
         let p_value = BigRational::new(1.into(), 4000.into());
         let threshold = matrix.threshold(&p_value, &uniform, &Solver::default()).unwrap();
         Pattern::matrix(&matrix, &threshold.score)
     };
-    let forward = at_threshold(matrix(width, random));
+    let forward = at_threshold(matrix(width, shape, random));
     let backward = forward.reverse_complement().unwrap();
     [forward, backward][..random.rand_range(1..3) as usize].to_vec()
 }
@@ -66,7 +83,7 @@ fn digits_and_bounds_hold_the_tails_of_the_automaton() {
     let mut with_bounds = 0;
     for seed in 0..CASES {
         let random = &mut Rand32::new(seed);
-        let patterns = patterns(10 + seed as usize % 2, random);
+        let patterns = patterns(10 + seed as usize % 2, shape(random), random);
         let model = model(random.rand_range(0..4) as usize, random);
         let pieces = random.rand_range(1..4);
         let mut length =
@@ -97,14 +114,14 @@ fn digits_and_bounds_hold_the_tails_of_the_automaton() {
     assert!(with_bounds >= 2 * CASES, "only {with_bounds} chances have close bounds");
 }
 
-/// At order 4, the stem of such a word is no more than a history.
+/// At order 4, the stem of such a word is no more than a history. A repeat may be out of reach, so these are none.
 #[test]
 fn the_narrowest_words_have_bounds_at_every_order() {
     const LENGTH: u64 = 2_000_000;
     let solver = Solver::default();
     for seed in 0..5 {
         let random = &mut Rand32::new(seed);
-        let patterns = patterns(8, random);
+        let patterns = patterns(8, Shape::Random, random);
         let model = model(seed as usize, random);
         let counts = Counts::new(&patterns, Scheme::Overlapping, &model, LENGTH, &solver).unwrap();
         let mean = counts.mean(&[LENGTH], &solver).unwrap().to_f64().unwrap();
