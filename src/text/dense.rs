@@ -12,7 +12,6 @@ const BASES: usize = 4;
 
 /// A history is the number whose digits are its letters, with the oldest first. Each chance of a
 /// letter is within two roundings of the model's.
-#[derive(Clone, Debug)]
 pub(crate) struct DenseChain {
     pub letters: usize,
     pub order: usize,

@@ -28,7 +28,6 @@ pub(super) fn spelled(code: u64, length: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Matrices of one width, whose matches at one position count once.
-#[derive(Clone, Debug)]
 pub(super) struct Strands {
     /// By column, then letter.
     deficits: Vec<[Slacks; LETTERS]>,

@@ -4,7 +4,7 @@
 
 use super::events::{Event, Recurrent};
 use super::excess::{DISCS, Disc, Excess, SLACK};
-use super::pole::{AtPole, MOST_COUPLING, MOST_PULL, Pole, REALS, Runs, rounds};
+use super::pole::{AtPole, MOST_COUPLING, MOST_PULL, Pole, REALS, Runs, rounds, within};
 use crate::engine::inversion::ball::Ball;
 
 /// The rounds that bring the guess of a saddle near enough.
@@ -73,7 +73,6 @@ impl Pole for FewEvents {
     }
 
     fn mean_count(&self) -> Ball<f64, 1> {
-        let within = |value, doubt| REALS.add(&REALS.of_double(value), &REALS.around(doubt, 0));
         let mut mean = REALS.zero();
         for (&(rate, distance), first) in self.rates.iter().zip(&self.first) {
             let opening = within(first.at_one(), first.doubt());
@@ -100,11 +99,8 @@ impl Pole for FewEvents {
         let Bounds { coupling, gain, pull } = self.bounds(size)?;
         let rounds = rounds(coupling.max(pull), tolerance);
         let one = DISCS.one();
-        let minus_one = DISCS.of_double(-1.0);
-        let rate = |&(rate, distance): &(f64, f64)| {
-            DISCS.add(&DISCS.of_double(rate), &DISCS.around(distance, 0))
-        };
-        let rates = Vec::from_iter(self.rates.iter().map(rate));
+        let rates =
+            Vec::from_iter(self.rates.iter().map(|&(rate, distance)| within(rate, distance)));
         let times_x = |row: &[Disc], column: &[Disc]| {
             let terms = row.iter().zip(column).map(|(a, b)| DISCS.mul(a, b));
             DISCS.mul(x, &terms.fold(DISCS.zero(), |sum, term| DISCS.add(&sum, &term)))
@@ -122,10 +118,7 @@ impl Pole for FewEvents {
             after = self.after.iter().map(|row| values(row, &step)).collect();
             h = after.iter().map(|row: &Vec<_>| DISCS.add(&one, &times_x(row, &h))).collect();
             growth = times_x(&rates, &h);
-            step = DISCS.mul(&DISCS.mul(&minus_one, &growth), &DISCS.add(&one, &step));
-            if DISCS.size(&step, 0) > self.runs.margin / 2.0 / SLACK {
-                return None;
-            }
+            step = self.runs.next_step(&step, &growth)?;
         }
 
         // The derivative of `h` at the pole solves `h' = x R' h + x R h'`.

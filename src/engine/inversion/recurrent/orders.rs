@@ -3,7 +3,7 @@
 //! The letters are those of proofs/listing.md.
 
 use super::excess::{DISCS, Disc, SLACK, horner};
-use super::pole::{AtPole, MOST_PULL, Pole, REALS, Runs, rounds};
+use super::pole::{AtPole, MOST_PULL, Pole, Runs, rounds, within};
 use super::slots::{Slots, Spacing};
 use crate::engine::inversion::ball::Ball;
 
@@ -170,9 +170,7 @@ impl Pole for Orders<'_> {
     }
 
     fn mean_count(&self) -> Ball<f64, 1> {
-        let at_one = |series: &Series| {
-            REALS.add(&REALS.of_double(series.terms[0]), &REALS.around(series.doubt, 0))
-        };
+        let at_one = |series: &Series| within(series.terms[0], series.doubt);
         let Order { rate, opening, .. } = &self.orders[0];
         self.runs.mean(&at_one(rate), &at_one(opening), opening.size)
     }
@@ -211,11 +209,7 @@ impl Pole for Orders<'_> {
         let mut growth = DISCS.zero();
         for _ in 0..rounds {
             growth = DISCS.mul(x, &rates.at(&in_margins(&step)));
-            let place = DISCS.add(&DISCS.one(), &step);
-            step = DISCS.mul(&DISCS.mul(&DISCS.of_double(-1.0), &growth), &place);
-            if DISCS.size(&step, 0) > margin / 2.0 / SLACK {
-                return None;
-            }
+            step = self.runs.next_step(&step, &growth)?;
         }
         let z = in_margins(&step);
         Some(AtPole {

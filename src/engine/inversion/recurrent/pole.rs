@@ -27,7 +27,13 @@ const ROUGH: f64 = 1e-3;
 /// Real numbers with their errors.
 pub(super) const REALS: Balls<Doubles, 1> = Balls(Doubles);
 
-pub(super) fn out_of_reach() -> Error {
+/// Every number within `doubt` of a value.
+pub(super) fn within<const N: usize>(value: f64, doubt: f64) -> Ball<f64, N> {
+    let balls = Balls::<_, N>(Doubles);
+    balls.add(&balls.of_double(value), &balls.around(doubt, 0))
+}
+
+fn out_of_reach() -> Error {
     Error::too_large("the events come too often, or in too large clumps")
 }
 
@@ -54,6 +60,13 @@ impl Runs {
         let shortest = lengths.iter().copied().min()?;
         let is_served = steps <= MOST_STEPS && shortest as f64 * margin / 2.0 >= FADED_BITS;
         is_served.then_some(Self { count: lengths.len() as u64, steps, shortest, margin })
+    }
+
+    /// One round of `y − 1 ← −(λ − 1) y`. `None` if the bounds on `y` leave the inner half of the margin.
+    pub fn next_step(&self, step: &Disc, growth: &Disc) -> Option<Disc> {
+        let place = DISCS.add(&DISCS.one(), step);
+        let next = DISCS.mul(&DISCS.mul(&DISCS.of_double(-1.0), growth), &place);
+        (DISCS.size(&next, 0) <= self.margin / 2.0 / SLACK).then_some(next)
     }
 
     /// All but the pole adds at most 2 to this power to a run, times a bound on the margin.

@@ -32,7 +32,7 @@ pub(crate) trait ManyWords {
 }
 
 /// How narrow the bounds on a chance are to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Aim {
     SixDigits,
     CloseBounds,
